@@ -1,0 +1,158 @@
+//! The objects that values refer to, and the collector that frees them.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::value::{Kind, Value};
+use crate::arena::{Arena, Id};
+
+/// The heap may grow by this many bytes before any collection; it then still fits in a cache.
+const HEADROOM: usize = 128 << 10;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pair {
+    pub(super) car: Value,
+    pub(super) cdr: Value,
+}
+
+/// The local variables in scope: the index of the innermost binding.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Env(pub(super) Id);
+
+impl Env {
+    pub(super) const GLOBAL: Self = Self(Id::MAX);
+}
+
+impl Default for Env {
+    fn default() -> Self {
+        Self::GLOBAL
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Binding {
+    pub(super) symbol: Id,
+    pub(super) value: Value,
+    pub(super) outer: Env,
+}
+
+/// A function or a macro.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Closure {
+    /// The pair `(parameters . body)`, shared with the form that made the closure.
+    pub(super) code: Id,
+    pub(super) env: Env,
+}
+
+pub(super) struct Symbol {
+    pub(super) name: Rc<[u8]>,
+    pub(super) global: Value,
+    /// Until the name is bound locally somewhere, looking it up needs no search.
+    pub(super) ever_local: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Heap {
+    pub(super) pairs: Arena<Pair>,
+    pub(super) bindings: Arena<Binding>,
+    pub(super) closures: Arena<Closure>,
+    pub(super) strings: Arena<Box<[u8]>>,
+    /// Symbols are never freed: only the reader makes them.
+    pub(super) symbols: Vec<Symbol>,
+    /// The line on which a list began, for lists that were read from a file.
+    pub(super) lines: HashMap<Id, usize>,
+    symbol_ids: HashMap<Rc<[u8]>, Id>,
+    string_bytes: usize,
+    live_bytes: usize,
+}
+
+impl Heap {
+    #[inline]
+    pub(super) fn cons(&mut self, car: Value, cdr: Value) -> Value {
+        Value::pair(self.pairs.add(Pair { car, cdr }))
+    }
+
+    pub(super) fn list(&mut self, items: &[Value], tail: Value) -> Value {
+        items.iter().rfold(tail, |rest, &item| self.cons(item, rest))
+    }
+
+    pub(super) fn string(&mut self, bytes: Vec<u8>) -> Value {
+        self.string_bytes += bytes.len();
+        Value::string(self.strings.add(bytes.into()))
+    }
+
+    pub(super) fn intern(&mut self, name: &[u8]) -> Id {
+        if let Some(&id) = self.symbol_ids.get(name) {
+            return id;
+        }
+        let (name, id) = (Rc::<[u8]>::from(name), self.symbols.len() as Id);
+        self.symbol_ids.insert(name.clone(), id);
+        self.symbols.push(Symbol { name, global: Value::NIL, ever_local: false });
+        id
+    }
+
+    pub(super) fn define(&mut self, name: &str, value: Value) {
+        let id = self.intern(name.as_bytes());
+        self.symbols[id as usize].global = value;
+    }
+
+    /// Whether a walk that has passed `count` pairs must have met one of them twice.
+    pub(super) fn proves_cycle(&self, count: usize) -> bool {
+        count > self.pairs.len()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let objects = self.pairs.bytes() + self.bindings.bytes() + self.closures.bytes();
+        objects + self.strings.bytes() + self.string_bytes
+    }
+
+    /// Waiting until the heap has doubled keeps the collector's work in step with the program's.
+    pub(super) fn is_due(&self) -> bool {
+        self.bytes() > 2 * self.live_bytes + HEADROOM
+    }
+
+    /// Frees whatever cannot be reached from a global, from `values` or from `envs`.
+    pub(super) fn collect(&mut self, mut values: Vec<Value>, envs: impl Iterator<Item = Env>) {
+        self.pairs.unmark_all();
+        self.bindings.unmark_all();
+        self.closures.unmark_all();
+        self.strings.unmark_all();
+        self.string_bytes = 0;
+
+        values.extend(self.symbols.iter().map(|symbol| symbol.global));
+        envs.for_each(|env| self.mark_env(env, &mut values));
+        while let Some(value) = values.pop() {
+            self.mark(value, &mut values);
+        }
+
+        self.lines.retain(|&pair, _| self.pairs.is_marked(pair));
+        self.pairs.sweep();
+        self.bindings.sweep();
+        self.closures.sweep();
+        self.strings.sweep();
+        self.live_bytes = self.bytes() + self.symbols.len() * size_of::<Symbol>();
+    }
+
+    fn mark(&mut self, value: Value, pending: &mut Vec<Value>) {
+        match value.kind() {
+            Kind::Pair(id) if self.pairs.mark(id) => {
+                pending.extend([self.pairs[id].cdr, self.pairs[id].car]);
+            }
+            Kind::Function(id) | Kind::Macro(id) if self.closures.mark(id) => {
+                pending.push(Value::pair(self.closures[id].code));
+                self.mark_env(self.closures[id].env, pending);
+            }
+            Kind::String(id) if self.strings.mark(id) => {
+                self.string_bytes += self.strings[id].len()
+            }
+            _ => {}
+        }
+    }
+
+    fn mark_env(&mut self, mut env: Env, pending: &mut Vec<Value>) {
+        while env != Env::GLOBAL && self.bindings.mark(env.0) {
+            pending.push(self.bindings[env.0].value);
+            env = self.bindings[env.0].outer;
+        }
+    }
+}

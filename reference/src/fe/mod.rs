@@ -1,0 +1,144 @@
+//! fe and its fork Fe. Apart from `value` and `heap`, each module is a chapter of the specification.
+
+mod control;
+mod evaluation;
+mod functions;
+mod heap;
+mod lists;
+mod macros;
+mod numbers;
+mod predicates;
+mod printing;
+mod reading;
+mod value;
+mod variables;
+mod variant;
+
+use crate::stop::{Result, Stop};
+use crate::{Echo, Host, Interpreter, Language, Source, Syntax};
+use evaluation::{Args, Frame, Position};
+use heap::{Env, Heap};
+use value::Value;
+use variant::Variant;
+
+const SYNTAX: Syntax =
+    Syntax { square_brackets: false, quotes_in_tokens: true, reader_macros: false };
+
+/// fe 1.0, by rxi.
+pub static FE: Language = Language {
+    name: "fe",
+    prompt: "> ",
+    syntax: SYNTAX,
+    start: |host| Box::new(Machine::new(variant::FE, host)),
+};
+
+/// The core language of Fe 1.1, Chris Palmer's fork of fe.
+pub static FE_NC: Language = Language {
+    name: "fe-nc",
+    prompt: "fe > ",
+    syntax: SYNTAX,
+    start: |host| Box::new(Machine::new(variant::FE_NC, host)),
+};
+
+/// A primitive gets its arguments unevaluated, and evaluates each when it needs it.
+type Primitive = fn(&mut Machine, Args) -> Result<Value>;
+
+/// Every primitive, under its name in fe. A [`Variant`] renames some and leaves some out.
+static PRIMITIVES: [(&str, Primitive); 29] = [
+    ("let", variables::let_outside_body),
+    ("(expansion)", macros::expansion),
+    ("=", variables::set),
+    ("env", variables::env),
+    ("quote", evaluation::quote),
+    ("if", control::r#if),
+    ("and", control::and),
+    ("or", control::or),
+    ("do", control::r#do),
+    ("while", control::r#while),
+    ("assert", control::assert),
+    ("fn", functions::r#fn),
+    ("mac", macros::mac),
+    ("cons", lists::cons),
+    ("car", lists::car),
+    ("cdr", lists::cdr),
+    ("setcar", lists::setcar),
+    ("setcdr", lists::setcdr),
+    ("list", lists::list),
+    ("not", predicates::not),
+    ("is", predicates::is),
+    ("atom", predicates::atom),
+    ("+", numbers::add),
+    ("-", numbers::subtract),
+    ("*", numbers::multiply),
+    ("/", numbers::divide),
+    ("<", numbers::less),
+    ("<=", numbers::less_equal),
+    ("print", printing::print),
+];
+const LET: Value = Value::primitive(0);
+const EXPANSION: Value = Value::primitive(1);
+
+struct Machine {
+    variant: Variant,
+    host: Host,
+    heap: Heap,
+    /// The calls under evaluation, outermost first.
+    frames: Vec<Frame>,
+    /// Values that a call holds while it evaluates something else, so that they are not collected.
+    held: Vec<Value>,
+    /// The symbol `t`.
+    truth: Value,
+}
+
+impl Machine {
+    fn new(variant: Variant, host: Host) -> Self {
+        let mut heap = Heap::default();
+        let truth = Value::symbol(heap.intern(b"t"));
+        heap.define("t", truth);
+        for (id, (name, _)) in (0..).zip(&PRIMITIVES) {
+            let primitive = Value::primitive(id);
+            if let Some(name) = (variant.name_of)(name).filter(|_| primitive != EXPANSION) {
+                heap.define(name, primitive);
+            }
+        }
+        Self { variant, host, heap, frames: Vec::new(), held: Vec::new(), truth }
+    }
+
+    fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool> {
+        let mut top_level = Args { rest: Value::NIL, env: Env::GLOBAL };
+        self.step(top_level)?;
+        let Some(form) = self.read(source)? else { return Ok(false) };
+        let value = self.eval(form, &mut top_level, Position::Operand)?;
+        if echo == Echo::Value {
+            self.write(value)?;
+            self.host.write(b"\n")?;
+        }
+        Ok(true)
+    }
+}
+
+impl Interpreter for Machine {
+    fn eval_next(
+        &mut self,
+        source: &mut Source<'_>,
+        echo: Echo,
+    ) -> std::result::Result<bool, Stop> {
+        self.read_eval_print(source, echo).map_err(|stop| {
+            let mut open_calls = self.frames.drain(..).rev();
+            if let Some(&line) = open_calls.find_map(|frame| self.heap.lines.get(&frame.call)) {
+                self.host.blame(line);
+            }
+            self.held.clear();
+            *stop
+        })
+    }
+
+    fn names(&self) -> Vec<String> {
+        let bound = self.heap.symbols.iter().filter(|symbol| !symbol.global.is_nil());
+        bound.map(|symbol| String::from_utf8_lossy(&symbol.name).into_owned()).collect()
+    }
+
+    fn host(&mut self) -> &mut Host {
+        &mut self.host
+    }
+}

@@ -1,0 +1,39 @@
+//! Truth, equality and the test for pairs.
+
+use super::Machine;
+use super::evaluation::Args;
+use super::value::{Kind, Value};
+use crate::Note;
+use crate::stop::Result;
+
+impl Machine {
+    pub(super) fn boolean(&self, holds: bool) -> Value {
+        if holds { self.truth } else { Value::NIL }
+    }
+}
+
+pub(super) fn not(machine: &mut Machine, mut args: Args) -> Result<Value> {
+    let value = machine.next_value(&mut args)?;
+    Ok(machine.boolean(value.is_nil()))
+}
+
+pub(super) fn atom(machine: &mut Machine, mut args: Args) -> Result<Value> {
+    let value = machine.next_value(&mut args)?;
+    Ok(machine.boolean(value.as_pair().is_none()))
+}
+
+pub(super) fn is(machine: &mut Machine, mut args: Args) -> Result<Value> {
+    let left = machine.next_value(&mut args)?;
+    let right = machine.next_value_keeping(left, &mut args)?;
+    let same = match (left.kind(), right.kind()) {
+        (Kind::Number(a), Kind::Number(b)) => {
+            if a.is_nan() && b.is_nan() {
+                machine.host.note(Note::Unspecified("whether a NaN is itself"));
+            }
+            (machine.variant.same_number)(a, b)
+        }
+        (Kind::String(a), Kind::String(b)) => machine.heap.strings[a] == machine.heap.strings[b],
+        _ => left == right,
+    };
+    Ok(machine.boolean(same))
+}

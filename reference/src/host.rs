@@ -1,0 +1,220 @@
+//! What an interpreter gets from outside: a budget to spend and a place to write.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::stop::{Limit, Result, Stop};
+
+/// Steps between two looks at the clock, the interrupt flag and the heap.
+const STEPS_PER_POLL: u32 = 1024;
+
+/// The longest text of one printed value. Shared structure can make it exponential in the data.
+const VALUE_TEXT: usize = 16 << 20;
+
+/// How much a program may use. Steps and output are counted afresh for each input.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Nesting of forms under evaluation, and of data that is read, printed or compared.
+    pub depth: usize,
+    /// Bytes of live data.
+    pub memory: usize,
+    /// Evaluation steps; a step is about one argument.
+    pub steps: u64,
+    /// Bytes written.
+    pub output: usize,
+    /// When to give up with [`Stop::Timeout`].
+    pub deadline: Option<Instant>,
+    /// A flag that another thread or a signal handler raises to cause [`Stop::Interrupted`].
+    /// It stays raised until its owner lowers it.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// Collect garbage at every point where it is allowed. Slow: it tests the collector.
+    pub always_collect: bool,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            depth: 200_000,
+            memory: 256 << 20,
+            steps: u64::MAX,
+            output: usize::MAX,
+            deadline: None,
+            interrupt: None,
+            always_collect: false,
+        }
+    }
+}
+
+/// Something a program did that matters to whoever compares it with another interpreter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// It relied on something that the language leaves open.
+    Unspecified(&'static str),
+    /// It reached a corner that an original gets wrong. The text is the id of the corner's rule,
+    /// without the dialect.
+    Corner(&'static str),
+}
+
+enum Output {
+    Captured(Vec<u8>),
+    Streamed(Box<dyn Write>),
+}
+
+/// An interpreter's limits and output, and what it has to report besides values.
+pub struct Host {
+    limits: Limits,
+    output: Output,
+    written: usize,
+    /// Steps left until the next poll; never zero between steps.
+    fuel: u32,
+    steps: u64,
+    notes: Vec<Note>,
+    line: usize,
+}
+
+impl Host {
+    /// A host that keeps the output for [`take_output`](Self::take_output).
+    pub fn capturing(limits: Limits) -> Self {
+        Self::new(limits, Output::Captured(Vec::new()))
+    }
+
+    /// A host that passes the output on as it is written.
+    pub fn streaming(limits: Limits, output: Box<dyn Write>) -> Self {
+        Self::new(limits, Output::Streamed(output))
+    }
+
+    fn new(limits: Limits, output: Output) -> Self {
+        let mut host =
+            Self { limits, output, written: 0, fuel: 1, steps: 0, notes: Vec::new(), line: 1 };
+        host.renew();
+        host
+    }
+
+    /// The limits, which may be changed between inputs.
+    pub fn limits_mut(&mut self) -> &mut Limits {
+        &mut self.limits
+    }
+
+    /// What was captured since the last call.
+    pub fn take_output(&mut self) -> Vec<u8> {
+        match &mut self.output {
+            Output::Captured(bytes) => std::mem::take(bytes),
+            Output::Streamed(_) => Vec::new(),
+        }
+    }
+
+    /// Flushes streamed output.
+    pub fn flush(&mut self) -> std::io::Result<()> {
+        match &mut self.output {
+            Output::Captured(_) => Ok(()),
+            Output::Streamed(stream) => stream.flush(),
+        }
+    }
+
+    /// What was noted since the last call, each note once.
+    pub fn take_notes(&mut self) -> Vec<Note> {
+        std::mem::take(&mut self.notes)
+    }
+
+    /// The line of a numbered [`Source`](crate::Source) on which the last [`Stop`] arose.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    pub(crate) fn blame(&mut self, line: usize) {
+        self.line = line;
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub(crate) fn renew(&mut self) {
+        (self.steps, self.written, self.fuel) = (0, 0, self.tank());
+    }
+
+    fn tank(&self) -> u32 {
+        if self.limits.always_collect { 1 } else { STEPS_PER_POLL }
+    }
+
+    #[cold]
+    pub(crate) fn note(&mut self, note: Note) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Counts a step. When it returns true, the caller must [`poll`](Self::poll).
+    #[inline]
+    pub(crate) fn step(&mut self) -> bool {
+        self.fuel -= 1;
+        self.fuel == 0
+    }
+
+    /// Refuels, unless the steps or the time are used up or the user has interrupted.
+    pub(crate) fn poll(&mut self) -> Result<()> {
+        self.fuel = self.tank();
+        self.steps += u64::from(self.fuel);
+        let Limits { steps, deadline, interrupt, .. } = &self.limits;
+        if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            Err(Box::new(Stop::Interrupted))
+        } else if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            Err(Box::new(Stop::Timeout))
+        } else if self.steps > *steps {
+            Err(Limit::Steps(*steps).into())
+        } else {
+            Ok(())
+        }
+    }
+
+    #[inline]
+    pub(crate) fn check_depth(&self, depth: usize) -> Result<()> {
+        if depth > self.limits.depth { Err(Limit::Depth(self.limits.depth).into()) } else { Ok(()) }
+    }
+
+    pub(crate) fn check_memory(&self, live: usize) -> Result<()> {
+        let most = self.limits.memory;
+        if live > most { Err(Limit::Memory(most).into()) } else { Ok(()) }
+    }
+
+    /// Checks the length of a value's text while it is being put together.
+    pub(crate) fn check_text(&self, length: usize) -> Result<()> {
+        let most = self.limits.output.min(VALUE_TEXT);
+        if length > most { Err(Limit::Output(most).into()) } else { Ok(()) }
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.written = self.written.saturating_add(bytes.len());
+        if self.written > self.limits.output {
+            return Err(Limit::Output(self.limits.output).into());
+        }
+        // Writing much counts as much work, so that a loop of large prints is polled in time.
+        let work = u32::try_from(bytes.len() / 64).unwrap_or(u32::MAX);
+        self.fuel = self.fuel.saturating_sub(work).max(1);
+        match &mut self.output {
+            Output::Captured(kept) => kept.write_all(bytes),
+            Output::Streamed(stream) => stream.write_all(bytes),
+        }
+        .map_err(|error| Box::new(Stop::Output(error)))
+    }
+}
+
+/// Runs the body of a recursive function, on a new piece of native stack if the present one runs
+/// low. The depth limit therefore holds on any thread and in any build.
+#[inline(always)]
+pub(crate) fn with_stack<T>(depth: usize, body: impl FnOnce() -> T) -> T {
+    const LEVELS_PER_LOOK: usize = 32;
+
+    #[cold]
+    #[inline(never)]
+    fn grow<T>(body: impl FnOnce() -> T) -> T {
+        const HEADROOM: usize = 256 << 10;
+        stacker::maybe_grow(HEADROOM, 16 * HEADROOM, body)
+    }
+
+    if depth % LEVELS_PER_LOOK == LEVELS_PER_LOOK - 1 { grow(body) } else { body() }
+}
