@@ -26,6 +26,8 @@ mod reader;
 mod symbols;
 mod value;
 mod variables;
+#[cfg(test)]
+mod witnesses;
 
 pub use self::fault::Fault;
 use self::fault::Switch;
