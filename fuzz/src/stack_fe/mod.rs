@@ -24,6 +24,8 @@ mod primitives;
 mod printer;
 mod reader;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod value;
 mod variables;
 #[cfg(test)]
