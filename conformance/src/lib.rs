@@ -1,1 +1,47 @@
+//! Checks an interpreter of a small Lisp against documents whose examples run.
+//!
+//! Use this crate to put your interpreter's conformance in `cargo test`. Implement
+//! [`Implementation`], or [connect](External::connect) to a program, and hand it to a [`Check`]
+//! with a [`Suite`]: the specification that is built in, or documents of your own.
+//!
+//! ```no_run
+//! // tests/spec.rs, declared with `harness = false`
+//! use lispec_conformance::{Check, External, Suite, dialect::FE};
+//!
+//! fn main() -> std::process::ExitCode {
+//!     let my_fe = External::new(&FE, ["./my-fe"]).connect().expect("a REPL");
+//!     Check::default().test(&Suite::spec(&FE), my_fe)
+//! }
+//! ```
+//!
+//! Data flows one way: [`Document`], [`Example`], [`Implementation`], [`Outcome`], [`Verdict`],
+//! [`Report`].
 
+mod check;
+pub mod dialect;
+mod document;
+mod driver;
+mod expected;
+mod harness;
+mod implementation;
+mod judge;
+mod known;
+mod reference;
+mod report;
+mod suite;
+pub mod text;
+mod toml_file;
+
+pub use check::Check;
+pub use dialect::Dialect;
+pub use document::{Document, Example, Level, Reading, Role, Rule, Step, write_transcript};
+pub use driver::{Driver, ErrorPattern, External, shell_words};
+pub use expected::Expected;
+pub use implementation::{Ending, Implementation, Outcome, SetupError, run_guarded};
+pub use judge::{Errors, Verdict};
+pub use known::KnownFailures;
+pub use reference::Reference;
+pub use report::pretty::outcome_diff;
+pub use report::{ExampleResult, Report, StepResult, Tally};
+pub use suite::Suite;
+pub use text::FileError;

@@ -143,7 +143,7 @@ impl Heap {
                 self.mark_env(self.closures[id].env, pending);
             }
             Kind::String(id) if self.strings.mark(id) => {
-                self.string_bytes += self.strings[id].len()
+                self.string_bytes += self.strings[id].len();
             }
             _ => {}
         }

@@ -1,0 +1,112 @@
+//! The table of dialects. Each row carries all that the harness knows of one language.
+
+use lispec_reference::{Language, Syntax};
+
+use crate::Reference;
+
+/// A language as the harness sees it.
+#[derive(Debug)]
+pub struct Dialect {
+    pub(crate) language: Option<&'static Language>,
+    /// The chapters of the specification, in reading order.
+    pub(crate) chapters: &'static [Embedded],
+    /// Known-failures files, under the names that `--known-failures` takes.
+    pub(crate) known_failures: &'static [Embedded],
+    /// The function that writes a string bare, and then a line end.
+    pub(crate) print_line: Option<&'static str>,
+    /// Forms that must fail, to learn how an interpreter reports errors.
+    pub(crate) failing_forms: &'static [&'static str],
+    pub(crate) script: Option<ScriptStyle>,
+}
+
+/// How inputs become a file that prints what a REPL would.
+#[derive(Debug)]
+pub(crate) struct ScriptStyle {
+    pub(crate) extension: &'static str,
+    pub(crate) opening: &'static str,
+    /// The function that writes a value as the REPL echoes it. Where the language allows, `opening`
+    /// gives it a name that no example rebinds.
+    pub(crate) echo: &'static str,
+    pub(crate) closing: &'static str,
+}
+
+/// A file that is part of the binary.
+#[derive(Debug)]
+pub(crate) struct Embedded {
+    pub(crate) name: &'static str,
+    pub(crate) text: &'static str,
+}
+
+macro_rules! chapters {
+    ($dialect:literal: $($chapter:literal)*) => {
+        &[$(Embedded {
+            name: concat!("spec/", $dialect, "/", $chapter, ".md"),
+            text: include_str!(concat!("../spec/", $dialect, "/", $chapter, ".md")),
+        }),*]
+    };
+}
+
+macro_rules! known_failures {
+    ($($name:literal)*) => {
+        &[$(Embedded {
+            name: $name,
+            text: include_str!(concat!("../known-failures/", $name, ".toml")),
+        }),*]
+    };
+}
+
+/// fe 1.0, by rxi.
+pub static FE: Dialect = Dialect {
+    language: Some(&lispec_reference::FE),
+    chapters: chapters!("fe": "reading" "evaluation" "variables" "control" "functions" "macros"
+        "lists" "predicates" "numbers" "printing" "programs"),
+    known_failures: known_failures!("rxi-fe"),
+    print_line: Some("print"),
+    failing_forms: &["(1)"],
+    script: Some(ScriptStyle {
+        extension: ".fe",
+        opening: "(= lispec-echo print)",
+        echo: "lispec-echo",
+        closing: "",
+    }),
+};
+
+/// Any other Lisp. It has no reference and no specification: it checks documents against a REPL.
+pub static NONE: Dialect = Dialect {
+    language: None,
+    chapters: &[],
+    known_failures: &[],
+    print_line: None,
+    failing_forms: &[],
+    script: None,
+};
+
+/// Every dialect.
+pub static ALL: &[&Dialect] = &[&FE, &NONE];
+
+impl Dialect {
+    /// The dialect that `--dialect` calls so.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        ALL.iter().copied().find(|dialect| dialect.name() == name)
+    }
+
+    /// The name that `--dialect` takes, and that rule ids begin with.
+    pub fn name(&self) -> &'static str {
+        self.language.map_or("none", |language| language.name)
+    }
+
+    /// The language, unless this is [`NONE`].
+    pub fn language(&self) -> Option<&'static Language> {
+        self.language
+    }
+
+    /// The reference interpreter, unless this is [`NONE`].
+    pub fn reference(&self) -> Option<Reference> {
+        self.language.map(Reference::new)
+    }
+
+    /// Where its forms begin and end.
+    pub fn syntax(&self) -> Syntax {
+        self.language.map_or(Syntax::COMMON, |language| language.syntax)
+    }
+}

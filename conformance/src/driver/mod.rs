@@ -1,0 +1,170 @@
+//! Drivers, which put an external program behind the common trait.
+
+mod errors;
+mod marker;
+mod process;
+mod protocol;
+mod repl;
+mod script;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use lispec_reference::Syntax;
+
+use crate::{Dialect, Ending, Implementation, Outcome, SetupError};
+pub use errors::ErrorPattern;
+
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// The most bytes that one step may write.
+pub(crate) const OUTPUT_CAP: usize = 4 << 20;
+
+/// How to talk to an external interpreter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Driver {
+    /// Through its unmodified REPL.
+    #[default]
+    Repl,
+    /// By giving it a file to run. The path replaces `{}` in the command, or is appended.
+    Script,
+    /// In JSON Lines, through an adapter that stays alive between runs.
+    Protocol,
+}
+
+impl Driver {
+    /// Every driver.
+    pub const ALL: &[Self] = &[Self::Repl, Self::Script, Self::Protocol];
+
+    /// The name that `--driver` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Repl => "repl",
+            Self::Script => "script",
+            Self::Protocol => "protocol",
+        }
+    }
+}
+
+/// An external interpreter, and how to run it.
+///
+/// ```no_run
+/// use lispec_conformance::{Check, External, Suite, dialect::FE};
+///
+/// let my_fe = External::new(&FE, ["./my-fe"]).connect()?;
+/// let report = Check::default().run(&Suite::spec(&FE), &my_fe)?;
+/// # Ok::<(), lispec_conformance::SetupError>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct External {
+    /// The language that it implements.
+    pub dialect: &'static Dialect,
+    /// The program and its arguments. No shell is involved.
+    pub command: Vec<OsString>,
+    /// How to talk to it.
+    pub driver: Driver,
+    /// The time allowed for each input.
+    pub timeout: Duration,
+    /// What its error messages begin with, if not `error:`.
+    pub error_pattern: Option<ErrorPattern>,
+    /// The folder to run it in, if not the present one.
+    pub directory: Option<PathBuf>,
+    /// Once raised, running processes are killed and [`SetupError::Interrupted`] is returned.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl External {
+    /// A REPL, with the default timeout of 5 seconds.
+    pub fn new(
+        dialect: &'static Dialect,
+        command: impl IntoIterator<Item = impl Into<OsString>>,
+    ) -> Self {
+        Self {
+            dialect,
+            command: command.into_iter().map(Into::into).collect(),
+            driver: Driver::default(),
+            timeout: DEFAULT_TIMEOUT,
+            error_pattern: None,
+            directory: None,
+            interrupt: Arc::default(),
+        }
+    }
+
+    /// Starts the program once to learn its ways, and fails if the driver cannot work with it.
+    pub fn connect(self) -> Result<Box<dyn Implementation + Send>, SetupError> {
+        Ok(match self.driver {
+            Driver::Repl => Box::new(repl::Repl::connect(self)?),
+            Driver::Script => Box::new(script::Script::connect(self)?),
+            Driver::Protocol => Box::new(protocol::Protocol::connect(self)?),
+        })
+    }
+
+    /// A short timeout is meant for inputs, and not for a slow start.
+    fn start_timeout(&self) -> Duration {
+        self.timeout.max(DEFAULT_TIMEOUT)
+    }
+
+    fn unsuitable(&self, problem: impl Into<String>, advice: &'static str) -> SetupError {
+        let command = shell_words(&self.command);
+        SetupError::Unsuitable { command, problem: problem.into(), advice }
+    }
+}
+
+/// A command as one would type it into a shell.
+pub fn shell_words(words: &[OsString]) -> String {
+    let quote = |word: &OsString| {
+        let word = word.to_string_lossy();
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:=,+@".contains(c);
+        match shlex::try_quote(&word) {
+            Ok(quoted) if word.is_empty() || !word.chars().all(is_plain) => quoted.into_owned(),
+            _ => word.to_string(),
+        }
+    };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
+}
+
+/// `detail` is appended as it is.
+pub(crate) fn timed_out(timeout: Duration, detail: &str) -> Ending {
+    Ending::Timeout(format!("no answer in {} s{detail}", timeout.as_secs_f64()))
+}
+
+/// One outcome for each input, from an `answer` that is given one form at a time. Comments and
+/// spacing travel with the forms.
+fn form_by_form(
+    syntax: Syntax,
+    inputs: &[&str],
+    mut answer: impl FnMut(&str) -> Result<Outcome, SetupError>,
+) -> Result<Vec<Outcome>, SetupError> {
+    let mut outcomes = Vec::with_capacity(inputs.len());
+    for input in inputs {
+        let mut whole = Outcome::value("");
+        for piece in pieces(syntax, input) {
+            let part = answer(piece)?;
+            whole = Outcome::new(whole.text + &part.text, part.ending);
+            if whole.ending != Ending::Value {
+                break;
+            }
+        }
+        let continues = whole.ending.continues();
+        outcomes.push(whole);
+        if !continues {
+            break;
+        }
+    }
+    Ok(outcomes)
+}
+
+/// `input`, cut after each of its forms but the last.
+fn pieces(syntax: Syntax, input: &str) -> Vec<&str> {
+    let mut forms = syntax.forms(input);
+    forms.pop();
+    let end = |form: &str| form.as_ptr().addr() - input.as_ptr().addr() + form.len();
+    let mut start = 0;
+    let ends = forms.into_iter().map(end).chain([input.len()]);
+    ends.map(|end| &input[std::mem::replace(&mut start, end)..end]).collect()
+}

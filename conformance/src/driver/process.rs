@@ -1,0 +1,299 @@
+//! A child process that cannot hang us, flood us or outlive us.
+
+use std::ffi::OsString;
+use std::io;
+use std::os::fd::OwnedFd;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{Mode, OFlags};
+use rustix::io::Errno;
+use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
+use rustix::{pty, termios};
+
+use super::errors::without_terminal_codes;
+use super::{External, OUTPUT_CAP, shell_words, timed_out};
+use crate::text::shortened;
+use crate::{Ending, SetupError};
+
+/// The longest wait between two looks at the interrupt flag and at the child's health.
+const LONGEST_NAP: Duration = Duration::from_millis(25);
+
+/// What the child's standard output is connected to.
+#[derive(Clone, Copy)]
+pub(super) enum Stdout {
+    /// A raw pseudo-terminal, on which C's stdio flushes each line.
+    Terminal,
+    Pipe,
+}
+
+/// Why a wait ended without what it was waiting for. The child is dead afterwards.
+#[derive(Clone, Copy)]
+pub(super) enum Halt {
+    Died(ExitStatus),
+    TimedOut(Duration),
+    Flooded,
+}
+
+/// One of the child's outputs, and what has come from it.
+struct Stream {
+    source: Option<OwnedFd>,
+    bytes: Vec<u8>,
+}
+
+pub(super) struct Process {
+    interrupt: Arc<AtomicBool>,
+    child: Child,
+    status: Option<ExitStatus>,
+    stdin: Option<OwnedFd>,
+    unsent: Vec<u8>,
+    closing: bool,
+    stdout: Stream,
+    stderr: Stream,
+}
+
+impl Process {
+    /// Starts `command` in a process group of its own.
+    pub(super) fn start(
+        external: &External,
+        command: &[OsString],
+        stdout: Stdout,
+    ) -> Result<Self, SetupError> {
+        let (ours, theirs) = match stdout {
+            Stdout::Terminal => open_terminal()?,
+            Stdout::Pipe => io::pipe().map(|(reader, writer)| (reader.into(), writer.into()))?,
+        };
+        let mut builder = Command::new(command.first().cloned().unwrap_or_default());
+        builder.args(command.iter().skip(1)).env("TERM", "dumb").process_group(0);
+        builder.stdin(Stdio::piped()).stdout(theirs).stderr(Stdio::piped());
+        if let Some(directory) = &external.directory {
+            builder.current_dir(directory);
+        }
+        let mut child = builder.spawn().map_err(|source| SetupError::Start {
+            command: shell_words(&external.command),
+            source,
+        })?;
+        let process = Self {
+            interrupt: external.interrupt.clone(),
+            status: None,
+            stdin: child.stdin.take().map(OwnedFd::from),
+            unsent: Vec::new(),
+            closing: false,
+            stdout: Stream { source: Some(ours), bytes: Vec::new() },
+            stderr: Stream { source: child.stderr.take().map(OwnedFd::from), bytes: Vec::new() },
+            child,
+        };
+        for fd in [&process.stdin, &process.stdout.source, &process.stderr.source] {
+            fd.iter()
+                .try_for_each(|fd| rustix::io::ioctl_fionbio(fd, true))
+                .map_err(io::Error::from)?;
+        }
+        Ok(process)
+    }
+
+    /// Queues `text`, which is written as fast as the child reads it.
+    pub(super) fn send(&mut self, text: &str) {
+        self.unsent.extend(text.as_bytes());
+    }
+
+    /// Ends the child's input after what is queued.
+    pub(super) fn close_input(&mut self) {
+        self.closing = true;
+    }
+
+    /// Moves bytes both ways until `found` gives a result for the standard output so far.
+    pub(super) fn wait_for<T>(
+        &mut self,
+        timeout: Duration,
+        mut found: impl FnMut(&[u8]) -> Option<T>,
+    ) -> Result<Result<T, Halt>, SetupError> {
+        let started = Instant::now();
+        let mut nap = Duration::from_micros(50);
+        let halt = loop {
+            if self.interrupt.load(Ordering::Relaxed) {
+                return Err(SetupError::Interrupted);
+            }
+            if let Some(result) = found(&self.stdout.bytes) {
+                return Ok(Ok(result));
+            }
+            if let Some(status) = self.status {
+                break Halt::Died(status);
+            }
+            if self.stdout.bytes.len() + self.stderr.bytes.len() > OUTPUT_CAP {
+                break Halt::Flooded;
+            }
+            if started.elapsed() > timeout {
+                break Halt::TimedOut(timeout);
+            }
+            self.write();
+            // With its outputs closed, the child is about to end, and nothing will wake us then.
+            let is_ending = self.stdout.source.is_none() && self.stderr.source.is_none();
+            nap = if is_ending { (nap * 2).min(LONGEST_NAP) } else { nap };
+            let is_quiet = is_ending || !self.read(LONGEST_NAP)?;
+            if is_quiet && self.has_exited() {
+                self.kill();
+                self.stdout.drain();
+            } else if is_ending {
+                std::thread::sleep(nap);
+            }
+        };
+        self.kill();
+        Ok(Err(halt))
+    }
+
+    /// Waits until the child is gone.
+    pub(super) fn wait_for_end(&mut self, timeout: Duration) -> Result<Halt, SetupError> {
+        let Err(halt) = self.wait_for(timeout, |_| None::<std::convert::Infallible>)?;
+        Ok(halt)
+    }
+
+    /// Removes and returns the first `length` bytes of standard output, or all if there are fewer.
+    pub(super) fn take_stdout(&mut self, length: usize) -> Vec<u8> {
+        let rest = self.stdout.bytes.split_off(length.min(self.stdout.bytes.len()));
+        std::mem::replace(&mut self.stdout.bytes, rest)
+    }
+
+    /// Removes and returns all that the child has written to standard error so far.
+    pub(super) fn take_stderr(&mut self) -> String {
+        self.stderr.drain();
+        let bytes = std::mem::take(&mut self.stderr.bytes);
+        without_terminal_codes(&String::from_utf8_lossy(&bytes)).into_owned()
+    }
+
+    fn write(&mut self) {
+        if let Some(stdin) = self.stdin.as_ref().filter(|_| !self.unsent.is_empty()) {
+            match rustix::io::write(stdin, &self.unsent) {
+                Ok(count) => drop(self.unsent.drain(..count)),
+                Err(Errno::AGAIN | Errno::INTR) => {}
+                // The child has stopped reading. Its death or its silence will be reported.
+                Err(_) => self.unsent.clear(),
+            }
+        }
+        if self.closing && self.unsent.is_empty() {
+            self.stdin = None;
+        }
+    }
+
+    /// Waits up to `most` for a descriptor to be ready, reads what came, and says whether one was.
+    fn read(&mut self, most: Duration) -> io::Result<bool> {
+        let stdin = self.stdin.as_ref().filter(|_| !self.unsent.is_empty());
+        let outputs = [&self.stdout.source, &self.stderr.source].into_iter().flatten();
+        let mut watched: Vec<PollFd<'_>> =
+            outputs.map(|fd| PollFd::new(fd, PollFlags::IN)).collect();
+        watched.extend(stdin.map(|fd| PollFd::new(fd, PollFlags::OUT)));
+        match poll(&mut watched, Timespec::try_from(most).ok().as_ref()) {
+            Ok(0) | Err(Errno::INTR) => return Ok(false),
+            result => result?,
+        };
+        let ready: Vec<bool> = watched.iter().map(|fd| !fd.revents().is_empty()).collect();
+        let open = [&mut self.stdout, &mut self.stderr].into_iter().filter(|s| s.source.is_some());
+        open.zip(ready).filter(|(_, ready)| *ready).for_each(|(stream, _)| _ = stream.read());
+        Ok(true)
+    }
+
+    /// Leaves the child unreaped, so that its id still names the group that is to be killed.
+    fn has_exited(&self) -> bool {
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        !matches!(
+            rustix::process::waitid(WaitId::Pid(Pid::from_child(&self.child)), options),
+            Ok(None)
+        )
+    }
+
+    fn kill(&mut self) {
+        if self.status.is_none() {
+            // Either may fail because the processes are gone already, which is what we want.
+            _ = rustix::process::kill_process_group(Pid::from_child(&self.child), Signal::KILL);
+            _ = self.child.kill();
+            self.status = Some(self.child.wait().unwrap_or_default());
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.kill();
+    }
+}
+
+impl Stream {
+    /// Reads once without waiting, and says whether there may be more.
+    fn read(&mut self) -> bool {
+        let Some(source) = &self.source else { return false };
+        self.bytes.reserve(4096.max(self.bytes.len() / 4));
+        match rustix::io::read(source, rustix::buffer::spare_capacity(&mut self.bytes)) {
+            Ok(1..) | Err(Errno::INTR) => return true,
+            Err(Errno::AGAIN) => {}
+            // A pseudo-terminal reports its end as an error.
+            Ok(0) | Err(_) => self.source = None,
+        }
+        false
+    }
+
+    fn drain(&mut self) {
+        while self.bytes.len() <= OUTPUT_CAP && self.read() {}
+    }
+}
+
+/// Our end and the child's of a terminal that passes bytes unchanged.
+fn open_terminal() -> io::Result<(OwnedFd, OwnedFd)> {
+    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let ours = rustix::fs::open("/dev/ptmx", flags, Mode::empty())?;
+    pty::grantpt(&ours)?;
+    pty::unlockpt(&ours)?;
+    let theirs = rustix::fs::open(pty::ptsname(&ours, Vec::new())?, flags, Mode::empty())?;
+    let mut settings = termios::tcgetattr(&theirs)?;
+    settings.make_raw();
+    termios::tcsetattr(&theirs, termios::OptionalActions::Now, &settings)?;
+    Ok((ours, theirs))
+}
+
+impl Halt {
+    /// The ending of the step during which this happened, given what standard error then held.
+    pub(super) fn ending(self, stderr: &str) -> Ending {
+        let tail = stderr_tail(stderr);
+        match self {
+            Self::TimedOut(timeout) => timed_out(timeout, &tail),
+            Self::Flooded => Ending::Crash(format!("wrote more than {} MiB", OUTPUT_CAP >> 20)),
+            Self::Died(status) => match status.code() {
+                Some(code) if tail.is_empty() => Ending::Exit(code),
+                Some(code) => Ending::Crash(format!("exited with status {code}{tail}")),
+                None => Ending::Crash(format!("killed by {}{tail}", signal_name(status))),
+            },
+        }
+    }
+
+    /// What happened, as the predicate of a sentence about the command.
+    pub(super) fn describe(self, stderr: &str) -> String {
+        match self.ending(stderr) {
+            Ending::Exit(code) => format!("exited with status {code}"),
+            Ending::Timeout(text) => format!("gave {text}"),
+            Ending::Crash(text) if text.starts_with("killed") => format!("was {text}"),
+            other => other.detail().unwrap_or_default(),
+        }
+    }
+
+    /// Whether the child ended of its own accord, and not by a signal.
+    pub(super) fn exit_code(self) -> Option<i32> {
+        if let Self::Died(status) = self { status.code() } else { None }
+    }
+}
+
+fn signal_name(status: ExitStatus) -> String {
+    // The standard library knows the names: it writes `signal: 11 (SIGSEGV)`.
+    let signal = ExitStatus::from_raw(status.signal().unwrap_or_default());
+    signal.to_string().replace(':', "")
+}
+
+/// The last lines of standard error, as a continuation of a sentence.
+pub(super) fn stderr_tail(stderr: &str) -> String {
+    const LINES: usize = 8;
+    let lines = stderr.lines().rev().filter(|line| !line.trim().is_empty()).take(LINES);
+    let tail =
+        lines.fold(String::new(), |later, line| format!("\n  {}{later}", shortened(line, 200)));
+    if tail.is_empty() { tail } else { format!("; standard error ends:{tail}") }
+}

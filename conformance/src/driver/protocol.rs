@@ -1,0 +1,174 @@
+//! Drives an adapter that speaks JSON Lines, as `docs/protocol.md` specifies.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::process::{Halt, Process, Stdout};
+use super::{External, form_by_form};
+use crate::text::{printable, shortened};
+use crate::{Ending, Implementation, Outcome, SetupError};
+
+const VERSION: u64 = 1;
+
+const ADVICE: &str = "The protocol driver needs one line of JSON on standard output for each \
+    request, flushed, and nothing else there.\nSee docs/protocol.md.";
+
+pub(super) struct Protocol {
+    external: External,
+    /// Adapters that are between runs. There are never more than there are jobs.
+    idle: Mutex<Vec<Adapter>>,
+}
+
+struct Adapter {
+    process: Process,
+    requests: u64,
+    is_alive: bool,
+}
+
+#[derive(Deserialize)]
+struct ResetReply {
+    version: u64,
+}
+
+#[derive(Deserialize)]
+struct EvalReply {
+    text: String,
+    #[serde(flatten)]
+    ending: ReplyEnding,
+}
+
+#[derive(Deserialize)]
+#[serde(tag = "ending", rename_all = "lowercase")]
+enum ReplyEnding {
+    Value,
+    Error { message: String },
+    Exhausted { message: String },
+    Crash { message: String },
+    Exit { status: i32 },
+}
+
+impl Protocol {
+    pub(super) fn connect(external: External) -> Result<Self, SetupError> {
+        let protocol = Self { external, idle: Mutex::default() };
+        protocol.run(&[])?;
+        Ok(protocol)
+    }
+
+    /// An adapter in a fresh state: one that is idle and still answers, or else a new one.
+    fn fresh_adapter(&self) -> Result<Adapter, SetupError> {
+        let idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner).pop();
+        if let Some(mut adapter) = idle
+            && self.reset(&mut adapter)?.is_ok()
+        {
+            return Ok(adapter);
+        }
+        let process = Process::start(&self.external, &self.external.command, Stdout::Pipe)?;
+        let mut adapter = Adapter { process, requests: 0, is_alive: true };
+        if let Err(halt) = self.reset(&mut adapter)? {
+            let fate = halt.describe(&adapter.process.take_stderr());
+            return Err(self.unsuitable(&format!("did not answer the request `reset`: it {fate}")));
+        }
+        Ok(adapter)
+    }
+
+    fn reset(&self, adapter: &mut Adapter) -> Result<Result<(), Halt>, SetupError> {
+        let request = json!({ "op": "reset", "dialect": self.external.dialect.name() });
+        match self.ask(adapter, request, self.external.start_timeout())? {
+            Ok(ResetReply { version: VERSION }) => Ok(Ok(())),
+            Ok(ResetReply { version }) => Err(self
+                .unsuitable(&format!("speaks version {version} of the protocol, not {VERSION}"))),
+            Err(halt) => Ok(Err(halt)),
+        }
+    }
+
+    fn eval(&self, adapter: &mut Adapter, input: &str) -> Result<Outcome, SetupError> {
+        let request = json!({ "op": "eval", "input": input });
+        let EvalReply { text, ending } = match self.ask(adapter, request, self.external.timeout)? {
+            Ok(reply) => reply,
+            Err(halt) => {
+                let stderr = adapter.process.take_stderr();
+                return Ok(Outcome::new(
+                    "",
+                    match halt.ending(&stderr) {
+                        // A program's own exit comes as a reply, so this one is the adapter's death.
+                        Ending::Exit(_) => Ending::Crash(halt.describe(&stderr)),
+                        ending => ending,
+                    },
+                ));
+            }
+        };
+        adapter.is_alive = !matches!(ending, ReplyEnding::Crash { .. });
+        Ok(Outcome::new(
+            text,
+            match ending {
+                ReplyEnding::Value => Ending::Value,
+                ReplyEnding::Error { message } => Ending::Error(message),
+                ReplyEnding::Exhausted { message } => Ending::Exhausted(message),
+                ReplyEnding::Crash { message } => Ending::Crash(message),
+                ReplyEnding::Exit { status } => Ending::Exit(status),
+            },
+        ))
+    }
+
+    fn ask<T: DeserializeOwned>(
+        &self,
+        adapter: &mut Adapter,
+        mut request: Value,
+        timeout: Duration,
+    ) -> Result<Result<T, Halt>, SetupError> {
+        adapter.requests += 1;
+        request["version"] = json!(VERSION);
+        request["id"] = json!(adapter.requests);
+        adapter.process.send(&format!("{request}\n"));
+
+        let mut searched = 0;
+        let line_end = |output: &[u8]| {
+            let start = std::mem::replace(&mut searched, output.len());
+            Some(start + output[start..].iter().position(|&byte| byte == b'\n')? + 1)
+        };
+        let line = match adapter.process.wait_for(timeout, line_end)? {
+            Ok(end) => adapter.process.take_stdout(end),
+            Err(halt) => {
+                adapter.is_alive = false;
+                return Ok(Err(halt));
+            }
+        };
+        adapter.process.take_stderr();
+        parse_reply(&line, adapter.requests).map(Ok).map_err(|cause| {
+            let reply = shortened(String::from_utf8_lossy(&line).trim_end(), 300);
+            let request = shortened(&request.to_string(), 300);
+            self.unsuitable(&format!(
+                "sent a malformed reply: {cause}\n  request: {request}\n  reply:   {reply}"
+            ))
+        })
+    }
+
+    fn unsuitable(&self, problem: &str) -> SetupError {
+        self.external.unsuitable(printable(problem), ADVICE)
+    }
+}
+
+fn parse_reply<T: DeserializeOwned>(line: &[u8], id: u64) -> Result<T, String> {
+    let reply: Value =
+        serde_json::from_slice(line).map_err(|error| format!("not JSON ({error})"))?;
+    if reply["id"] != id {
+        return Err(format!("`id` must be {id}"));
+    }
+    T::deserialize(reply).map_err(|error| error.to_string())
+}
+
+impl Implementation for Protocol {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let mut adapter = self.fresh_adapter()?;
+        let syntax = self.external.dialect.syntax();
+        let outcomes = form_by_form(syntax, inputs, |form| self.eval(&mut adapter, form))?;
+        if adapter.is_alive {
+            self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(adapter);
+        }
+        Ok(outcomes)
+    }
+}

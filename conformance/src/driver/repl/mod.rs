@@ -1,0 +1,73 @@
+//! Drives an unmodified REPL.
+//!
+//! Each input is followed by a marker: a string that evaluates to itself. What standard output
+//! holds before the marker's value, and what standard error holds by then, belongs to that input.
+//! Output is never searched for a prompt: the text around a step is learnt, and cut off its ends.
+
+mod frame;
+mod learn;
+mod session;
+
+use super::errors::ErrorStyle;
+use super::marker::Marker;
+use super::process::Halt;
+use super::{External, form_by_form};
+use crate::text::shortened;
+use crate::{Ending, Implementation, Outcome, SetupError};
+use frame::Frame;
+use session::{Exchange, Session};
+
+pub(super) struct Repl {
+    external: External,
+    marker: Marker,
+    frame: Frame,
+    errors: ErrorStyle,
+}
+
+impl Implementation for Repl {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let mut session = match Session::open(&self.external, &self.marker)? {
+            Ok(session) => session,
+            Err(exchange) => return Ok(vec![self.outcome("", exchange)]),
+        };
+        let syntax = self.external.dialect.syntax();
+        form_by_form(syntax, inputs, |form| {
+            Ok(if !session.is_open() {
+                Outcome::new(
+                    "",
+                    Ending::Unobserved("an incomplete input ended the REPL".to_owned()),
+                )
+            } else if syntax.is_complete(form) {
+                self.outcome(form, session.exchange(form)?)
+            } else {
+                self.last_outcome(form, session.finish(form)?)
+            })
+        })
+    }
+}
+
+impl Repl {
+    fn outcome(&self, input: &str, exchange: Exchange) -> Outcome {
+        let Exchange { stdout, stderr, halt } = exchange;
+        let text = self.frame.text(input, &stdout, halt.is_none());
+        match halt {
+            None => self.errors.outcome(text, &stderr),
+            Some(halt @ Halt::Died(_)) => {
+                Outcome::new(text, halt.ending(self.errors.unusual(&stderr)))
+            }
+            Some(halt) => {
+                Outcome::new(shortened(&text, 200), halt.ending(self.errors.unusual(&stderr)))
+            }
+        }
+    }
+
+    /// The outcome of an incomplete input, after which the REPL is right to end.
+    fn last_outcome(&self, input: &str, exchange: Exchange) -> Outcome {
+        match exchange.halt.and_then(Halt::exit_code) {
+            Some(_) => {
+                self.errors.outcome(self.frame.last_text(input, &exchange.stdout), &exchange.stderr)
+            }
+            None => self.outcome(input, exchange),
+        }
+    }
+}

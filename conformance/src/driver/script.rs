@@ -1,0 +1,205 @@
+//! Drives an interpreter that only runs files.
+//!
+//! The inputs become one file, in which each value is printed and each step is followed by a
+//! marker. An error ends the process, so nothing after the first can be seen.
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use super::External;
+use super::errors::ErrorStyle;
+use super::marker::Marker;
+use super::process::{Halt, Process, Stdout};
+use crate::dialect::ScriptStyle;
+use crate::text::{printable, shortened};
+use crate::{Ending, Implementation, Outcome, SetupError};
+
+const ADVICE: &str = "The script driver appends a file's path to the command, or puts it in place \
+    of `{}`.\nThe command must run that file, and the language's function for printing must work.";
+
+pub(super) struct Script {
+    external: External,
+    style: &'static ScriptStyle,
+    marker: Marker,
+    errors: ErrorStyle,
+    crlf: bool,
+}
+
+/// What the process did with one file.
+struct Trace {
+    /// Whether the marker before the first step was printed.
+    started: bool,
+    /// The text of each step whose marker was printed.
+    texts: Vec<String>,
+    /// What was printed after the last marker.
+    rest: String,
+    stderr: String,
+    halt: Halt,
+    crlf: bool,
+}
+
+impl Script {
+    pub(super) fn connect(external: External) -> Result<Self, SetupError> {
+        let Some(style) = &external.dialect.script else {
+            let problem = "cannot be driven by script without a dialect";
+            return Err(external.unsuitable(problem, "Name one with `--dialect`, or use its REPL."));
+        };
+        let errors = ErrorStyle::new(&external, "");
+        let mut script = Self { external, style, marker: Marker::new(), errors, crlf: false };
+        let empty = script.trace(&[])?;
+        if !empty.started || empty.halt.exit_code() != Some(0) {
+            let fate = empty.halt.describe(&empty.stderr);
+            let problem = printable(&format!("did not run a file that prints a string: it {fate}"));
+            return Err(script.external.unsuitable(problem, ADVICE));
+        }
+        script.crlf = empty.crlf;
+        script.errors = ErrorStyle::new(&script.external, &empty.stderr);
+        for form in script.external.dialect.failing_forms {
+            let stderr = script.trace(&[form])?.stderr;
+            script.errors.learn(&stderr);
+        }
+        Ok(script)
+    }
+
+    /// Whether `form` would be read otherwise as the argument of a call than at the top level.
+    fn needs_top_level(&self, form: &str) -> bool {
+        let syntax = self.external.dialect.syntax();
+        let first = form.trim_start_matches(|c: char| c == '\'' || c.is_ascii_whitespace());
+        !syntax.is_complete(form) || first.bytes().next().is_some_and(|byte| syntax.closes(byte))
+    }
+
+    fn can_observe(&self, input: &str) -> bool {
+        let fits = |form: &&str| {
+            *form != "." && (self.style.closing.is_empty() || !self.needs_top_level(form))
+        };
+        self.external.dialect.syntax().forms(input).iter().all(fits)
+    }
+
+    fn source(&self, inputs: &[&str]) -> String {
+        let ScriptStyle { opening, echo, closing, .. } = self.style;
+        let syntax = self.external.dialect.syntax();
+        let marker = format!("\n({echo} \"{}\")\n", self.marker.word);
+        let mut source = format!("{opening}{marker}");
+        for input in inputs {
+            for piece in super::pieces(syntax, input) {
+                match syntax.forms(piece).first() {
+                    Some(form) if !self.needs_top_level(form) => {
+                        source += &format!("({echo} {piece}\n)")
+                    }
+                    _ => source += piece,
+                }
+            }
+            if !syntax.is_complete(input) {
+                return source;
+            }
+            source += &marker;
+        }
+        source + closing
+    }
+
+    fn trace(&self, inputs: &[&str]) -> Result<Trace, SetupError> {
+        let mut file = tempfile::Builder::new().suffix(self.style.extension).tempfile()?;
+        file.write_all(self.source(inputs).as_bytes())?;
+        let path = file.path().to_string_lossy();
+        let fill =
+            |word: &OsString| word.to_str().map_or(word.clone(), |w| w.replace("{}", &path).into());
+        let mut command: Vec<OsString> = self.external.command.iter().map(fill).collect();
+        if command == self.external.command {
+            command.push(file.path().into());
+        }
+
+        let mut process = Process::start(&self.external, &command, Stdout::Terminal)?;
+        process.close_input();
+        let decode = |bytes: &[u8]| {
+            let text = String::from_utf8_lossy(bytes);
+            if self.crlf { text.replace("\r\n", "\n") } else { text.into_owned() }
+        };
+        let (mut texts, mut crlf) = (Vec::new(), false);
+        let halt = loop {
+            let timeout = if texts.is_empty() {
+                self.external.start_timeout()
+            } else {
+                self.external.timeout
+            };
+            let (start, end) = match process.wait_for(timeout, self.marker.finder())? {
+                Ok(found) => found,
+                Err(halt) => break halt,
+            };
+            let bytes = process.take_stdout(end);
+            // Where a string is echoed between quotes, the first of them precedes the word.
+            let is_quoted = bytes[start..].contains(&b'"');
+            texts.push(decode(&bytes[..start.saturating_sub(usize::from(is_quoted))]));
+            crlf = bytes.ends_with(b"\r\n");
+        };
+        let (rest, stderr) = (decode(&process.take_stdout(usize::MAX)), process.take_stderr());
+        let started = !texts.is_empty();
+        Ok(Trace { started, texts: texts.into_iter().skip(1).collect(), rest, stderr, halt, crlf })
+    }
+
+    /// The outcome of the step in which the process ended.
+    fn last_outcome(&self, text: String, trace: &Trace, is_complete: bool) -> Outcome {
+        let halted = trace.halt.ending(self.errors.unusual(&trace.stderr));
+        let Some(code) = trace.halt.exit_code() else {
+            return Outcome::new(shortened(&text, 200), halted);
+        };
+        let outcome = self.errors.outcome(text, &trace.stderr);
+        match outcome.ending {
+            Ending::Value if is_complete || code != 0 => Outcome::new(outcome.text, halted),
+            _ => outcome,
+        }
+    }
+
+    /// The outcomes that a trace shows, or `None` if something went wrong and it does not show where.
+    fn outcomes(&self, inputs: &[&str], trace: &Trace) -> Option<Vec<Outcome>> {
+        let mut outcomes: Vec<Outcome> =
+            trace.texts.iter().map(|text| self.errors.outcome(text.clone(), "")).collect();
+        match inputs.get(outcomes.len()) {
+            _ if !trace.started => return None,
+            Some(input) => {
+                let is_complete = self.external.dialect.syntax().is_complete(input);
+                outcomes.push(self.last_outcome(trace.rest.clone(), trace, is_complete));
+            }
+            None if self.last_outcome(String::new(), trace, false).ending != Ending::Value => {
+                return None;
+            }
+            None => {}
+        }
+        Some(outcomes)
+    }
+
+    /// Finds the first step that goes wrong by running ever longer beginnings. That is needed for
+    /// an interpreter that reads the whole file first, or that carries on after an error.
+    fn search(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let mut outcomes = Vec::new();
+        for count in 1..=inputs.len() {
+            let mut trace = self.trace(&inputs[..count])?;
+            let Some(found) = self.outcomes(&inputs[..count], &trace) else {
+                let text = trace.texts.pop().unwrap_or_else(|| trace.rest.clone());
+                outcomes.push(self.last_outcome(text, &trace, true));
+                break;
+            };
+            outcomes = found;
+        }
+        Ok(outcomes)
+    }
+}
+
+impl Implementation for Script {
+    fn run(&self, all: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let inputs = &all[..all.iter().take_while(|input| self.can_observe(input)).count()];
+        let mut outcomes = match self.outcomes(inputs, &self.trace(inputs)?) {
+            Some(outcomes) => outcomes,
+            None => self.search(inputs)?,
+        };
+        let reason = match outcomes.last().map(|last| &last.ending) {
+            _ if outcomes.len() >= all.len() => return Ok(outcomes),
+            Some(ending) if !ending.continues() => return Ok(outcomes),
+            _ if outcomes.len() == inputs.len() => {
+                "an input cannot be wrapped so that its value prints"
+            }
+            _ => "a script cannot go on after an error",
+        };
+        outcomes.push(Outcome::new("", Ending::Unobserved(reason.to_owned())));
+        Ok(outcomes)
+    }
+}

@@ -1,0 +1,169 @@
+//! The trait that every interpreter under test implements, and what it returns.
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// An interpreter that can be checked.
+///
+/// ```
+/// use lispec_conformance::{Implementation, Outcome, SetupError};
+///
+/// /// Knows numbers, and nothing else.
+/// struct Numbers;
+///
+/// impl Implementation for Numbers {
+///     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+///         let answer = |input: &&str| match input.parse::<i32>() {
+///             Ok(number) => Outcome::value(format!("{number}\n")),
+///             Err(_) => Outcome::error("", "not a number"),
+///         };
+///         Ok(inputs.iter().map(answer).collect())
+///     }
+/// }
+///
+/// assert_eq!(Numbers.run(&["+7"])?, [Outcome::value("7\n")]);
+/// # Ok::<(), SetupError>(())
+/// ```
+pub trait Implementation: Sync {
+    /// Evaluates `inputs` in order, from a fresh state, and returns one outcome for each.
+    ///
+    /// The state carries on after an error. After any other ending that is not a value, the list
+    /// may stop short. An input can hold several forms: evaluate them up to the first that gives
+    /// no value.
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError>;
+}
+
+impl<T: Implementation + ?Sized> Implementation for Box<T> {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        (**self).run(inputs)
+    }
+}
+
+/// Runs `inputs`, and turns a panic or a surplus outcome into a crash of this run alone.
+pub fn run_guarded(
+    implementation: &dyn Implementation,
+    inputs: &[&str],
+) -> Result<Vec<Outcome>, SetupError> {
+    let cause = match catch_unwind(AssertUnwindSafe(|| implementation.run(inputs))) {
+        Ok(Ok(outcomes)) if outcomes.len() > inputs.len() => {
+            format!("returned {} outcomes for {} inputs", outcomes.len(), inputs.len())
+        }
+        Ok(result) => return result,
+        Err(panic) => {
+            let owned = panic.downcast_ref::<String>().map(String::as_str);
+            let message = owned.or_else(|| panic.downcast_ref::<&str>().copied());
+            format!("panicked on this step or a later one: {}", message.unwrap_or("no message"))
+        }
+    };
+    Ok(vec![Outcome::new("", Ending::Crash(cause))])
+}
+
+/// What one input did.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The printed output, then the echoed value and its line end. An error message is not in it.
+    pub text: String,
+    /// How the step ended.
+    pub ending: Ending,
+}
+
+impl Outcome {
+    /// An outcome with any ending.
+    pub fn new(text: impl Into<String>, ending: Ending) -> Self {
+        Self { text: text.into(), ending }
+    }
+
+    /// The step finished, having written `text`.
+    pub fn value(text: impl Into<String>) -> Self {
+        Self::new(text, Ending::Value)
+    }
+
+    /// The step wrote `text`, and then raised the language's own error.
+    pub fn error(text: impl Into<String>, message: impl Into<String>) -> Self {
+        Self::new(text, Ending::Error(message.into()))
+    }
+}
+
+/// How a step ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// It finished.
+    Value,
+    /// The language's own error, with its message.
+    Error(String),
+    /// It reached a limit on depth, memory or steps. Nothing can be concluded.
+    Exhausted(String),
+    /// The program asked to stop, with this status.
+    Exit(i32),
+    /// It gave no answer in time. The text says how long was allowed.
+    Timeout(String),
+    /// A signal, a panic, death part-way or output without end, described.
+    Crash(String),
+    /// The driver cannot see what this step does, for this reason. It counts as skipped.
+    Unobserved(String),
+}
+
+impl Ending {
+    /// Whether the state is fit for further steps.
+    pub fn continues(&self) -> bool {
+        matches!(self, Self::Value | Self::Error(_))
+    }
+
+    /// The word for this kind of ending in transcripts and reports.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Value => "value",
+            Self::Error(_) => "error",
+            Self::Exhausted(_) => "exhausted",
+            Self::Exit(_) => "exit",
+            Self::Timeout(_) => "timeout",
+            Self::Crash(_) => "crash",
+            Self::Unobserved(_) => "unobserved",
+        }
+    }
+
+    /// The message, description or status that goes with it.
+    pub fn detail(&self) -> Option<String> {
+        match self {
+            Self::Value => None,
+            Self::Exit(status) => Some(status.to_string()),
+            Self::Error(text)
+            | Self::Exhausted(text)
+            | Self::Timeout(text)
+            | Self::Crash(text)
+            | Self::Unobserved(text) => Some(text.clone()),
+        }
+    }
+}
+
+/// A fault of the harness or of its set-up. It ends the whole job, and is never a verdict.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// The command could not be started.
+    #[error("cannot start `{command}`: {source}\nCheck the path, and that the file is executable.")]
+    Start {
+        /// The command, as a shell would show it.
+        command: String,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// The command started, but does not behave as its driver needs.
+    #[error("`{command}` {problem}\n{advice}")]
+    Unsuitable {
+        /// The command, as a shell would show it.
+        command: String,
+        /// What it did.
+        problem: String,
+        /// What to try.
+        advice: &'static str,
+    },
+    /// The user interrupted the job.
+    #[error("interrupted")]
+    Interrupted,
+    /// Anything else that the system, or an implementation of yours, has to report.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}

@@ -1,0 +1,98 @@
+//! Examples and results as JSON. Keys may be added within a version, but none is changed.
+
+use serde_json::{Value, json};
+
+use super::{ExampleResult, Report, StepResult, Tally};
+use crate::expected::{Text, Want, is_remark, split_remark};
+use crate::{Example, Expected, FileError, Step};
+
+const VERSION: u32 = 1;
+
+impl Report {
+    /// The report as one JSON object.
+    pub fn to_json(&self) -> String {
+        let groups = |rows: Vec<(&str, Tally)>| -> Value {
+            rows.into_iter().map(|(name, tally)| (name, json!(tally))).collect()
+        };
+        let report = json!({
+            "version": VERSION,
+            "dialect": self.dialect.name(),
+            "conforms": self.conforms(),
+            "summary": {
+                "examples": self.examples(),
+                "steps": self.steps(),
+                "chapters": groups(self.by_chapter()),
+                "levels": groups(self.by_level()),
+            },
+            "now_passing": self.now_passing,
+            "errors": self.errors.iter().map(error).collect::<Value>(),
+            "results": self.results.iter().map(result).collect::<Value>(),
+        });
+        format!("{report:#}\n")
+    }
+}
+
+fn error(error: &FileError) -> Value {
+    json!({ "file": error.file, "line": error.line, "message": error.message })
+}
+
+fn example(example: &Example, steps: Value) -> Value {
+    json!({
+        "name": example.name,
+        "file": example.file,
+        "line": example.line,
+        "chapter": example.chapter(),
+        "rule": example.rule.as_ref().map(|rule| &rule.id),
+        "level": example.rule.as_ref().map(|rule| rule.level.name()),
+        "steps": steps,
+    })
+}
+
+fn result(result: &ExampleResult) -> Value {
+    let judged_step = |(written, judged): (&Step, &StepResult)| {
+        let mut object = step(written);
+        object["verdict"] = json!(judged.verdict.name());
+        object["actual"] = judged.outcome.as_ref().map_or(Value::Null, |outcome| {
+            let (ending, detail) = (outcome.ending.name(), outcome.ending.detail());
+            json!({ "text": outcome.text, "ending": ending, "detail": detail })
+        });
+        if let Some(outcome) = judged.outcome.as_ref().filter(|_| written.expected.is_inferred()) {
+            object["expected"] = expected(&written.expected.settled(outcome));
+        }
+        object
+    };
+    let steps = result.example.steps.iter().zip(&result.steps).map(judged_step).collect();
+    let mut object = example(&result.example, steps);
+    object["verdict"] = json!(result.verdict.name());
+    object["reason"] = json!(result.verdict.reason());
+    object
+}
+
+fn step(step: &Step) -> Value {
+    json!({
+        "line": step.line,
+        "input": step.input,
+        "expected": expected(&step.expected),
+        "end_inferred": step.expected.is_inferred(),
+    })
+}
+
+fn expected(expected: &Expected) -> Value {
+    let (text, literal) = match &expected.text {
+        Text::Any => (None, false),
+        Text::Exact(text) => (Some(text.clone()), true),
+        Text::Lines(_) => {
+            let lines = expected.required_lines().iter().filter(|line| !is_remark(line));
+            let text: String = lines.flat_map(|line| [split_remark(line).0, "\n"]).collect();
+            (Some(text), false)
+        }
+    };
+    let (ending, detail) = match &expected.ending {
+        Want::Value => ("value", None),
+        Want::Error(message) => ("error", Some(split_remark(message).0.to_owned())),
+        Want::Exit(status) => ("exit", Some(status.to_string())),
+        Want::Orderly => ("unspecified", None),
+    };
+    let wildcards = !literal && text.as_ref().is_some_and(|text| text.contains("[..]"));
+    json!({ "text": text, "wildcards": wildcards, "ending": ending, "detail": detail })
+}

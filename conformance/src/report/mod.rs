@@ -1,0 +1,214 @@
+//! The results of a check, and the formats they are written in.
+
+mod json;
+pub(crate) mod pretty;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use crate::expected::ending_line;
+use crate::text::{FileError, printable, shortened};
+use crate::{Dialect, Example, KnownFailures, Level, Outcome, Step, Suite, Verdict};
+
+/// What one step did, and the judgement on it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StepResult {
+    /// `None` if the step was never reached.
+    pub outcome: Option<Outcome>,
+    /// The judgement, whatever the known failures say.
+    pub verdict: Verdict,
+}
+
+/// The judgement on one example.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ExampleResult {
+    /// The example.
+    pub example: Arc<Example>,
+    /// The judgement on it as a whole.
+    pub verdict: Verdict,
+    /// One result for each of its steps.
+    pub steps: Vec<StepResult>,
+}
+
+impl ExampleResult {
+    /// The steps that failed, or else the first that was never reached.
+    pub(crate) fn culprits(&self) -> Vec<(&Step, &StepResult)> {
+        let steps = || self.example.steps.iter().zip(&self.steps);
+        let failed: Vec<_> = steps().filter(|(_, result)| result.verdict.is_failure()).collect();
+        match failed.is_empty() {
+            true => steps().filter(|(_, result)| result.outcome.is_none()).take(1).collect(),
+            false => failed,
+        }
+    }
+
+    /// The line of the first step that went wrong, or else of the example.
+    pub(crate) fn line(&self) -> usize {
+        self.culprits().first().map_or(self.example.line, |(step, _)| step.line)
+    }
+
+    /// The first thing that went wrong, on one line.
+    pub(crate) fn describe(&self) -> String {
+        let brief = |text: &str| shortened(&printable(text.trim_end()).replace('\n', "\\n"), 80);
+        let Some(&(step, result)) = self.culprits().first() else { return String::new() };
+        let input = brief(&step.input.split_whitespace().collect::<Vec<_>>().join(" "));
+        match &result.outcome {
+            Some(outcome) => {
+                let ending = ending_line(&outcome.ending).unwrap_or_default();
+                format!("{input} gives `{}`", brief(&format!("{}{ending}", outcome.text)))
+            }
+            None => format!("{input} is never reached"),
+        }
+    }
+}
+
+/// A count of verdicts. `passed`, `failed` and `skipped` add up to the whole.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Those that passed.
+    pub passed: usize,
+    /// Those that fail the check.
+    pub failed: usize,
+    /// Those that do neither.
+    pub skipped: usize,
+    /// How many of the failed reached a limit.
+    pub inconclusive: usize,
+    /// How many of the skipped are known failures.
+    pub known: usize,
+}
+
+impl Tally {
+    fn add(&mut self, verdict: &Verdict) {
+        self.passed += usize::from(*verdict == Verdict::Passed);
+        self.failed += usize::from(verdict.is_failure());
+        self.skipped += usize::from(verdict.reason().is_some());
+        self.inconclusive += usize::from(*verdict == Verdict::Inconclusive);
+        self.known += usize::from(matches!(verdict, Verdict::Known(_)));
+    }
+
+    /// How many were counted.
+    pub fn total(&self) -> usize {
+        self.passed + self.failed + self.skipped
+    }
+}
+
+/// Everything that a check found.
+#[derive(Clone, Debug)]
+pub struct Report {
+    dialect: &'static Dialect,
+    results: Vec<ExampleResult>,
+    errors: Vec<FileError>,
+    passing_rules: Vec<String>,
+    now_passing: Vec<String>,
+}
+
+impl Report {
+    pub(crate) fn new(suite: &Suite, results: Vec<ExampleResult>, known: &KnownFailures) -> Self {
+        let passed = results.iter().filter(|result| result.verdict == Verdict::Passed);
+        let passed: HashSet<*const Example> = passed.map(|r| Arc::as_ptr(&r.example)).collect();
+        let mut rules: HashMap<&str, bool> = HashMap::new();
+        for example in suite.examples() {
+            if let Some(rule) = &example.rule {
+                *rules.entry(&rule.id).or_insert(true) &= passed.contains(&Arc::as_ptr(example));
+            }
+        }
+        let passes = |id: &&str| rules.get(id) == Some(&true);
+        Self {
+            dialect: suite.dialect,
+            errors: suite.errors().cloned().collect(),
+            passing_rules: rules.keys().copied().filter(passes).map(str::to_owned).collect(),
+            now_passing: known.ids().filter(passes).map(str::to_owned).collect(),
+            results,
+        }
+    }
+
+    /// The result of each selected example, in the order of the documents.
+    pub fn results(&self) -> &[ExampleResult] {
+        &self.results
+    }
+
+    /// What could not be read.
+    pub fn errors(&self) -> &[FileError] {
+        &self.errors
+    }
+
+    /// Known failures whose examples all ran and passed. They fail the check.
+    pub fn now_passing(&self) -> &[String] {
+        &self.now_passing
+    }
+
+    pub(crate) fn passing_rules(&self) -> impl Iterator<Item = &str> {
+        self.passing_rules.iter().map(String::as_str)
+    }
+
+    /// Whether no example was judged, in which case the check proves nothing.
+    pub fn is_empty(&self) -> bool {
+        let examples = self.examples();
+        examples.passed + examples.failed + examples.known == 0
+    }
+
+    /// Whether every document was read, something ran, and nothing fails the check.
+    pub fn conforms(&self) -> bool {
+        self.errors.is_empty()
+            && !self.is_empty()
+            && self.examples().failed == 0
+            && self.now_passing.is_empty()
+    }
+
+    /// The count of examples.
+    pub fn examples(&self) -> Tally {
+        let mut tally = Tally::default();
+        self.results.iter().for_each(|result| tally.add(&result.verdict));
+        tally
+    }
+
+    /// The count of steps.
+    pub fn steps(&self) -> Tally {
+        let mut tally = Tally::default();
+        for result in &self.results {
+            let is_known = matches!(result.verdict, Verdict::Known(_));
+            for StepResult { verdict, .. } in &result.steps {
+                tally.add(if is_known && verdict.is_failure() { &result.verdict } else { verdict });
+            }
+        }
+        tally
+    }
+
+    /// The count of examples in each chapter of a specification, or in each other document.
+    pub fn by_chapter(&self) -> Vec<(&str, Tally)> {
+        let mut places: HashMap<&str, usize> = HashMap::new();
+        let mut chapters: Vec<(&str, Tally)> = Vec::new();
+        for ExampleResult { example, verdict, .. } in &self.results {
+            let place = *places.entry(example.chapter()).or_insert_with(|| {
+                chapters.push((example.chapter(), Tally::default()));
+                chapters.len() - 1
+            });
+            chapters[place].1.add(verdict);
+        }
+        chapters
+    }
+
+    /// The count of examples at each level that has any.
+    pub fn by_level(&self) -> Vec<(&str, Tally)> {
+        let count = |&level: &Level| {
+            let mut tally = Tally::default();
+            for ExampleResult { example, verdict, .. } in &self.results {
+                if example.rule.as_ref().is_some_and(|rule| rule.level == level) {
+                    tally.add(verdict);
+                }
+            }
+            (level.name(), tally)
+        };
+        Level::ALL.iter().map(count).filter(|(_, tally)| tally.total() > 0).collect()
+    }
+
+    /// How many judged steps had the end of their result inferred.
+    pub(crate) fn inferred_steps(&self) -> usize {
+        let steps = self.results.iter().flat_map(|result| &result.example.steps);
+        steps.filter(|step| step.expected.is_inferred()).count()
+    }
+}
