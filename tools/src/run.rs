@@ -1,0 +1,111 @@
+//! `lispec run`.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+use lispec_conformance::FileError;
+use lispec_conformance::text::{NO_BREAK_SPACE, TextFile};
+use lispec_reference::{Echo, Host, Limits, Source, Stop, Syntax};
+
+use crate::options::DialectOption;
+use crate::output::{self, DIFFERS, Status};
+
+#[derive(Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    dialect: DialectOption,
+    /// Source files, which run in order in one state
+    #[arg(value_name = "FILE", required_unless_present = "expression")]
+    files: Vec<PathBuf>,
+    /// Evaluate EXPR after the files, and write its value
+    #[arg(short, long = "eval", value_name = "EXPR", allow_hyphen_values = true)]
+    expression: Option<String>,
+}
+
+/// A piece of the program. Each has its own range of line numbers.
+struct Part {
+    name: PathBuf,
+    text: String,
+    first_line: usize,
+    echo: Echo,
+}
+
+pub(crate) fn main(arguments: Arguments) -> Status {
+    let language = arguments.dialect.language()?;
+    let mut parts: Vec<Part> = Vec::new();
+    let mut add = |name: PathBuf, text: String, echo: Echo| {
+        let first_line =
+            parts.last().map_or(1, |last| last.first_line + last.text.lines().count() + 1);
+        parts.push(Part { name, text, first_line, echo });
+    };
+    for path in arguments.files {
+        let text = read_source(&path, language.syntax)?;
+        add(path, text, Echo::Nothing);
+    }
+    if let Some(expression) = arguments.expression {
+        add("-e".into(), expression, Echo::Value);
+    }
+
+    let mut interpreter = language.start(Host::streaming(Limits::default(), standard_output()));
+    let result = parts.iter().try_for_each(|part| {
+        interpreter.run(&mut Source::numbered(part.text.as_bytes(), part.first_line), part.echo)
+    });
+    let flushed = interpreter.host().flush().map_err(Stop::Output);
+    let Err(stop) = flushed.and(result) else { return Ok(ExitCode::SUCCESS) };
+    ends_the_process(stop, |stop| {
+        let line = interpreter.host().line();
+        output::error(stop);
+        if let Some(part) = parts.iter().rfind(|part| part.first_line <= line) {
+            output::note(format_args!(
+                "  --> {}:{}",
+                part.name.display(),
+                line - part.first_line + 1
+            ));
+        }
+    })
+    .unwrap_or(Ok(DIFFERS.into()))
+}
+
+/// The status to end with, if `stop` leaves no choice. Any other stop goes to `report`.
+pub(crate) fn ends_the_process(stop: Stop, report: impl FnOnce(Stop)) -> Option<Status> {
+    match stop {
+        // The system keeps only the low byte of a status.
+        Stop::Exit(status) => Some(Ok((status as u8).into())),
+        Stop::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+            Some(Ok(ExitCode::SUCCESS))
+        }
+        Stop::Output(error) => Some(Err(error.into())),
+        other => {
+            report(other);
+            None
+        }
+    }
+}
+
+/// Flushed at each line on a terminal, and in blocks elsewhere.
+pub(crate) fn standard_output() -> Box<dyn Write> {
+    let stdout = io::stdout().lock();
+    if stdout.is_terminal() { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) }
+}
+
+/// A no-break space is legal in a symbol, but far more often a baffling accident.
+fn read_source(path: &Path, syntax: Syntax) -> Result<String, FileError> {
+    let text = TextFile::read(path)?.with_plain_line_ends();
+    let mut scanner = syntax.scanner();
+    let mut line = 1;
+    for piece in
+        text.split_inclusive(NO_BREAK_SPACE).filter(|piece| piece.ends_with(NO_BREAK_SPACE))
+    {
+        scanner.feed(piece.as_bytes());
+        line += piece.matches('\n').count();
+        if !scanner.in_string() && !scanner.in_comment() {
+            let message = "a no-break space (U+00A0), as web pages have, does not separate tokens; \
+                replace it with a space";
+            output::note(format_args!("warning: {}", FileError::at(path, line, message)));
+            break;
+        }
+    }
+    Ok(text)
+}
