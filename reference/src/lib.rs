@@ -15,12 +15,14 @@
 mod arena;
 mod fe;
 mod host;
+mod keithlisp;
 mod source;
 mod stop;
 mod syntax;
 
 pub use fe::{FE, FE_NC};
 pub use host::{Host, Limits, Note};
+pub use keithlisp::KEITHLISP;
 pub use source::Source;
 pub use stop::{Limit, Stop};
 pub use syntax::{Scanner, Syntax};

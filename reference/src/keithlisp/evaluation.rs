@@ -1,0 +1,143 @@
+//! Evaluating a form, and handing a call its arguments.
+
+use std::ops::Range;
+
+use super::heap::{Cons, Value};
+use super::walk::{Walk, step};
+use super::{Machine, PRIMITIVES};
+use crate::arena::Id;
+use crate::host::with_stack;
+use crate::stop::{Result, Stop};
+
+/// The places of a call's arguments in [`Machine::held`]. They last until the call returns.
+pub(super) type Args = Range<usize>;
+
+/// What a primitive gets as its arguments.
+#[derive(Clone, Copy)]
+pub(super) enum Takes {
+    /// The forms as they are written: it is a special form.
+    Forms,
+    Values,
+}
+
+pub(super) fn quote(machine: &mut Machine, args: Args) -> Result<Value> {
+    let [form] = machine.exactly(args)?;
+    Ok(form)
+}
+
+pub(super) fn eval(machine: &mut Machine, args: Args) -> Result<Value> {
+    let [form] = machine.exactly(args)?;
+    machine.eval(form)
+}
+
+impl Machine {
+    pub(super) fn eval(&mut self, form: Value) -> Result<Value> {
+        step(&mut self.host)?;
+        match form {
+            Value::Symbol(name) if form != self.truth => self.variable(name),
+            Value::Cons(call) => self.eval_call(call),
+            _ => Ok(form),
+        }
+    }
+
+    /// After a stop the calls stay, to show where it arose.
+    fn eval_call(&mut self, call: Id) -> Result<Value> {
+        let (depth, held) = (self.calls.len(), self.held.len());
+        self.host.check_depth(depth)?;
+        self.calls.push(call);
+        self.collect_if_due()?;
+        let value = with_stack(depth, || self.apply(call))?;
+        self.calls.truncate(depth);
+        self.held.truncate(held);
+        Ok(value)
+    }
+
+    fn apply(&mut self, call: Id) -> Result<Value> {
+        let Cons { car: name, cdr: forms, .. } = self.heap.conses[call];
+        let callee = self.function(name)?;
+        // An argument may take the definition out of the funs-alist.
+        self.held.push(callee);
+        let args = self.hold_items(forms)?;
+        match callee {
+            Value::Primitive(id) => match PRIMITIVES[id as usize] {
+                (_, Takes::Forms, primitive) => primitive(self, args),
+                (_, Takes::Values, primitive) => {
+                    self.eval_each(args).and_then(|args| primitive(self, args))
+                }
+            },
+            Value::Function(id) => self.eval_each(args).and_then(|args| self.call(id, args)),
+            Value::Macro(id) => self.call_macro(id, args),
+            _ => Err(expected("a definition in the funs-alist", callee)),
+        }
+    }
+
+    /// Replaces each form with its value.
+    fn eval_each(&mut self, forms: Args) -> Result<Args> {
+        for place in forms.clone() {
+            self.held[place] = self.eval(self.held[place])?;
+        }
+        Ok(forms)
+    }
+
+    /// Evaluates forms in order for the value of the last, or for `value` if there are none.
+    pub(super) fn eval_body(&mut self, forms: Args, mut value: Value) -> Result<Value> {
+        for place in forms {
+            value = self.eval(self.held[place])?;
+        }
+        Ok(value)
+    }
+
+    /// Holds the items of a proper list. Whatever then happens to the list cannot affect them.
+    pub(super) fn hold_items(&mut self, list: Value) -> Result<Args> {
+        let (first, mut walk) = (self.held.len(), Walk::new(list));
+        while let Some(link) = self.next_link(&mut walk)? {
+            self.held.push(self.heap.conses[link].car);
+        }
+        self.host.check_memory(size_of_val(self.held.as_slice()))?;
+        if walk.rest.is_nil() { Ok(first..self.held.len()) } else { Err(improper(list)) }
+    }
+
+    /// The arguments of a primitive that takes a fixed number.
+    pub(super) fn exactly<const N: usize>(&self, args: Args) -> Result<[Value; N]> {
+        let given = &self.held[args];
+        given.try_into().map_err(|_| wrong_count(N, given.len()))
+    }
+
+    /// Takes the next argument, which must be there.
+    pub(super) fn take(&self, args: &mut Args) -> Result<Value> {
+        args.next().map(|place| self.held[place]).ok_or_else(|| Stop::error("too few arguments"))
+    }
+
+    /// Garbage is collected only here, on entry to a call and between top-level forms. A value that
+    /// is needed after an [`eval`](Self::eval) must therefore be held.
+    pub(super) fn collect_if_due(&mut self) -> Result<()> {
+        if !self.heap.is_due() && !self.host.limits().always_collect {
+            return Ok(());
+        }
+        let mut roots = self.held.clone();
+        roots.extend(self.calls.iter().map(|&call| Value::Cons(call)));
+        roots.extend([self.variables.head(), self.functions.head()]);
+        self.heap.collect(roots);
+        self.host.check_memory(self.heap.bytes())
+    }
+}
+
+#[cold]
+pub(super) fn expected(wanted: &str, got: Value) -> Box<Stop> {
+    Stop::error(format!("expected {wanted}, got {}", got.description()))
+}
+
+/// The error for a `list` that does not end in `nil`.
+#[cold]
+pub(super) fn improper(list: Value) -> Box<Stop> {
+    match list {
+        Value::Cons(_) => Stop::error("expected a proper list, got a dotted one"),
+        _ => expected("a proper list", list),
+    }
+}
+
+#[cold]
+pub(super) fn wrong_count(wanted: usize, got: usize) -> Box<Stop> {
+    let plural = if wanted == 1 { "" } else { "s" };
+    Stop::error(format!("expected {wanted} argument{plural}, got {got}"))
+}

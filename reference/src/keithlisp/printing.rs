@@ -1,0 +1,76 @@
+//! Turning values into text.
+
+use super::Machine;
+use super::evaluation::Args;
+use super::heap::Value;
+use super::reading::ESCAPES;
+use super::walk::Walk;
+use crate::host::with_stack;
+use crate::stop::Result;
+use crate::{Limit, Note};
+
+pub(super) fn print(machine: &mut Machine, args: Args) -> Result<Value> {
+    let [value] = machine.exactly(args)?;
+    machine.write_line(value)?;
+    Ok(value)
+}
+
+impl Machine {
+    /// Writes all of a value, or none of it if it has no end.
+    pub(super) fn write_line(&mut self, value: Value) -> Result<()> {
+        let mut text = Vec::new();
+        self.render(value, 0, &mut text)?;
+        text.push(b'\n');
+        self.host.write(&text)
+    }
+
+    fn render(&mut self, value: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
+        self.host.check_depth(depth)?;
+        match value {
+            Value::Nil => text.extend(b"nil"),
+            Value::Integer(integer) => text.extend(integer.to_string().bytes()),
+            Value::Symbol(id) => text.extend(self.heap.name(id)),
+            Value::String(id) => render_string(&self.heap.strings[id], text),
+            Value::Cons(_) => with_stack(depth, || self.render_list(value, depth + 1, text))?,
+            Value::Function(_) => self.render_definition(b"#<function>", text),
+            Value::Macro(_) => self.render_definition(b"#<macro>", text),
+            Value::Primitive(_) => self.render_definition(b"#<primitive>", text),
+        }
+        self.host.check_text(text.len())
+    }
+
+    fn render_list(&mut self, list: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
+        // Nested deeper than there are conses, it must have come round through a car.
+        if depth > self.heap.conses.len() {
+            self.host.note(Note::Unspecified("how a cyclic list prints"));
+            return Err(Limit::Cycle.into());
+        }
+        let mut walk = Walk::new(list);
+        while let Some(link) = self.next_link(&mut walk)? {
+            text.push(if walk.passed == 1 { b'(' } else { b' ' });
+            self.render(self.heap.conses[link].car, depth, text)?;
+        }
+        if !walk.rest.is_nil() {
+            text.extend(b" . ");
+            self.render(walk.rest, depth, text)?;
+        }
+        text.push(b')');
+        Ok(())
+    }
+
+    fn render_definition(&mut self, shown: &[u8], text: &mut Vec<u8>) {
+        self.host.note(Note::Unspecified("how a definition prints"));
+        text.extend(shown);
+    }
+}
+
+fn render_string(string: &[u8], text: &mut Vec<u8>) {
+    text.push(b'"');
+    for &byte in string {
+        match ESCAPES.iter().find(|&&(_, meant)| meant == byte) {
+            Some(&(letter, _)) => text.extend([b'\\', letter]),
+            None => text.push(byte),
+        }
+    }
+    text.push(b'"');
+}

@@ -1,0 +1,159 @@
+//! The syms-alist and the funs-alist: ordinary lists, with a memory of where names were found.
+//!
+//! The list alone decides what a name means. The memory is there because every call lengthens the
+//! syms-alist, so that a recursion which reads a global would take time quadratic in its depth.
+//! The conses that a search has passed are watched, and a change to one wipes the memory.
+
+use std::collections::BTreeMap;
+
+use super::heap::{Heap, Value};
+use super::walk::Walk;
+use crate::arena::Id;
+use crate::stop::{Result, Stop};
+use crate::{Host, Note};
+
+const DAMAGED: Note = Note::Unspecified("a syms-alist or funs-alist that is no association list");
+
+pub(super) struct Table {
+    title: &'static str,
+    head: Value,
+    /// For each name, its first few entries, the topmost last. `None` says that no more follow.
+    known: BTreeMap<Id, Vec<Option<Id>>>,
+    /// The value of [`Heap::edits`] for which `known` holds.
+    edits: u64,
+}
+
+/// Where an entry is in the list.
+struct Place {
+    previous: Option<Id>,
+    link: Id,
+    entry: Id,
+}
+
+impl Table {
+    pub(super) fn new(title: &'static str, head: Value) -> Self {
+        Self { title, head, known: BTreeMap::new(), edits: 0 }
+    }
+
+    pub(super) fn head(&self) -> Value {
+        self.head
+    }
+
+    /// The topmost entry for `name`.
+    pub(super) fn find(
+        &mut self,
+        name: Id,
+        heap: &mut Heap,
+        host: &mut Host,
+    ) -> Result<Option<Id>> {
+        if let Some(&entry) = self.known(name, heap).last() {
+            return Ok(entry);
+        }
+        let entry = self.search(name, heap, host)?.map(|place| place.entry);
+        self.known(name, heap).push(entry);
+        Ok(entry)
+    }
+
+    /// Puts a new entry on top, and returns it.
+    pub(super) fn push(&mut self, name: Id, value: Value, heap: &mut Heap) -> Value {
+        let entry = heap.add_cons(Value::Symbol(name), value);
+        let link = heap.add_cons(Value::Cons(entry), self.head);
+        watch(link, entry, heap);
+        self.head = Value::Cons(link);
+        self.known(name, heap).push(Some(entry));
+        Value::Cons(entry)
+    }
+
+    /// Removes the topmost entry for `name`, if there is one. Says whether that changed a cons.
+    pub(super) fn remove(&mut self, name: Id, heap: &mut Heap, host: &mut Host) -> Result<bool> {
+        let Some(place) = self.search(name, heap, host)? else { return Ok(false) };
+        self.unlink(place.previous, place.link, heap);
+        self.known(name, heap).pop();
+        Ok(place.previous.is_some())
+    }
+
+    /// Removes one entry for each of `names`. This follows a stop, when the budget may be spent,
+    /// so it makes a single pass and cannot fail.
+    pub(super) fn remove_all(&mut self, names: &[Id], heap: &mut Heap, host: &mut Host) {
+        let mut owed = BTreeMap::<Id, usize>::new();
+        names.iter().for_each(|&name| *owed.entry(name).or_default() += 1);
+        let (mut walk, mut previous, mut left) = (Walk::new(self.head), None, names.len());
+        while left > 0
+            && let Some(link) = walk.next_unmetered(heap)
+        {
+            if !matches!(heap.conses[link].car, Value::Cons(_)) {
+                host.note(DAMAGED);
+            }
+            match name_at(link, heap).and_then(|name| owed.get_mut(&name)) {
+                Some(count @ 1..) => {
+                    (*count, left) = (*count - 1, left - 1);
+                    self.unlink(previous, link, heap);
+                }
+                _ => previous = Some(link),
+            }
+        }
+        if left > 0 && !walk.rest.is_nil() {
+            host.note(DAMAGED);
+        }
+        self.forget();
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.known.clear();
+    }
+
+    /// The names that have an entry, some of them more than once.
+    pub(super) fn names(&self, heap: &Heap) -> impl Iterator<Item = Id> {
+        let mut walk = Walk::new(self.head);
+        std::iter::from_fn(move || walk.next_unmetered(heap)).filter_map(|link| name_at(link, heap))
+    }
+
+    fn known(&mut self, name: Id, heap: &Heap) -> &mut Vec<Option<Id>> {
+        if self.edits != heap.edits {
+            self.edits = heap.edits;
+            self.forget();
+        }
+        self.known.entry(name).or_default()
+    }
+
+    fn search(&self, name: Id, heap: &mut Heap, host: &mut Host) -> Result<Option<Place>> {
+        let (mut walk, mut previous) = (Walk::new(self.head), None);
+        while let Some(link) = walk.next(heap, host)? {
+            let Value::Cons(entry) = heap.conses[link].car else { return Err(self.damaged(host)) };
+            watch(link, entry, heap);
+            if heap.conses[entry].car == Value::Symbol(name) {
+                return Ok(Some(Place { previous, link, entry }));
+            }
+            previous = Some(link);
+        }
+        if walk.rest.is_nil() { Ok(None) } else { Err(self.damaged(host)) }
+    }
+
+    /// Does not count as an edit: the callers know what it does to the memory.
+    fn unlink(&mut self, previous: Option<Id>, link: Id, heap: &mut Heap) {
+        let rest = heap.conses[link].cdr;
+        match previous {
+            Some(previous) => heap.conses[previous].cdr = rest,
+            None => self.head = rest,
+        }
+    }
+
+    #[cold]
+    fn damaged(&self, host: &mut Host) -> Box<Stop> {
+        host.note(DAMAGED);
+        Stop::error(format!("{} is no longer an association list", self.title))
+    }
+}
+
+/// The cdr of an entry is its value, which is never remembered and so may change freely.
+fn watch(link: Id, entry: Id, heap: &mut Heap) {
+    heap.conses[link].car_watched = true;
+    heap.conses[link].cdr_watched = true;
+    heap.conses[entry].car_watched = true;
+}
+
+fn name_at(link: Id, heap: &Heap) -> Option<Id> {
+    let Value::Cons(entry) = heap.conses[link].car else { return None };
+    let Value::Symbol(name) = heap.conses[entry].car else { return None };
+    Some(name)
+}
