@@ -71,6 +71,18 @@ pub static FE: Dialect = Dialect {
     }),
 };
 
+/// Keithlisp, by keith. No original was available, so there are no known failures to list.
+pub static KEITHLISP: Dialect = Dialect {
+    language: Some(&lispec_reference::KEITHLISP),
+    chapters: chapters!("keithlisp": "reading" "evaluation" "variables" "control" "functions"
+        "macros" "lists" "alists" "predicates" "numbers" "printing" "programs"),
+    known_failures: &[],
+    print_line: Some("print"),
+    failing_forms: &["(no-such-function)"],
+    // A second name for `print` would take `fun-set!`, which a young port may lack.
+    script: Some(ScriptStyle { extension: ".lisp", opening: "", echo: "print", closing: "" }),
+};
+
 /// Any other Lisp. It has no reference and no specification: it checks documents against a REPL.
 pub static NONE: Dialect = Dialect {
     language: None,
@@ -82,7 +94,7 @@ pub static NONE: Dialect = Dialect {
 };
 
 /// Every dialect.
-pub static ALL: &[&Dialect] = &[&FE, &NONE];
+pub static ALL: &[&Dialect] = &[&FE, &KEITHLISP, &NONE];
 
 impl Dialect {
     /// The dialect that `--dialect` calls so.
