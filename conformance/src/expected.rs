@@ -107,12 +107,21 @@ impl Expected {
         Self::parse(&taken, Notation::Strict).map_or(Cow::Borrowed(self), Cow::Owned)
     }
 
-    /// The lines of text, without the blank ones that may only separate this step from the next.
+    /// Other lines, read in the same notation.
+    pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
+        Self::parse(&lines.iter().map(String::as_str).collect::<Vec<_>>(), self.notation)
+    }
+
+    /// How many of the last lines are blank, and may only separate this step from the next.
+    pub(crate) fn separators(&self) -> usize {
+        let blank = self.lines.iter().rev().take_while(|line| line.trim().is_empty());
+        if self.notation == Notation::Strict { 0 } else { blank.count() }
+    }
+
+    /// The lines of text that output must have.
     pub(crate) fn required_lines(&self) -> &[String] {
         let Text::Lines(count) = self.text else { return &[] };
-        let is_separator =
-            |line: &&String| self.notation != Notation::Strict && line.trim().is_empty();
-        &self.lines[..count - self.lines[..count].iter().rev().take_while(is_separator).count()]
+        &self.lines[..count.min(self.lines.len() - self.separators())]
     }
 
     /// Whether `actual` is the expected text.

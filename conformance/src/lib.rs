@@ -17,6 +17,7 @@
 //! Data flows one way: [`Document`], [`Example`], [`Implementation`], [`Outcome`], [`Verdict`],
 //! [`Report`].
 
+mod bless;
 mod check;
 pub mod dialect;
 mod document;
@@ -32,6 +33,7 @@ mod suite;
 pub mod text;
 mod toml_file;
 
+pub use bless::Blessing;
 pub use check::Check;
 pub use dialect::Dialect;
 pub use document::{Document, Example, Level, Reading, Role, Rule, Step, write_transcript};

@@ -93,9 +93,12 @@ impl TextFile {
 
     /// The text with LF line ends, if all its lines end alike. Otherwise a CR may be meant, and stays.
     pub fn with_plain_line_ends(&self) -> String {
-        let mut endings = lines(&self.content).map(|(_, ending)| ending).filter(|end| !end.is_empty());
+        let mut endings =
+            lines(&self.content).map(|(_, ending)| ending).filter(|end| !end.is_empty());
         match endings.next() {
-            Some(first) if endings.all(|ending| ending == first) => self.content.replace(first, "\n"),
+            Some(first) if endings.all(|ending| ending == first) => {
+                self.content.replace(first, "\n")
+            }
             _ => self.content.clone(),
         }
     }

@@ -23,6 +23,8 @@ pub(super) struct Script {
     marker: Marker,
     errors: ErrorStyle,
     crlf: bool,
+    /// It goes on to the next form after an error, so its standard error fits no one step.
+    carries_on: bool,
 }
 
 /// What the process did with one file.
@@ -45,18 +47,25 @@ impl Script {
             return Err(external.unsuitable(problem, "Name one with `--dialect`, or use its REPL."));
         };
         let errors = ErrorStyle::new(&external, "");
-        let mut script = Self { external, style, marker: Marker::new(), errors, crlf: false };
+        let mut script =
+            Self { external, style, marker: Marker::new(), errors, crlf: false, carries_on: false };
         let empty = script.trace(&[])?;
         if !empty.started || empty.halt.exit_code() != Some(0) {
             let fate = empty.halt.describe(&empty.stderr);
             let problem = printable(&format!("did not run a file that prints a string: it {fate}"));
             return Err(script.external.unsuitable(problem, ADVICE));
         }
+        if script.trace(&["1"])?.texts.concat().contains(&format!("({} 1", style.echo)) {
+            return Err(script
+                .external
+                .unsuitable("did not run a file: it only repeats it", ADVICE));
+        }
         script.crlf = empty.crlf;
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
         for form in script.external.dialect.failing_forms {
-            let stderr = script.trace(&[form])?.stderr;
-            script.errors.learn(&stderr);
+            let failure = script.trace(&[form])?;
+            script.errors.learn(&failure.stderr);
+            script.carries_on |= !failure.texts.is_empty();
         }
         Ok(script)
     }
@@ -84,7 +93,7 @@ impl Script {
             for piece in super::pieces(syntax, input) {
                 match syntax.forms(piece).first() {
                     Some(form) if !self.needs_top_level(form) => {
-                        source += &format!("({echo} {piece}\n)")
+                        source += &format!("({echo} {piece}\n)");
                     }
                     _ => source += piece,
                 }
@@ -153,8 +162,11 @@ impl Script {
     fn outcomes(&self, inputs: &[&str], trace: &Trace) -> Option<Vec<Outcome>> {
         let mut outcomes: Vec<Outcome> =
             trace.texts.iter().map(|text| self.errors.outcome(text.clone(), "")).collect();
+        let reports_error =
+            || self.errors.outcome(String::new(), &trace.stderr).ending != Ending::Value;
         match inputs.get(outcomes.len()) {
             _ if !trace.started => return None,
+            _ if self.carries_on && reports_error() => return None,
             Some(input) => {
                 let is_complete = self.external.dialect.syntax().is_complete(input);
                 outcomes.push(self.last_outcome(trace.rest.clone(), trace, is_complete));
@@ -172,13 +184,16 @@ impl Script {
     fn search(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         let mut outcomes = Vec::new();
         for count in 1..=inputs.len() {
-            let mut trace = self.trace(&inputs[..count])?;
+            let trace = self.trace(&inputs[..count])?;
             let Some(found) = self.outcomes(&inputs[..count], &trace) else {
-                let text = trace.texts.pop().unwrap_or_else(|| trace.rest.clone());
+                let text = trace.texts.get(count - 1).unwrap_or(&trace.rest).clone();
                 outcomes.push(self.last_outcome(text, &trace, true));
                 break;
             };
             outcomes = found;
+            if outcomes.iter().any(|outcome| outcome.ending != Ending::Value) {
+                break;
+            }
         }
         Ok(outcomes)
     }

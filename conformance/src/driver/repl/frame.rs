@@ -18,7 +18,7 @@ pub(super) struct Frame {
     pub(super) value_sign: String,
     /// What comes between a step's text and the marker's word: a prompt, and perhaps a quote.
     pub(super) before_marker: String,
-    /// What is written when the input ends.
+    /// What is written around the error when the input ends within a form: prompts, or a goodbye.
     pub(super) farewell: String,
 }
 
@@ -38,19 +38,24 @@ impl Frame {
         self.without_value_sign(self.after_input(input, text))
     }
 
-    /// The text of a step that was followed by the end of the input.
+    /// What follows an input that has no line end, because the end of the file came next.
     pub(super) fn last_text(&self, input: &str, raw: &str) -> String {
-        let cleaned = self.clean(raw);
-        let text = self.strip_end(&cleaned, &self.farewell).unwrap_or(&cleaned);
-        let text = self.after_input(input, text);
-        // A REPL that gathers lines prompts once more before it meets the end.
-        let text = self.strip_line_prompt(text).unwrap_or(text);
-        if text.trim().is_empty() { String::new() } else { self.without_value_sign(text) }
+        let text = self.clean(raw);
+        if !self.echo {
+            return self.after_input(input, &text).to_owned();
+        }
+        after_echo(&text, input).unwrap_or(&text).to_owned()
+    }
+
+    pub(super) fn without_farewell(&self, text: &str) -> String {
+        self.strip_end(text, &self.farewell).unwrap_or(text).to_owned()
     }
 
     fn after_input<'a>(&self, input: &str, text: &'a str) -> &'a str {
         if self.echo {
-            return input.split('\n').fold(text, after_echo);
+            let next_line = |rest: &'a str| rest.split_once('\n').map_or("", |(_, next)| next);
+            let after_line = |text, line| after_echo(text, line).map_or(text, next_line);
+            return input.split('\n').fold(text, after_line);
         }
         let text = self.strip_start(text, &self.prompt).unwrap_or(text);
         input.matches('\n').fold(text, |text, _| self.strip_line_prompt(text).unwrap_or(text))
@@ -99,13 +104,10 @@ impl Frame {
     }
 }
 
-/// What follows the line on which all of `typed` has come back. The echo holds its characters in
-/// order, whatever prompts, redraws and line breaks lie between them.
-fn after_echo<'a>(text: &'a str, typed: &str) -> &'a str {
+/// What follows once all of `typed` has come back. The echo holds its characters in order, whatever
+/// prompts, redraws and line breaks lie between them.
+fn after_echo<'a>(text: &'a str, typed: &str) -> Option<&'a str> {
     let mut rest = text.chars();
-    let mut wanted = typed.chars().filter(|character| character.is_ascii_graphic());
-    if !wanted.all(|wanted| rest.any(|found| found == wanted)) {
-        return text;
-    }
-    rest.as_str().split_once('\n').map_or("", |(_, after)| after)
+    let mut wanted = typed.chars().filter(char::is_ascii_graphic);
+    wanted.all(|wanted| rest.any(|found| found == wanted)).then_some(rest.as_str())
 }

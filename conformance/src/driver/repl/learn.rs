@@ -27,7 +27,8 @@ impl Repl {
         for form in external.dialect.failing_forms {
             errors.learn(&prober.ask(Some(form))?.stderr);
         }
-        frame.farewell = frame.clean(&prober.session()?.finish("")?.stdout);
+        let last = prober.session()?.finish("(")?;
+        frame.farewell = errors.outcome(frame.last_text("(", &last.stdout), &last.stderr).text;
         drop(prober);
         Ok(Self { external, marker, frame, errors })
     }
@@ -105,9 +106,9 @@ fn learn_prompts(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), Setup
     let leads = [two_lines, text_of(&format!(";\n{number}"))?].map(|text| before(text, number));
     let extra =
         |lead: &String| Some(lead.strip_prefix(prompt)?.strip_suffix(value_sign)?.to_owned());
-    let line_prompts = leads.iter().flatten().filter_map(extra);
+    let line_prompts = leads.iter().flatten().filter_map(extra).filter(|extra| !extra.is_empty());
     frame.line_prompts =
-        line_prompts.filter(|extra| !extra.is_empty() && !extra.contains('\n')).collect();
+        line_prompts.filter(|extra| extra == prompt || !extra.contains('\n')).collect();
     (frame.prompt, frame.value_sign) = (prompt.to_owned(), value_sign.to_owned());
     Ok(())
 }

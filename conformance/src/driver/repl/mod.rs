@@ -63,11 +63,11 @@ impl Repl {
 
     /// The outcome of an incomplete input, after which the REPL is right to end.
     fn last_outcome(&self, input: &str, exchange: Exchange) -> Outcome {
-        match exchange.halt.and_then(Halt::exit_code) {
-            Some(_) => {
-                self.errors.outcome(self.frame.last_text(input, &exchange.stdout), &exchange.stderr)
-            }
-            None => self.outcome(input, exchange),
+        if exchange.halt.and_then(Halt::exit_code).is_none() {
+            return self.outcome(input, exchange);
         }
+        let outcome =
+            self.errors.outcome(self.frame.last_text(input, &exchange.stdout), &exchange.stderr);
+        Outcome::new(self.frame.without_farewell(&outcome.text), outcome.ending)
     }
 }
