@@ -1,8 +1,10 @@
 //! The `lispec` command: it parses arguments, calls the libraries and prints.
 
 mod check;
+mod fuzz;
 mod options;
 mod output;
+mod reduce;
 mod repl;
 mod run;
 
@@ -28,6 +30,10 @@ enum Command {
     Repl(repl::Arguments),
     /// Check an interpreter against the specification, or against your documents
     Check(check::Arguments),
+    /// Compare an interpreter with the reference on generated programs
+    Fuzz(fuzz::Arguments),
+    /// Shrink a program on which an interpreter differs from the reference
+    Reduce(reduce::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -35,6 +41,8 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::main(arguments),
         Command::Repl(arguments) => repl::main(arguments),
         Command::Check(arguments) => check::main(arguments),
+        Command::Fuzz(arguments) => fuzz::main(arguments),
+        Command::Reduce(arguments) => reduce::main(arguments),
     };
     result.unwrap_or_else(Failure::report)
 }

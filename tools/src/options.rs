@@ -12,6 +12,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lispec_conformance::{
     Dialect, Driver, ErrorPattern, Errors, External, Implementation, KnownFailures, dialect,
 };
+use lispec_fuzz::{Comparison, Generator};
 use lispec_reference::Language;
 
 use crate::output::Failure;
@@ -72,7 +73,7 @@ pub(crate) struct Target {
     /// Rules that are known to fail: a file, or a built-in list such as rxi-fe
     #[arg(long, value_name = "FILE")]
     known_failures: Option<PathBuf>,
-    /// How many examples run at once [default: one for each processor]
+    /// How many examples or programs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N")]
     pub(crate) jobs: Option<NonZero<usize>>,
     /// The interpreter and its arguments [default: the reference]
@@ -102,6 +103,17 @@ impl Target {
         external.error_pattern = self.error_pattern.clone();
         external.interrupt = interrupt;
         Ok(external.connect()?)
+    }
+
+    pub(crate) fn comparison(&self, interrupt: Arc<AtomicBool>) -> Result<Comparison, Failure> {
+        let dialect = self.dialect.get();
+        let mut comparison =
+            Comparison::new(Generator::for_dialect(dialect).ok_or_else(no_reference)?);
+        comparison.errors = self.errors.unwrap_or_default();
+        comparison.known_failures = self.known_failures()?;
+        comparison.known_failures.validate(dialect, None)?;
+        comparison.reference.limits.interrupt = Some(interrupt);
+        Ok(comparison)
     }
 
     /// The options that decide what an example does, as words of a command line.

@@ -91,7 +91,7 @@ pub(crate) fn standard_output() -> Box<dyn Write> {
 }
 
 /// A no-break space is legal in a symbol, but far more often a baffling accident.
-fn read_source(path: &Path, syntax: Syntax) -> Result<String, FileError> {
+pub(crate) fn read_source(path: &Path, syntax: Syntax) -> Result<String, FileError> {
     let text = TextFile::read(path)?.with_plain_line_ends();
     let mut scanner = syntax.scanner();
     let mut line = 1;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{ExampleResult, Report, StepResult, Tally};
 use crate::expected::{Text, Want, is_remark, split_remark};
-use crate::{Example, Expected, FileError, Step};
+use crate::{Example, Expected, FileError, Outcome, Step};
 
 const VERSION: u32 = 1;
 
@@ -32,6 +32,13 @@ impl Report {
     }
 }
 
+impl Outcome {
+    /// The outcome as it stands in reports.
+    pub fn to_json(&self) -> Value {
+        json!({ "text": self.text, "ending": self.ending.name(), "detail": self.ending.detail() })
+    }
+}
+
 fn error(error: &FileError) -> Value {
     json!({ "file": error.file, "line": error.line, "message": error.message })
 }
@@ -52,10 +59,7 @@ fn result(result: &ExampleResult) -> Value {
     let judged_step = |(written, judged): (&Step, &StepResult)| {
         let mut object = step(written);
         object["verdict"] = json!(judged.verdict.name());
-        object["actual"] = judged.outcome.as_ref().map_or(Value::Null, |outcome| {
-            let (ending, detail) = (outcome.ending.name(), outcome.ending.detail());
-            json!({ "text": outcome.text, "ending": ending, "detail": detail })
-        });
+        object["actual"] = json!(judged.outcome.as_ref().map(Outcome::to_json));
         if let Some(outcome) = judged.outcome.as_ref().filter(|_| written.expected.is_inferred()) {
             object["expected"] = expected(&written.expected.settled(outcome));
         }

@@ -160,8 +160,9 @@ fn difference(expected: &Expected, outcome: &Outcome) -> String {
 }
 
 /// What the reference did, marked `-`, against what an implementation did, marked `+`.
-pub fn outcome_diff(expected: &Outcome, actual: &Outcome) -> String {
-    diff(&shown(expected), &shown(actual))
+pub fn outcome_diff(expected: &Outcome, actual: &Outcome, colour: bool) -> String {
+    let coloured = diff(&shown(expected), &shown(actual));
+    if colour { coloured } else { anstream::adapter::strip_str(&coloured).to_string() }
 }
 
 fn shown(outcome: &Outcome) -> Vec<String> {

@@ -1,0 +1,56 @@
+//! A reduced difference, and the transcript that keeps it as a regression test.
+
+use std::path::{Path, PathBuf};
+
+use lispec_conformance::text::write_atomically;
+use lispec_conformance::{Dialect, FileError, outcome_diff, write_transcript};
+
+use crate::Difference;
+
+/// One way in which an implementation differs from the reference.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The smallest program that was found to show it.
+    pub difference: Difference,
+    /// The index of the first generated program that showed it.
+    pub case: u64,
+    /// How many programs showed what seems to be the same cause.
+    pub count: u64,
+    /// Running the program again did not always give a difference.
+    pub flaky: bool,
+}
+
+impl Difference {
+    /// A Markdown document whose one example is the program, with the reference's results.
+    pub fn transcript(&self, dialect: &Dialect, title: &str) -> String {
+        let example =
+            write_transcript(dialect, self.program.inputs().into_iter().zip(&self.expected));
+        let diff = self.expected.last().map(|last| outcome_diff(last, &self.actual, false));
+        format!(
+            "# {title}\n\nThe results below are the reference's.\n\n{example}\n\
+             In the last step, the reference (`-`) and the implementation (`+`) differed so:\n\n\
+             ~~~~diff\n{}~~~~\n",
+            diff.unwrap_or_default().replace("  ~~~~", "      ~~~~"),
+        )
+    }
+}
+
+impl Finding {
+    /// Writes the transcript into `folder`, under a name that depends on the program alone, so
+    /// that no other finding is ever overwritten.
+    pub fn save(&self, dialect: &Dialect, folder: &Path) -> Result<PathBuf, FileError> {
+        let program = self.difference.program.to_string();
+        let hash = program.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+        let path = folder.join(format!("{}-{hash:016x}.md", dialect.name()));
+        let title =
+            if self.flaky { "A flaky finding: it does not show on every run" } else { "A finding" };
+        // The user may have added notes to a transcript from an earlier run.
+        if !path.exists() {
+            write_atomically(&path, self.difference.transcript(dialect, title).as_bytes())?;
+        }
+        Ok(path)
+    }
+}

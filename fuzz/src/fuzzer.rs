@@ -1,0 +1,281 @@
+//! The differential loop: generate, compare, confirm, reduce, merge.
+
+use std::num::NonZero;
+use std::str::FromStr;
+use std::time::{Duration, Instant};
+
+use lispec_conformance::{Ending, Implementation, SetupError, Suite};
+use rayon::prelude::*;
+
+use crate::cause::Cause;
+use crate::{Compared, Comparison, Difference, Finding, Generator, Program};
+
+/// How often a difference must show again not to be called flaky.
+const CONFIRMATIONS: usize = 3;
+
+/// One of several equal parts of a run, written `I/N` with `I` from 1 to `N`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: u64,
+    count: u64,
+}
+
+impl Default for Shard {
+    fn default() -> Self {
+        Self { index: 1, count: 1 }
+    }
+}
+
+impl FromStr for Shard {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers =
+            text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
+        let (index, count) = numbers
+            .filter(|&(index, count)| (1..=count).contains(&index))
+            .ok_or("expected I/N, with I from 1 to N")?;
+        Ok(Self { index, count })
+    }
+}
+
+/// A fuzzing run. It ends when any of its bounds is reached.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fuzzer {
+    /// The dialect, and how programs are compared.
+    pub comparison: Comparison,
+    /// The same seed gives the same programs and findings, however many jobs there are.
+    pub seed: u64,
+    /// How many programs there are, in all shards together.
+    pub cases: u64,
+    /// How long new programs are tried. A reduction that has begun is finished.
+    pub time: Duration,
+    /// How many distinct findings are enough.
+    pub max_findings: usize,
+    /// Which of the programs this run takes.
+    pub shard: Shard,
+    /// How many programs run at once. The default is one for each processor.
+    pub jobs: Option<NonZero<usize>>,
+}
+
+/// What a run has found so far.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many programs were compared.
+    pub programs: u64,
+    /// How many of them reached a limit, or something unspecified.
+    pub inconclusive: u64,
+    /// How many of them reached a known failure.
+    pub known: u64,
+    /// The distinct findings, in the order in which they were found.
+    pub findings: Vec<Finding>,
+    /// How long it has taken.
+    pub elapsed: Duration,
+    /// The user ended it early.
+    pub interrupted: bool,
+}
+
+/// Something that happened during a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// Some more programs were compared.
+    Ran(&'a Summary),
+    /// A new finding was reduced.
+    Found(&'a Finding),
+}
+
+impl Fuzzer {
+    /// 10,000 programs from seed 0, or up to 10 findings.
+    pub fn new(generator: &'static Generator) -> Self {
+        Self {
+            comparison: Comparison::new(generator),
+            seed: 0,
+            cases: 10_000,
+            time: Duration::MAX,
+            max_findings: 10,
+            shard: Shard::default(),
+            jobs: None,
+        }
+    }
+
+    /// Compares `implementation` with the reference on generated programs.
+    pub fn run(&self, implementation: &dyn Implementation) -> Result<Summary, SetupError> {
+        self.run_with_progress(implementation, &mut |_| {})
+    }
+
+    /// Like [`run`](Self::run), and tells `progress` what happens.
+    pub fn run_with_progress(
+        &self,
+        implementation: &dyn Implementation,
+        progress: &mut dyn FnMut(Progress<'_>),
+    ) -> Result<Summary, SetupError> {
+        let (summary, started) = (Summary::default(), Instant::now());
+        let mut run =
+            Run { fuzzer: self, implementation, progress, summary, started, causes: Vec::new() };
+        match run.learn_known_causes().and_then(|()| run.compare_all()) {
+            Err(SetupError::Interrupted) => run.summary.interrupted = true,
+            result => result?,
+        }
+        Ok(Summary { elapsed: started.elapsed(), ..run.summary })
+    }
+}
+
+struct Run<'a> {
+    fuzzer: &'a Fuzzer,
+    implementation: &'a dyn Implementation,
+    progress: &'a mut dyn FnMut(Progress<'_>),
+    summary: Summary,
+    started: Instant,
+    causes: Vec<Seen>,
+}
+
+struct Seen {
+    cause: Cause,
+    /// The index of its finding, or `None` if it is a known failure.
+    finding: Option<usize>,
+    /// How many unreduced differences it might have explained.
+    suspicions: u64,
+}
+
+impl Run<'_> {
+    /// A known rule that has no corner in the reference is recognised by its reduced examples.
+    fn learn_known_causes(&mut self) -> Result<(), SetupError> {
+        let comparison = &self.fuzzer.comparison;
+        if comparison.known_failures.ids().next().is_none() {
+            return Ok(());
+        }
+        for example in Suite::spec(comparison.generator.dialect()).examples() {
+            if example
+                .rule
+                .as_ref()
+                .is_some_and(|rule| comparison.known_failures.reason(&rule.id).is_some())
+                && let Some(difference) =
+                    comparison.difference(&Program::new(example.inputs()), self.implementation)?
+            {
+                let cause = Cause::of(
+                    &comparison.reduce(difference, self.implementation)?,
+                    comparison.generator,
+                );
+                self.causes.push(Seen { cause, finding: None, suspicions: 0 });
+            }
+        }
+        Ok(())
+    }
+
+    /// Programs run in parallel, a batch at a time, and their results are then taken in order.
+    fn compare_all(&mut self) -> Result<(), SetupError> {
+        const BATCH_TIME: Duration = Duration::from_millis(50);
+        let Fuzzer { comparison, seed, cases, time, shard, jobs, .. } = self.fuzzer;
+        let (implementation, started) = (self.implementation, self.started);
+        let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, NonZero::get));
+        let threads = threads.build().map_err(std::io::Error::other)?;
+        let compare = |&case: &u64| {
+            let program = || comparison.generator.program(*seed, case);
+            (started.elapsed() < *time).then(|| comparison.compare(&program(), implementation))
+        };
+
+        let mut indices =
+            (shard.index - 1..*cases).step_by(usize::try_from(shard.count).unwrap_or(usize::MAX));
+        let mut batch_size = threads.current_num_threads();
+        loop {
+            let (batch, batch_started) =
+                (Vec::from_iter(indices.by_ref().take(batch_size)), Instant::now());
+            let results: Vec<_> = threads.install(|| batch.par_iter().map(compare).collect());
+            batch_size *= if batch_started.elapsed() < BATCH_TIME { 2 } else { 1 };
+            for (&case, result) in batch.iter().zip(results) {
+                let Some(compared) = result.transpose()? else { return Ok(()) };
+                self.summary.programs += 1;
+                match compared {
+                    Compared::Same => continue,
+                    Compared::Known => self.summary.known += 1,
+                    Compared::Inconclusive => self.summary.inconclusive += 1,
+                    Compared::Differs(difference) => {
+                        self.investigate(difference, case)?;
+                        if self.summary.findings.len() >= self.fuzzer.max_findings
+                            || started.elapsed() >= *time
+                        {
+                            return Ok(());
+                        }
+                    }
+                }
+            }
+            self.summary.elapsed = started.elapsed();
+            (self.progress)(Progress::Ran(&self.summary));
+            if batch.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn investigate(&mut self, difference: Difference, case: u64) -> Result<(), SetupError> {
+        let (comparison, implementation) = (&self.fuzzer.comparison, self.implementation);
+        let Some(again) = comparison.difference(&difference.program, implementation)? else {
+            match difference.actual.ending {
+                // A busy machine, and no fault of the implementation.
+                Ending::Timeout(_) => self.summary.inconclusive += 1,
+                _ => self.record_flaky(difference, case),
+            }
+            return Ok(());
+        };
+
+        // A common fault shows in thousands of programs. Reducing them all would take hours, so of
+        // those that it might explain, ever fewer are reduced to make sure.
+        let smaller = comparison.drop_steps(again, implementation)?;
+        if let Some(seen) = self.explanation(&smaller) {
+            seen.suspicions += 1;
+            if seen.suspicions.isqrt().pow(2) != seen.suspicions {
+                let finding = seen.finding;
+                self.count_again(finding);
+                return Ok(());
+            }
+        }
+        let reduced = comparison.reduce(smaller, implementation)?;
+        if let Some(finding) = self.explanation(&reduced).map(|seen| seen.finding) {
+            self.count_again(finding);
+            return Ok(());
+        }
+        // An interrupt here must not lose the finding; the next program will notice it.
+        let is_gone =
+            |_| matches!(comparison.difference(&reduced.program, implementation), Ok(None));
+        if (0..CONFIRMATIONS).any(is_gone) {
+            self.record_flaky(reduced, case);
+        } else {
+            let cause = Cause::of(&reduced, comparison.generator);
+            self.causes.push(Seen {
+                cause,
+                finding: Some(self.summary.findings.len()),
+                suspicions: 0,
+            });
+            self.record(Finding { difference: reduced, case, count: 1, flaky: false });
+        }
+        Ok(())
+    }
+
+    fn explanation(&mut self, difference: &Difference) -> Option<&mut Seen> {
+        let cause = Cause::of(difference, self.fuzzer.comparison.generator);
+        self.causes.iter_mut().find(|seen| seen.cause.explains(&cause))
+    }
+
+    fn count_again(&mut self, finding: Option<usize>) {
+        match finding {
+            Some(index) => self.summary.findings[index].count += 1,
+            None => self.summary.known += 1,
+        }
+    }
+
+    /// What does not repeat cannot be told apart by cause, so all flaky findings are one.
+    fn record_flaky(&mut self, difference: Difference, case: u64) {
+        match self.summary.findings.iter().position(|finding| finding.flaky) {
+            None => self.record(Finding { difference, case, count: 1, flaky: true }),
+            first => self.count_again(first),
+        }
+    }
+
+    fn record(&mut self, finding: Finding) {
+        (self.progress)(Progress::Found(&finding));
+        self.summary.findings.push(finding);
+    }
+}

@@ -1,0 +1,41 @@
+//! The source of a program's choices: a seed, or bytes from a coverage-guided fuzzer.
+
+use fastrand::Rng;
+
+pub(crate) struct Choices<'a> {
+    /// Used first.
+    bytes: &'a [u8],
+    rng: Rng,
+}
+
+impl<'a> Choices<'a> {
+    /// Each program has a stream of its own, so it does not matter which thread makes it, or when.
+    pub(crate) fn seeded(seed: u64, index: u64) -> Self {
+        let scrambled = |number: u64| Rng::with_seed(number).u64(..);
+        Self { bytes: &[], rng: Rng::with_seed(scrambled(scrambled(seed) ^ index)) }
+    }
+
+    pub(crate) fn from_bytes(bytes: &'a [u8]) -> Self {
+        Self { bytes, rng: Rng::with_seed(0) }
+    }
+
+    /// A number from 0 up to `bound`, which is not included and not zero.
+    pub(super) fn below(&mut self, bound: u32) -> u32 {
+        let Some((taken, rest)) = self.bytes.split_at_checked(if bound > 256 { 2 } else { 1 })
+        else {
+            return self.rng.u32(..bound);
+        };
+        self.bytes = rest;
+        taken.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)) % bound
+    }
+
+    /// A number from `least` to `most`. Half of the large ones are next to a power of two, where
+    /// fixed buffers end.
+    pub(super) fn size(&mut self, least: u32, most: u32) -> u32 {
+        let size = least + self.below(most - least + 1);
+        if size < 8 || self.below(2) == 0 {
+            return size;
+        }
+        ((1 << size.ilog2()) - 1 + self.below(3)).clamp(least, most)
+    }
+}

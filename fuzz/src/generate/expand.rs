@@ -1,0 +1,154 @@
+//! Expands a grammar into one program.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use super::Choices;
+use super::grammar::{Features, Filler, Grammar, KindId, Piece, Production, Separator};
+use crate::Program;
+
+/// Stands between steps while the program is one text.
+const END_OF_STEP: char = '\0';
+
+struct Expansion<'a, 'c> {
+    grammar: &'a Grammar,
+    choices: &'a mut Choices<'c>,
+    features: Features,
+    text: String,
+    /// The variables in scope, innermost last. A name is a range of `text`.
+    scope: Vec<(Range<usize>, KindId)>,
+    fresh_names: u32,
+    /// The productions to choose from; kept here only to reuse the allocation.
+    eligible: Vec<&'a Production>,
+}
+
+impl Grammar {
+    pub(crate) fn generate(&self, choices: &mut Choices<'_>) -> Program {
+        // Few features let each act undisturbed; many let them meet.
+        let eighths = [2, 4, 4, 6][choices.below(4) as usize];
+        let bits =
+            (0..self.feature_count()).map(|bit| u64::from(choices.below(8) < eighths) << bit);
+        let features = bits.sum::<Features>() & !self.reserved;
+        let depth = 3 + choices.below(4);
+        let mut expansion = Expansion {
+            grammar: self,
+            choices,
+            features,
+            text: String::with_capacity(512),
+            scope: Vec::new(),
+            fresh_names: 0,
+            eligible: Vec::new(),
+        };
+        expansion.expand(self.start, depth);
+        Program::new(expansion.text.split(END_OF_STEP).filter(|step| !step.is_empty()))
+    }
+}
+
+impl<'a> Expansion<'a, '_> {
+    fn expand(&mut self, kind: KindId, depth: u32) {
+        let production = self.choose(kind, depth);
+        let outer_scope = self.scope.len();
+        let mut labels: Vec<(u8, Range<usize>)> = Vec::new();
+        let recall = |labels: &[(u8, Range<usize>)], wanted: u8| {
+            let found = labels.iter().rfind(|(label, _)| *label == wanted);
+            found.map(|(_, range)| range.clone()).unwrap_or_default()
+        };
+        let inner = if production.only_passes_on() { depth } else { depth.saturating_sub(1) };
+        let mut repeats = 0;
+        for &piece in &production.pieces {
+            match piece {
+                Piece::Text(text) => self.text.push_str(text),
+                Piece::Gap => self.separate(Separator::Gap),
+                Piece::EndOfStep => self.separate(Separator::EndOfStep),
+                Piece::Hole { label, filler } => {
+                    let start = self.text.len();
+                    self.fill(filler, inner);
+                    labels.extend(label.map(|label| (label, start..self.text.len())));
+                }
+                Piece::Repeat { filler, count, separator } => {
+                    repeats = count.map_or(repeats, |(least, most)| self.choices.size(least, most));
+                    for index in 0..repeats {
+                        if index > 0 {
+                            self.separate(separator);
+                        }
+                        self.fill(filler, inner);
+                    }
+                }
+                Piece::Recall(label) => self.text.extend_from_within(recall(&labels, label)),
+                Piece::Declare(label, kind) => self.scope.push((recall(&labels, label), kind)),
+                Piece::Switch(feature, true) => self.features |= feature,
+                Piece::Switch(feature, false) => self.features &= !feature,
+            }
+        }
+        if !self.grammar.kinds[kind].declares {
+            self.scope.truncate(outer_scope);
+        }
+    }
+
+    fn choose(&mut self, kind: KindId, depth: u32) -> &'a Production {
+        let productions = &self.grammar.kinds[kind].productions;
+        let mut eligible = std::mem::take(&mut self.eligible);
+        eligible.clear();
+        eligible.extend(productions.iter().filter(|production| {
+            production.features & !self.features == 0
+                && (depth > 0 || production.is_shallow)
+                && production.needs.iter().all(|&kind| self.variables(kind).next().is_some())
+        }));
+        let total: u32 = eligible.iter().map(|production| production.weight).sum();
+        let mut ticket = if eligible.len() > 1 { self.choices.below(total) } else { 0 };
+        let chosen = eligible.iter().copied().find(|production| {
+            let wins = ticket < production.weight;
+            ticket = ticket.wrapping_sub(production.weight);
+            wins
+        });
+        self.eligible = eligible;
+        chosen.unwrap_or(&productions[0])
+    }
+
+    /// The variables of one kind that no inner one of the same name hides.
+    fn variables(&self, wanted: KindId) -> impl Iterator<Item = Range<usize>> {
+        let name = |range: &Range<usize>| &self.text[range.clone()];
+        let declared = self.scope.iter().enumerate().filter(move |(_, (_, kind))| *kind == wanted);
+        declared
+            .filter(move |(index, (range, _))| {
+                self.scope[index + 1..].iter().all(|(inner, _)| name(inner) != name(range))
+            })
+            .map(|(_, (range, _))| range.clone())
+    }
+
+    fn fill(&mut self, filler: Filler, depth: u32) {
+        match filler {
+            Filler::Kind(kind) => {
+                // Uneven depths give long thin forms as well as bushy ones.
+                let less = u32::from(depth > 1 && self.choices.below(3) == 0);
+                self.expand(kind, depth - less);
+            }
+            Filler::Variable(kind) => {
+                let index = self.choices.below(self.variables(kind).count().max(1) as u32);
+                let name = self.variables(kind).nth(index as usize);
+                match name {
+                    Some(name) => self.text.extend_from_within(name),
+                    // The template itself has just hidden the last one.
+                    None => self.fill(Filler::Fresh, depth),
+                }
+            }
+            Filler::Fresh => {
+                self.fresh_names += 1;
+                _ = write!(self.text, "v{}", self.fresh_names);
+            }
+        }
+    }
+
+    fn separate(&mut self, separator: Separator) {
+        match separator {
+            Separator::Gap
+                if self.features & self.grammar.spacing != 0 && self.choices.below(8) == 0 =>
+            {
+                self.expand(self.grammar.gap, 0);
+            }
+            Separator::Gap => self.text.push(' '),
+            Separator::EndOfStep => self.text.push(END_OF_STEP),
+            Separator::Nothing => {}
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Differential testing of small Lisps: finds a program on which an implementation differs from
+//! the reference, and shrinks it to a line.
+//!
+//! Use it beside `lispec-conformance`, whose examples catch only the mistakes that someone thought
+//! of. A [`Fuzzer`] does what `lispec fuzz` does. For a property test of your own, take programs
+//! from [`Generator::programs`] and give each to a [`Comparison`]:
+//!
+//! ```
+//! use lispec_fuzz::{Comparison, StackFe, generators::FE};
+//! use proptest::test_runner::TestRunner;
+//!
+//! let my_fe = StackFe::default();
+//! let comparison = Comparison::new(&FE);
+//! TestRunner::deterministic()
+//!     .run(&FE.programs(), |program| comparison.assert_same(&program, &my_fe))
+//!     .unwrap();
+//! ```
+
+mod cause;
+mod compare;
+mod finding;
+mod fuzzer;
+mod generate;
+pub mod generators;
+mod program;
+mod reduce;
+mod second;
+mod stack_fe;
+mod strategy;
+
+pub use compare::{Compared, Comparison, Difference};
+pub use finding::Finding;
+pub use fuzzer::{Fuzzer, Progress, Shard, Summary};
+pub use generators::Generator;
+pub use program::Program;
+pub use second::StackFe;
+pub use stack_fe::Fault;

@@ -1,0 +1,147 @@
+//! Shrinks a program on which an implementation differs, until no pass can shrink it further.
+
+mod passes;
+pub(crate) mod tree;
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use lispec_conformance::{Ending, Implementation, SetupError};
+
+use crate::{Comparison, Difference, Generator, Program};
+use passes::{Edit, PASSES, Piece};
+use tree::{END_OF_STEP, Tree};
+
+/// Each try at a difference that is a timeout costs that timeout, so its reduction is cut short.
+const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(30);
+
+/// Proposes ever smaller programs. The caller says which of them still show what it is after.
+pub(crate) struct Reducer {
+    generator: &'static Generator,
+    tree: Tree,
+    /// How many of the passes are in use, and the present one.
+    passes: usize,
+    pass: usize,
+    edits: Vec<Edit>,
+    next_edit: usize,
+    /// How many passes have run to their end since a program was last accepted.
+    fruitless: usize,
+    tried: HashSet<Program>,
+}
+
+impl Reducer {
+    pub(crate) fn new(generator: &'static Generator, program: &Program) -> Self {
+        let tree = Tree::new(program, generator.language().syntax);
+        let edits = PASSES[0](&tree, generator);
+        let (passes, tried) = (PASSES.len(), HashSet::new());
+        Self { generator, tree, passes, pass: 0, edits, next_edit: 0, fruitless: 0, tried }
+    }
+
+    /// The next program to try, or `None` at the fixed point.
+    pub(crate) fn propose(&mut self) -> Option<Program> {
+        while self.fruitless <= self.passes {
+            let Some(edit) = self.edits.get(self.next_edit) else {
+                (self.pass, self.next_edit) = ((self.pass + 1) % self.passes, 0);
+                self.edits = PASSES[self.pass](&self.tree, self.generator);
+                self.fruitless += 1;
+                continue;
+            };
+            self.next_edit += 1;
+            if let Some(program) = self.apply(edit).filter(|program| !self.tried.contains(program))
+            {
+                self.tried.insert(program.clone());
+                return Some(program);
+            }
+        }
+        None
+    }
+
+    /// Goes on from `program`, at the same place in the same pass.
+    pub(crate) fn accept(&mut self, program: &Program) {
+        self.tree = Tree::new(program, self.generator.language().syntax);
+        self.edits = PASSES[self.pass](&self.tree, self.generator);
+        (self.next_edit, self.fruitless) = (self.next_edit.saturating_sub(1), 0);
+    }
+
+    /// The edited program, if it is simpler and each step is still one form.
+    fn apply(&self, edit: &Edit) -> Option<Program> {
+        let old = self.tree.text.as_str();
+        let (mut text, mut copied) = (String::new(), 0);
+        for (span, piece) in edit {
+            text += old.get(copied..span.start)?;
+            text += match piece {
+                Piece::Copy(source) => &old[source.clone()],
+                Piece::New(new) => new,
+            };
+            copied = span.end;
+        }
+        text += &old[copied..];
+        let steps: Vec<&str> = text.split(END_OF_STEP).filter(|step| !step.is_empty()).collect();
+        let syntax = self.generator.language().syntax;
+        let is_sound = || {
+            let (_, all_but_last) = steps.split_last()?;
+            let is_one_form = |step: &&str| syntax.forms(step).len() == 1;
+            Some(
+                steps.iter().all(is_one_form)
+                    && all_but_last.iter().all(|step| syntax.is_complete(step)),
+            )
+        };
+        (is_simpler(&text, old) && is_sound()?).then(|| Program::new(steps))
+    }
+}
+
+/// Shorter, or else earlier in an alphabet in which control characters come last. No text has
+/// endlessly many simpler ones, so reduction always ends.
+fn is_simpler(new: &str, old: &str) -> bool {
+    let rank = |byte: u8| byte.wrapping_sub(b' ');
+    new.len().cmp(&old.len()).then_with(|| new.bytes().map(rank).cmp(old.bytes().map(rank))).is_lt()
+}
+
+impl Comparison {
+    /// The smallest program that the reducer can find on which `implementation` still differs.
+    /// After an interrupt, it is the smallest so far.
+    pub fn reduce(
+        &self,
+        difference: Difference,
+        implementation: &dyn Implementation,
+    ) -> Result<Difference, SetupError> {
+        self.reduce_with(PASSES.len(), difference, implementation)
+    }
+
+    /// Only drops steps, which is quick.
+    pub(crate) fn drop_steps(
+        &self,
+        difference: Difference,
+        implementation: &dyn Implementation,
+    ) -> Result<Difference, SetupError> {
+        self.reduce_with(1, difference, implementation)
+    }
+
+    fn reduce_with(
+        &self,
+        passes: usize,
+        mut best: Difference,
+        implementation: &dyn Implementation,
+    ) -> Result<Difference, SetupError> {
+        let started = Instant::now();
+        let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
+        let is_timeout =
+            |difference: &Difference| matches!(difference.actual.ending, Ending::Timeout(_));
+        while let Some(program) = reducer.propose() {
+            match self.difference(&program, implementation) {
+                // A wrong answer is never traded for a timeout, which is slow and says less.
+                Ok(Some(smaller)) if is_timeout(&best) || !is_timeout(&smaller) => {
+                    reducer.accept(&smaller.program);
+                    best = smaller;
+                }
+                Ok(_) => {}
+                Err(SetupError::Interrupted) => break,
+                Err(error) => return Err(error),
+            }
+            if is_timeout(&best) && started.elapsed() > PATIENCE_WITH_TIMEOUTS {
+                break;
+            }
+        }
+        Ok(best)
+    }
+}

@@ -1,0 +1,205 @@
+//! The ways to make a program smaller. Each proposes edits; none knows whether they will do.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::tree::{END_OF_STEP, Node, Shape, Tree};
+use crate::Generator;
+
+/// Replacements in a tree's text, which do not overlap.
+pub(super) type Edit = Vec<(Range<usize>, Piece)>;
+
+#[derive(Clone)]
+pub(super) enum Piece {
+    /// Another part of the same text.
+    Copy(Range<usize>),
+    New(String),
+}
+
+pub(super) type Pass = fn(&Tree, &Generator) -> Vec<Edit>;
+
+/// Those that remove most come first.
+pub(super) const PASSES: [Pass; 10] = [
+    drop_steps,
+    hoist,
+    drop_forms,
+    plain_values,
+    inline,
+    split_steps,
+    tidy_gaps,
+    simplify_long_atoms,
+    shorten_atoms,
+    rename,
+];
+
+fn replace(span: Range<usize>, text: &str) -> (Range<usize>, Piece) {
+    (span, Piece::New(text.to_owned()))
+}
+
+/// Runs of items out of `count`: the halves, then the quarters, down to each single item.
+fn runs(count: usize) -> impl Iterator<Item = Range<usize>> {
+    let lengths = std::iter::successors(Some(count.div_ceil(2)), |&length| Some(length / 2));
+    let of_length =
+        move |length| (0..count).step_by(length).map(move |at| at..count.min(at + length));
+    lengths.take_while(|&length| length > 0).flat_map(of_length)
+}
+
+fn drop_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
+    let span = |run: Range<usize>| tree.steps[run.start].start..tree.steps[run.end - 1].end;
+    runs(tree.steps.len()).map(|run| vec![replace(span(run), "")]).collect()
+}
+
+/// Replaces a form by one that is up to three levels inside it.
+fn hoist(tree: &Tree, _: &Generator) -> Vec<Edit> {
+    const MOST_PER_LEVEL: usize = 16;
+    let mut edits = Vec::new();
+    for node in &tree.nodes {
+        let mut level = vec![node];
+        for _ in 0..3 {
+            level =
+                level.iter().flat_map(|outer| tree.children(outer)).take(MOST_PER_LEVEL).collect();
+            edits.extend(
+                level
+                    .iter()
+                    .map(|inner| vec![(node.span.clone(), Piece::Copy(inner.span.clone()))]),
+            );
+        }
+    }
+    edits
+}
+
+fn drop_forms(tree: &Tree, _: &Generator) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for list in tree.nodes.iter().filter(|node| node.shape == Shape::List) {
+        let items: Vec<&Node> = tree.children(list).collect();
+        let neighbours = (1..items.len()).map(|second| second - 1..second + 1);
+        for run in runs(items.len()).chain(neighbours) {
+            // One of the gaps beside the run goes with it.
+            let span = match (items.get(run.end), run.start.checked_sub(1)) {
+                (Some(next), _) => items[run.start].span.start..next.span.start,
+                (None, Some(previous)) => items[previous].span.end..items[run.end - 1].span.end,
+                (None, None) => items[0].span.start..items[run.end - 1].span.end,
+            };
+            edits.push(vec![replace(span, "")]);
+        }
+    }
+    edits
+}
+
+fn plain_values(tree: &Tree, generator: &Generator) -> Vec<Edit> {
+    let options = |node: &Node| {
+        let span = node.span.clone();
+        generator.simplest.iter().map(move |value| vec![replace(span.clone(), value)])
+    };
+    tree.nodes.iter().flat_map(options).collect()
+}
+
+/// Removes a definition, and writes its value wherever its name is used.
+fn inline(tree: &Tree, generator: &Generator) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for form in &tree.nodes {
+        let [head, name, value] = tree.children(form).collect::<Vec<_>>()[..] else { continue };
+        if generator.binders.contains(&tree.source(head)) {
+            let is_use = |token: &&Node| {
+                token.span.start >= form.span.end && tree.source(token) == tree.source(name)
+            };
+            let uses = tree
+                .tokens()
+                .filter(is_use)
+                .map(|token| (token.span.clone(), Piece::Copy(value.span.clone())));
+            edits.push([replace(form.span.clone(), "")].into_iter().chain(uses).collect());
+        }
+    }
+    edits
+}
+
+/// Turns the arguments of a step's outermost call into steps.
+fn split_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
+    let calls =
+        tree.nodes.iter().filter(|node| node.children.len() > 2 && tree.steps.contains(&node.span));
+    let split = |call: &Node| {
+        let steps: Vec<&str> =
+            tree.children(call).skip(1).map(|child| tree.source(child)).collect();
+        vec![replace(call.span.clone(), &steps.join(END_OF_STEP.encode_utf8(&mut [0])))]
+    };
+    calls.map(split).collect()
+}
+
+fn tidy_gaps(tree: &Tree, generator: &Generator) -> Vec<Edit> {
+    let (syntax, bytes) = (generator.language().syntax, tree.text.as_bytes());
+    let tidy = |gap: &Range<usize>| {
+        let after_start =
+            bytes[..gap.start].last().is_none_or(|&b| syntax.opens(b) || matches!(b, b'\'' | 0));
+        let before_end = bytes.get(gap.end).is_none_or(|&byte| syntax.closes(byte) || byte == 0);
+        replace(gap.clone(), if after_start || before_end { "" } else { " " })
+    };
+    let mut edits: Vec<Edit> = vec![tree.gaps.iter().map(tidy).collect()];
+    for gap in &tree.gaps {
+        edits.push(vec![tidy(gap)]);
+        edits
+            .extend(shorter(&tree.text[gap.clone()]).map(|text| vec![replace(gap.clone(), &text)]));
+    }
+    edits
+}
+
+/// `text` with a run of characters taken out, but never all.
+fn shorter(text: &str) -> impl Iterator<Item = String> {
+    let characters: Vec<char> = text.chars().collect();
+    let without = runs(characters.len()).map(move |run| {
+        characters[..run.start].iter().chain(&characters[run.end..]).collect::<String>()
+    });
+    without.filter(|text| !text.is_empty())
+}
+
+/// The places of each atom that is not built in, by its text.
+fn atoms<'a>(tree: &'a Tree, generator: &Generator) -> BTreeMap<&'a str, Vec<Range<usize>>> {
+    let mut places: BTreeMap<&str, Vec<Range<usize>>> = BTreeMap::new();
+    for atom in tree.atoms() {
+        let text = tree.source(atom);
+        if !generator.is_built_in(text) && !generator.simplest.contains(&text) {
+            places.entry(text).or_default().push(atom.span.clone());
+        }
+    }
+    places
+}
+
+fn everywhere(spans: &[Range<usize>], text: &str) -> Edit {
+    spans.iter().map(|span| replace(span.clone(), text)).collect()
+}
+
+/// Long atoms may have to stay alike, so they lose the same characters and get the same letters.
+fn simplify_long_atoms(tree: &Tree, _: &Generator) -> Vec<Edit> {
+    const LONG: usize = 8;
+    let is_long = |node: &&Node| node.span.len() > LONG && tree.source(node).is_ascii();
+    let long: Vec<&Node> = tree.atoms().filter(is_long).collect();
+    let shortest = long.iter().map(|atom| atom.span.len()).min().unwrap_or(0);
+    let cut = |run: Range<usize>| {
+        let inside = |atom: &&Node| atom.span.start + 1 + run.start..atom.span.start + 1 + run.end;
+        long.iter().map(|atom| replace(inside(atom), "")).collect()
+    };
+    let monotone = |kept: usize| {
+        let start = |atom: &&Node| atom.span.start..atom.span.end - kept;
+        let plain = |span: Range<usize>| {
+            replace(span.clone(), &tree.text[span].replace(|c: char| c.is_ascii_lowercase(), "a"))
+        };
+        long.iter().map(start).map(plain).collect()
+    };
+    runs(shortest.saturating_sub(2)).map(cut).chain([0, 1, 2].map(monotone)).collect()
+}
+
+/// Shortens all copies of an atom together.
+fn shorten_atoms(tree: &Tree, generator: &Generator) -> Vec<Edit> {
+    let mut edits = Vec::new();
+    for (text, spans) in atoms(tree, generator) {
+        edits.extend(shorter(text).map(|shorter| everywhere(&spans, &shorter)));
+    }
+    edits
+}
+
+fn rename(tree: &Tree, generator: &Generator) -> Vec<Edit> {
+    let atoms = atoms(tree, generator);
+    let mut letters = "abcdefghijkmnpqrsuvwxyz".split_inclusive(|_| true);
+    let unused = letters.find(|letter| !atoms.contains_key(letter));
+    let names = ["0", "1", "2", "a"].into_iter().chain(unused);
+    atoms.values().flat_map(|spans| names.clone().map(|name| everywhere(spans, name))).collect()
+}
