@@ -10,6 +10,8 @@ pub struct Dialect {
     pub(crate) language: Option<&'static Language>,
     /// The chapters of the specification, in reading order.
     pub(crate) chapters: &'static [Embedded],
+    /// The rules that it shares with another dialect.
+    pub(crate) inherits: Option<Inheritance>,
     /// Known-failures files, under the names that `--known-failures` takes.
     pub(crate) known_failures: &'static [Embedded],
     /// The function that writes a string bare, and then a line end.
@@ -19,8 +21,18 @@ pub struct Dialect {
     pub(crate) script: Option<ScriptStyle>,
 }
 
-/// How inputs become a file that prints what a REPL would.
+/// Every rule of `parent` holds too, in other words, unless a rule of the same name replaces it.
 #[derive(Debug)]
+pub(crate) struct Inheritance {
+    pub(crate) parent: &'static Dialect,
+    /// Rules that do not hold and have no namesake, by their ids without the dialect.
+    pub(crate) except: &'static [&'static str],
+    /// Whole words or phrases, and what this dialect says in their place.
+    pub(crate) renames: &'static [(&'static str, &'static str)],
+}
+
+/// How inputs become a file that prints what a REPL would.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct ScriptStyle {
     pub(crate) extension: &'static str,
     pub(crate) opening: &'static str,
@@ -60,6 +72,7 @@ pub static FE: Dialect = Dialect {
     language: Some(&lispec_reference::FE),
     chapters: chapters!("fe": "reading" "evaluation" "variables" "control" "functions" "macros"
         "lists" "predicates" "numbers" "printing" "programs"),
+    inherits: None,
     known_failures: known_failures!("rxi-fe"),
     print_line: Some("print"),
     failing_forms: &["(1)"],
@@ -71,11 +84,31 @@ pub static FE: Dialect = Dialect {
     }),
 };
 
+/// The core language of Fe 1.1, Chris Palmer's fork of fe.
+pub static FE_NC: Dialect = Dialect {
+    language: Some(&lispec_reference::FE_NC),
+    chapters: chapters!("fe-nc": "variables" "control" "predicates" "numbers" "printing"),
+    inherits: Some(Inheritance {
+        parent: &FE,
+        except: &["number/single-precision", "number/literal-rounding"],
+        renames: &[
+            ("mac", "macro"),
+            ("expected number", "expected double"),
+            ("got number", "got double"),
+            ("got func", "got fn"),
+            ("got prim", "got primitive"),
+        ],
+    }),
+    known_failures: known_failures!("fe-nc-1.1"),
+    ..FE
+};
+
 /// Keithlisp, by keith. No original was available, so there are no known failures to list.
 pub static KEITHLISP: Dialect = Dialect {
     language: Some(&lispec_reference::KEITHLISP),
     chapters: chapters!("keithlisp": "reading" "evaluation" "variables" "control" "functions"
         "macros" "lists" "alists" "predicates" "numbers" "printing" "programs"),
+    inherits: None,
     known_failures: &[],
     print_line: Some("print"),
     failing_forms: &["(no-such-function)"],
@@ -87,6 +120,7 @@ pub static KEITHLISP: Dialect = Dialect {
 pub static NONE: Dialect = Dialect {
     language: None,
     chapters: &[],
+    inherits: None,
     known_failures: &[],
     print_line: None,
     failing_forms: &[],
@@ -94,7 +128,7 @@ pub static NONE: Dialect = Dialect {
 };
 
 /// Every dialect.
-pub static ALL: &[&Dialect] = &[&FE, &KEITHLISP, &NONE];
+pub static ALL: &[&Dialect] = &[&FE, &FE_NC, &KEITHLISP, &NONE];
 
 impl Dialect {
     /// The dialect that `--dialect` calls so.

@@ -32,8 +32,16 @@ pub static FE: Generator = Generator::new(
     &["=", "let"],
 );
 
+/// Programs in Fe.
+pub static FE_NC: Generator = Generator::new(
+    (&dialect::FE_NC, &lispec_reference::FE_NC),
+    &[include_str!("../grammars/fe-shared.txt"), include_str!("../grammars/fe-nc.txt")],
+    &["0", "1", "nil"],
+    &["=", "let"],
+);
+
 /// Every generator.
-pub static ALL: &[&Generator] = &[&FE];
+pub static ALL: &[&Generator] = &[&FE, &FE_NC];
 
 impl Generator {
     const fn new(

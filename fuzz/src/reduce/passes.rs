@@ -104,7 +104,7 @@ fn inline(tree: &Tree, generator: &Generator) -> Vec<Edit> {
                 token.span.start >= form.span.end && tree.source(token) == tree.source(name)
             };
             let uses = tree
-                .tokens()
+                .atoms()
                 .filter(is_use)
                 .map(|token| (token.span.clone(), Piece::Copy(value.span.clone())));
             edits.push([replace(form.span.clone(), "")].into_iter().chain(uses).collect());
