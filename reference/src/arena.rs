@@ -18,15 +18,24 @@ impl<T> Default for Arena<T> {
 }
 
 impl<T: Default> Arena<T> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, object: T) -> Id {
         if let Some(id) = self.free.pop() {
             self[id] = object;
             return id;
         }
+        self.grow(object)
+    }
+
+    #[cold]
+    fn grow(&mut self, object: T) -> Id {
         self.objects.push(object);
         // The memory limit is reached long before the indices run out.
         (self.objects.len() - 1) as Id
+    }
+
+    pub(crate) fn get(&self, id: Id) -> Option<&T> {
+        self.objects.get(id as usize)
     }
 
     /// How many objects are in use, garbage included.

@@ -207,14 +207,19 @@ impl Host {
 /// low. The depth limit therefore holds on any thread and in any build.
 #[inline(always)]
 pub(crate) fn with_stack<T>(depth: usize, body: impl FnOnce() -> T) -> T {
-    const LEVELS_PER_LOOK: usize = 32;
+    if needs_stack_check(depth) { with_more_stack(body) } else { body() }
+}
 
-    #[cold]
-    #[inline(never)]
-    fn grow<T>(body: impl FnOnce() -> T) -> T {
-        const HEADROOM: usize = 256 << 10;
-        stacker::maybe_grow(HEADROOM, 16 * HEADROOM, body)
-    }
+/// Looking at the stack takes time, so it is done only every few levels.
+#[inline(always)]
+pub(crate) fn needs_stack_check(depth: usize) -> bool {
+    const LEVELS: usize = 32;
+    depth % LEVELS == LEVELS - 1
+}
 
-    if depth % LEVELS_PER_LOOK == LEVELS_PER_LOOK - 1 { grow(body) } else { body() }
+#[cold]
+#[inline(never)]
+pub(crate) fn with_more_stack<T>(body: impl FnOnce() -> T) -> T {
+    const HEADROOM: usize = 256 << 10;
+    stacker::maybe_grow(HEADROOM, 16 * HEADROOM, body)
 }

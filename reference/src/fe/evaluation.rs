@@ -1,29 +1,26 @@
 //! Evaluating a form, and taking the arguments of a call one by one.
 
+use std::cell::Cell;
+
 use super::heap::{Env, Pair};
 use super::value::{Kind, Value};
-use super::{LET, Machine, PRIMITIVES};
+use super::{Machine, PRIMITIVES, Primitive, functions, macros};
 use crate::arena::Id;
-use crate::host::with_stack;
+use crate::host::{needs_stack_check, with_more_stack};
 use crate::stop::{Result, Stop};
 
-/// The forms that a call or body has yet to take, and the scope they stand in.
-#[derive(Clone, Copy)]
-pub(super) struct Args {
+/// A call under evaluation. Each links to its caller, so the collector can find them all.
+pub(super) struct Call<'a> {
+    pub(super) form: Id,
+    pub(super) position: Position,
+    /// The forms that it has yet to take: its arguments, or what is left of a body.
     pub(super) rest: Value,
-    pub(super) env: Env,
-}
-
-impl Args {
-    pub(super) fn any_left(self) -> bool {
-        !self.rest.is_nil()
-    }
-}
-
-/// A call under evaluation, and where its caller will go on.
-pub(super) struct Frame {
-    pub(super) call: Id,
-    caller: Args,
+    /// The scope of those forms. A `let` among them extends it.
+    pub(super) env: Cell<Env>,
+    /// A value that must outlive the evaluation of those forms; at first, the one that is called.
+    pub(super) kept: Value,
+    pub(super) caller: Option<&'a Self>,
+    depth: usize,
 }
 
 /// Where a form stands, which matters to `let` alone.
@@ -35,110 +32,118 @@ pub(super) enum Position {
     ExpandedInBody,
 }
 
+impl Call<'_> {
+    /// Stands in for the caller of a top-level form.
+    pub(super) fn top_level() -> Self {
+        let (rest, kept, env) = (Value::NIL, Value::NIL, Cell::new(Env::GLOBAL));
+        Self { form: 0, position: Position::Operand, rest, env, kept, caller: None, depth: 0 }
+    }
+
+    pub(super) fn has_more(&self) -> bool {
+        !self.rest.is_nil()
+    }
+}
+
 impl Machine {
-    #[inline(always)]
-    pub(super) fn eval(&mut self, form: Value, caller: &mut Args, at: Position) -> Result<Value> {
+    /// Evaluates `form` in the scope of `caller`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn eval(&mut self, form: Value, caller: &Call, position: Position) -> Result<Value> {
+        let env = caller.env.get();
         if let Some(symbol) = form.as_symbol() {
-            Ok(*self.variable(symbol, caller.env))
-        } else if let Some(call) = form.as_pair() {
-            self.eval_call(call, caller, at)
-        } else {
-            Ok(form)
+            return Ok(*self.variable(symbol, env));
         }
+        let Some(form) = form.as_pair() else { return Ok(form) };
+
+        let Pair { car: head, cdr: rest } = self.heap.pairs[form];
+        let (env, depth) = (Cell::new(env), caller.depth + 1);
+        let mut call = Call { form, position, rest, env, kept: head, caller: Some(caller), depth };
+        let result = match head.as_symbol() {
+            Some(name) if !needs_stack_check(depth) => {
+                call.kept = *self.variable(name, call.env.get());
+                action(call.kept)(self, &mut call)
+            }
+            _ => self.eval_head_and_call(&mut call),
+        };
+        result.inspect_err(|_| self.blame(form))
     }
 
-    /// After an error the frames stay, to show where it arose.
+    /// The general case of a call, of which [`eval`](Self::eval) handles the commonest itself.
     #[inline(never)]
-    fn eval_call(&mut self, call: Id, caller: &mut Args, at: Position) -> Result<Value> {
-        let depth = self.frames.len();
-        self.host.check_depth(depth)?;
-        self.frames.push(Frame { call, caller: *caller });
-        let value = with_stack(depth, || self.apply(call, caller, at))?;
-        self.frames.truncate(depth);
-        Ok(value)
+    fn eval_head_and_call(&mut self, call: &mut Call) -> Result<Value> {
+        self.host.check_depth(call.depth)?;
+        with_more_stack(|| {
+            call.kept = self.eval(call.kept, call, Position::Operand)?;
+            call.rest = self.heap.pairs[call.form].cdr;
+            action(call.kept)(self, call)
+        })
     }
 
+    /// Of the calls that an error ends, the innermost that came from a file gives its line.
+    #[cold]
+    fn blame(&mut self, form: Id) {
+        if let Some(&line) = self.heap.lines.get(&form).filter(|_| !self.has_blamed) {
+            self.host.blame(line);
+            self.has_blamed = true;
+        }
+    }
+
+    /// Evaluates the remaining forms for the value of the last. A `let` among them binds.
     #[inline(always)]
-    fn apply(&mut self, call: Id, caller: &mut Args, at: Position) -> Result<Value> {
-        let head = self.eval(self.heap.pairs[call].car, caller, Position::Operand)?;
-        let args = Args { rest: self.heap.pairs[call].cdr, env: caller.env };
-        if head == LET && at != Position::Operand {
-            return self.let_in_body(args, caller, at);
-        }
-        if let Some(primitive) = head.as_primitive() {
-            return PRIMITIVES[primitive as usize].1(self, args);
-        }
-        match head.kind() {
-            Kind::Function(closure) => self.call_function(closure, args),
-            Kind::Macro(closure) => self.call_macro(closure, call, caller, at),
-            _ => Err(Stop::error("tried to call non-callable value")),
-        }
-    }
-
-    /// Evaluates forms in order for the value of the last. A `let` among them binds.
-    #[inline]
-    pub(super) fn eval_body(&mut self, mut body: Args) -> Result<Value> {
+    pub(super) fn eval_body(&mut self, call: &mut Call) -> Result<Value> {
         let mut value = Value::NIL;
-        while body.any_left() {
-            let form = self.next_form(&mut body)?;
-            value = self.eval(form, &mut body, Position::Body)?;
+        while call.has_more() {
+            let form = self.next_form(call)?;
+            value = self.eval(form, call, Position::Body)?;
         }
         Ok(value)
     }
 
     /// Takes the next argument as it is written.
     #[inline(always)]
-    pub(super) fn next_form(&mut self, args: &mut Args) -> Result<Value> {
-        self.step(*args)?;
-        let Some(pair) = args.rest.as_pair() else { return Err(no_argument(args.rest)) };
+    pub(super) fn next_form(&mut self, call: &mut Call) -> Result<Value> {
+        self.step(call)?;
+        let Some(pair) = call.rest.as_pair() else { return Err(no_argument(call.rest)) };
         let Pair { car, cdr } = self.heap.pairs[pair];
-        args.rest = cdr;
+        call.rest = cdr;
         Ok(car)
     }
 
     /// Takes the next argument and evaluates it.
     #[inline(always)]
-    pub(super) fn next_value(&mut self, args: &mut Args) -> Result<Value> {
-        let form = self.next_form(args)?;
-        self.eval(form, args, Position::Operand)
-    }
-
-    /// Like [`next_value`](Self::next_value), and `kept` survives any collection meanwhile.
-    #[inline(always)]
-    pub(super) fn next_value_keeping(&mut self, kept: Value, args: &mut Args) -> Result<Value> {
-        self.held.push(kept);
-        let value = self.next_value(args)?;
-        self.held.pop();
-        Ok(value)
+    pub(super) fn next_value(&mut self, call: &mut Call) -> Result<Value> {
+        let form = self.next_form(call)?;
+        self.eval(form, call, Position::Operand)
     }
 
     /// Evaluates all remaining arguments onto `held`, and returns the index of the first.
     #[inline(always)]
-    pub(super) fn hold_values(&mut self, mut args: Args) -> Result<usize> {
+    pub(super) fn hold_values(&mut self, call: &mut Call) -> Result<usize> {
         let first = self.held.len();
-        while args.any_left() {
-            let value = self.next_value(&mut args)?;
+        while call.has_more() {
+            let value = self.next_value(call)?;
             self.held.push(value);
         }
         Ok(first)
     }
 
     /// Counts a step. This is the only point at which garbage is collected, so every value in
-    /// use must be reachable from `args`, the frames or `held`.
+    /// use must be reachable from `call`, its callers or `held`.
     #[inline(always)]
-    pub(super) fn step(&mut self, args: Args) -> Result<()> {
-        if self.host.step() { self.poll(args) } else { Ok(()) }
+    pub(super) fn step(&mut self, call: &Call) -> Result<()> {
+        if self.host.step() { self.poll(call) } else { Ok(()) }
     }
 
     #[cold]
-    fn poll(&mut self, current: Args) -> Result<()> {
+    fn poll(&mut self, innermost: &Call) -> Result<()> {
         self.host.poll()?;
         if self.heap.is_due() || self.host.limits().always_collect {
-            let open = || self.frames.iter().map(|frame| frame.caller).chain([current]);
+            let all = std::iter::successors(Some(innermost), |call| call.caller);
+            let calls = all.filter(|call| call.caller.is_some());
             let mut roots = self.held.clone();
-            roots.extend(self.frames.iter().map(|frame| Value::pair(frame.call)));
-            roots.extend(open().map(|args| args.rest));
-            self.heap.collect(roots, open().map(|args| args.env));
+            roots.extend(
+                calls.clone().flat_map(|call| [Value::pair(call.form), call.rest, call.kept]),
+            );
+            self.heap.collect(roots, calls.map(|call| call.env.get()));
             self.host.check_memory(self.heap.bytes())?;
         }
         self.host.check_memory(size_of_val(self.held.as_slice()))
@@ -163,12 +168,25 @@ impl Machine {
     }
 }
 
+/// What it takes to call `callee`.
+#[inline(always)]
+fn action(callee: Value) -> Primitive {
+    if let Some(primitive) = callee.as_primitive() {
+        return PRIMITIVES[primitive as usize].1;
+    }
+    match callee.kind() {
+        Kind::Function(_) => functions::call_function,
+        Kind::Macro(_) => macros::call_macro,
+        _ => |_, _| Err(Stop::error("tried to call non-callable value")),
+    }
+}
+
 /// The error for an argument list that ends in `tail` where an argument is needed.
 #[cold]
 pub(super) fn no_argument(tail: Value) -> Box<Stop> {
     Stop::error(if tail.is_nil() { "too few arguments" } else { "dotted pair in argument list" })
 }
 
-pub(super) fn quote(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    machine.next_form(&mut args)
+pub(super) fn quote(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    machine.next_form(call)
 }

@@ -1,46 +1,45 @@
 //! Making and calling functions.
 
 use super::Machine;
-use super::evaluation::Args;
+use super::evaluation::Call;
 use super::heap::{Closure, Pair};
 use super::value::Value;
 use crate::Limit;
 use crate::arena::Id;
 use crate::stop::Result;
 
-pub(super) fn r#fn(machine: &mut Machine, args: Args) -> Result<Value> {
-    machine.close_over(args).map(Value::function)
+pub(super) fn r#fn(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    machine.close_over(call).map(Value::function)
 }
 
 impl Machine {
-    pub(super) fn close_over(&mut self, args: Args) -> Result<Id> {
-        let code = args.rest.as_pair().ok_or_else(|| super::evaluation::no_argument(args.rest))?;
-        Ok(self.heap.closures.add(Closure { code, env: args.env }))
+    pub(super) fn close_over(&mut self, call: &mut Call) -> Result<Id> {
+        let code = call.rest.as_pair().ok_or_else(|| super::evaluation::no_argument(call.rest))?;
+        Ok(self.heap.closures.add(Closure { code, env: call.env.get() }))
     }
+}
 
-    #[inline(never)]
-    pub(super) fn call_function(&mut self, closure: Id, args: Args) -> Result<Value> {
-        self.held.push(Value::function(closure));
-        let first = self.hold_values(args)?;
-
-        let Closure { code, mut env } = self.heap.closures[closure];
-        let Pair { car: mut parameters, cdr: body } = self.heap.pairs[code];
-        let mut next = first;
-        while let Some(pair) = parameters.as_pair() {
-            let value = match self.held.get(next) {
-                Some(&value) => value,
-                None if self.heap.proves_cycle(next - first) => return Err(Limit::Cycle.into()),
-                None => Value::NIL,
-            };
-            env = self.bind(self.heap.pairs[pair].car, value, env);
-            (parameters, next) = (self.heap.pairs[pair].cdr, next + 1);
-        }
-        if !parameters.is_nil() {
-            let rest = self.heap.list(self.held.get(next..).unwrap_or_default(), Value::NIL);
-            env = self.bind(parameters, rest, env);
-        }
-
-        self.held.truncate(first - 1);
-        self.eval_body(Args { rest: body, env })
+/// Binds the parameters, and goes on with the body in place of the arguments.
+pub(super) fn call_function(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let first = machine.hold_values(call)?;
+    let Closure { code, mut env } = machine.heap.closures[call.kept.id()];
+    let Pair { car: mut parameters, cdr: body } = machine.heap.pairs[code];
+    let mut next = first;
+    while let Some(pair) = parameters.as_pair() {
+        let Pair { car: name, cdr: later } = machine.heap.pairs[pair];
+        let value = match machine.held.get(next) {
+            Some(&value) => value,
+            None if machine.heap.proves_cycle(next - first) => return Err(Limit::Cycle.into()),
+            None => Value::NIL,
+        };
+        (env, parameters, next) = (machine.bind(name, value, env), later, next + 1);
     }
+    if !parameters.is_nil() {
+        let rest = machine.heap.list(machine.held.get(next..).unwrap_or_default(), Value::NIL);
+        env = machine.bind(parameters, rest, env);
+    }
+    machine.held.truncate(first);
+
+    (call.rest, call.env) = (body, env.into());
+    machine.eval_body(call)
 }

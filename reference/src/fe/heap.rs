@@ -20,6 +20,7 @@ pub(super) struct Pair {
 pub(super) struct Env(pub(super) Id);
 
 impl Env {
+    /// An index that no binding has.
     pub(super) const GLOBAL: Self = Self(Id::MAX);
 }
 

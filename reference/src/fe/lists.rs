@@ -1,7 +1,7 @@
 //! Building, reading and changing pairs.
 
 use super::Machine;
-use super::evaluation::Args;
+use super::evaluation::Call;
 use super::heap::Pair;
 use super::value::Value;
 use crate::stop::Result;
@@ -18,44 +18,44 @@ impl Machine {
     }
 }
 
-pub(super) fn cons(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let car = machine.next_value(&mut args)?;
-    let cdr = machine.next_value_keeping(car, &mut args)?;
-    Ok(machine.heap.cons(car, cdr))
+pub(super) fn cons(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    call.kept = machine.next_value(call)?;
+    let cdr = machine.next_value(call)?;
+    Ok(machine.heap.cons(call.kept, cdr))
 }
 
-pub(super) fn car(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let list = machine.next_value(&mut args)?;
+pub(super) fn car(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let list = machine.next_value(call)?;
     Ok(machine.open(list)?.car)
 }
 
-pub(super) fn cdr(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let list = machine.next_value(&mut args)?;
+pub(super) fn cdr(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let list = machine.next_value(call)?;
     Ok(machine.open(list)?.cdr)
 }
 
-pub(super) fn setcar(machine: &mut Machine, args: Args) -> Result<Value> {
-    store(machine, args, |pair| &mut pair.car)
+pub(super) fn setcar(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    store(machine, call, |pair| &mut pair.car)
 }
 
-pub(super) fn setcdr(machine: &mut Machine, args: Args) -> Result<Value> {
-    store(machine, args, |pair| &mut pair.cdr)
+pub(super) fn setcdr(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    store(machine, call, |pair| &mut pair.cdr)
 }
 
 fn store(
     machine: &mut Machine,
-    mut args: Args,
+    call: &mut Call,
     half: impl Fn(&mut Pair) -> &mut Value,
 ) -> Result<Value> {
-    let target = machine.next_value(&mut args)?;
-    let pair = target.as_pair().ok_or_else(|| machine.wrong_type("pair", target))?;
-    let value = machine.next_value_keeping(target, &mut args)?;
+    call.kept = machine.next_value(call)?;
+    let pair = call.kept.as_pair().ok_or_else(|| machine.wrong_type("pair", call.kept))?;
+    let value = machine.next_value(call)?;
     *half(&mut machine.heap.pairs[pair]) = value;
     Ok(Value::NIL)
 }
 
-pub(super) fn list(machine: &mut Machine, args: Args) -> Result<Value> {
-    let first = machine.hold_values(args)?;
+pub(super) fn list(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let first = machine.hold_values(call)?;
     let list = machine.heap.list(&machine.held[first..], Value::NIL);
     machine.held.truncate(first);
     Ok(list)

@@ -1,64 +1,60 @@
 //! Making macros, and overwriting their calls with their expansions.
 
-use super::evaluation::{Args, Position};
+use super::evaluation::{Call, Position};
 use super::heap::{Closure, Pair};
 use super::value::{Kind, Value};
 use super::{EXPANSION, Machine};
-use crate::arena::Id;
 use crate::stop::Result;
 use crate::{Limit, Note};
 
-pub(super) fn mac(machine: &mut Machine, args: Args) -> Result<Value> {
-    machine.close_over(args).map(Value::r#macro)
+pub(super) fn mac(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    machine.close_over(call).map(Value::r#macro)
 }
 
 /// A pair cannot turn into an atom, so a call that expands to one becomes `(EXPANSION . atom)`.
 /// This primitive, which has no name, evaluates the atom.
-pub(super) fn expansion(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    machine.eval(args.rest, &mut args, Position::Operand)
+pub(super) fn expansion(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    machine.eval(call.rest, call, Position::Operand)
 }
 
-impl Machine {
-    #[inline(never)]
-    pub(super) fn call_macro(
-        &mut self,
-        closure: Id,
-        call: Id,
-        caller: &mut Args,
-        at: Position,
-    ) -> Result<Value> {
-        let expansion = self.expand(closure, self.heap.pairs[call].cdr)?;
-        match expansion.kind() {
-            Kind::Nil => self.host.note(Note::Corner("macro/expands-to-nil")),
-            Kind::Symbol(_) => self.host.note(Note::Corner("macro/expands-to-symbol")),
-            Kind::Function(_) | Kind::Macro(_) | Kind::Primitive(_) => {
-                self.host
-                    .note(Note::Unspecified("the identity of a function that is an expansion"));
-            }
-            _ => {}
+pub(super) fn call_macro(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let env = call.env.get();
+    let expansion = expand(machine, call)?;
+    match expansion.kind() {
+        Kind::Nil => machine.host.note(Note::Corner("macro/expands-to-nil")),
+        Kind::Symbol(_) => machine.host.note(Note::Corner("macro/expands-to-symbol")),
+        Kind::Function(_) | Kind::Macro(_) | Kind::Primitive(_) => {
+            machine.host.note(Note::Unspecified("the identity of a function that is an expansion"));
         }
-        self.heap.pairs[call] = match expansion.as_pair() {
-            Some(pair) => self.heap.pairs[pair],
-            None => Pair { car: EXPANSION, cdr: expansion },
-        };
-        let at = if at == Position::Operand { at } else { Position::ExpandedInBody };
-        self.eval(Value::pair(call), caller, at)
+        _ => {}
     }
+    machine.heap.pairs[call.form] = match expansion.as_pair() {
+        Some(pair) => machine.heap.pairs[pair],
+        None => Pair { car: EXPANSION, cdr: expansion },
+    };
 
-    /// Runs the macro's body with its parameters bound to the argument forms themselves.
-    fn expand(&mut self, closure: Id, mut forms: Value) -> Result<Value> {
-        let Closure { code, mut env } = self.heap.closures[closure];
-        let Pair { car: mut parameters, cdr: body } = self.heap.pairs[code];
-        let mut count = 0;
-        while let Some(pair) = parameters.as_pair() {
-            let Pair { car: form, cdr: later } = self.open(forms)?;
-            env = self.bind(self.heap.pairs[pair].car, form, env);
-            (parameters, forms, count) = (self.heap.pairs[pair].cdr, later, count + 1);
-            if self.heap.proves_cycle(count) {
-                return Err(Limit::Cycle.into());
-            }
+    call.env.set(env);
+    let in_body = call.position != Position::Operand;
+    let position = if in_body { Position::ExpandedInBody } else { Position::Operand };
+    let value = machine.eval(Value::pair(call.form), call, position)?;
+    // If the expansion was a `let`, its binding belongs to the body in which the call stands.
+    call.caller.inspect(|body| body.env.set(call.env.get()));
+    Ok(value)
+}
+
+/// Runs the macro's body with its parameters bound to the argument forms themselves.
+fn expand(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let Closure { code, mut env } = machine.heap.closures[call.kept.id()];
+    let Pair { car: mut parameters, cdr: body } = machine.heap.pairs[code];
+    let (mut forms, mut count) = (call.rest, 0);
+    while let Some(pair) = parameters.as_pair() {
+        let Pair { car: form, cdr: later } = machine.open(forms)?;
+        env = machine.bind(machine.heap.pairs[pair].car, form, env);
+        (parameters, forms, count) = (machine.heap.pairs[pair].cdr, later, count + 1);
+        if machine.heap.proves_cycle(count) {
+            return Err(Limit::Cycle.into());
         }
-        env = self.bind(parameters, forms, env);
-        self.eval_body(Args { rest: body, env })
     }
+    (call.rest, call.env) = (body, machine.bind(parameters, forms, env).into());
+    machine.eval_body(call)
 }

@@ -16,8 +16,8 @@ mod variant;
 
 use crate::stop::{Result, Stop};
 use crate::{Echo, Host, Interpreter, Language, Source, Syntax};
-use evaluation::{Args, Frame, Position};
-use heap::{Env, Heap};
+use evaluation::{Call, Position};
+use heap::Heap;
 use value::Value;
 use variant::Variant;
 
@@ -41,12 +41,12 @@ pub static FE_NC: Language = Language {
 };
 
 /// A primitive gets its arguments unevaluated, and evaluates each when it needs it.
-type Primitive = fn(&mut Machine, Args) -> Result<Value>;
+type Primitive = fn(&mut Machine, &mut Call) -> Result<Value>;
 
 /// Every primitive, under its name in fe. A [`Variant`] renames some and leaves some out.
 static PRIMITIVES: [(&str, Primitive); 29] = [
-    ("let", variables::let_outside_body),
     ("(expansion)", macros::expansion),
+    ("let", variables::r#let),
     ("=", variables::set),
     ("env", variables::env),
     ("quote", evaluation::quote),
@@ -75,19 +75,18 @@ static PRIMITIVES: [(&str, Primitive); 29] = [
     ("<=", numbers::less_equal),
     ("print", printing::print),
 ];
-const LET: Value = Value::primitive(0);
-const EXPANSION: Value = Value::primitive(1);
+const EXPANSION: Value = Value::primitive(0);
 
 struct Machine {
     variant: Variant,
     host: Host,
     heap: Heap,
-    /// The calls under evaluation, outermost first.
-    frames: Vec<Frame>,
-    /// Values that a call holds while it evaluates something else, so that they are not collected.
+    /// The arguments that open calls have evaluated so far, and other values not to be collected.
     held: Vec<Value>,
     /// The symbol `t`.
     truth: Value,
+    /// Whether the line of the present error has been found.
+    has_blamed: bool,
 }
 
 impl Machine {
@@ -101,14 +100,14 @@ impl Machine {
                 heap.define(name, primitive);
             }
         }
-        Self { variant, host, heap, frames: Vec::new(), held: Vec::new(), truth }
+        Self { variant, host, heap, held: Vec::new(), truth, has_blamed: false }
     }
 
     fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool> {
-        let mut top_level = Args { rest: Value::NIL, env: Env::GLOBAL };
-        self.step(top_level)?;
+        let top_level = Call::top_level();
+        self.step(&top_level)?;
         let Some(form) = self.read(source)? else { return Ok(false) };
-        let value = self.eval(form, &mut top_level, Position::Operand)?;
+        let value = self.eval(form, &top_level, Position::Operand)?;
         if echo == Echo::Value {
             self.write(value)?;
             self.host.write(b"\n")?;
@@ -123,14 +122,9 @@ impl Interpreter for Machine {
         source: &mut Source<'_>,
         echo: Echo,
     ) -> std::result::Result<bool, Stop> {
-        self.read_eval_print(source, echo).map_err(|stop| {
-            let mut open_calls = self.frames.drain(..).rev();
-            if let Some(&line) = open_calls.find_map(|frame| self.heap.lines.get(&frame.call)) {
-                self.host.blame(line);
-            }
-            self.held.clear();
-            *stop
-        })
+        self.held.clear();
+        self.has_blamed = false;
+        self.read_eval_print(source, echo).map_err(|stop| *stop)
     }
 
     fn names(&self) -> Vec<String> {

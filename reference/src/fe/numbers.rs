@@ -1,7 +1,7 @@
 //! Arithmetic and ordering.
 
 use super::Machine;
-use super::evaluation::Args;
+use super::evaluation::Call;
 use super::value::Value;
 use crate::stop::Result;
 
@@ -13,40 +13,40 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn next_number(&mut self, args: &mut Args) -> Result<f64> {
-        let value = self.next_value(args)?;
+    fn next_number(&mut self, call: &mut Call) -> Result<f64> {
+        let value = self.next_value(call)?;
         value.as_number().ok_or_else(|| self.wrong_type(self.variant.number_type, value))
     }
 }
 
-pub(super) fn add(machine: &mut Machine, args: Args) -> Result<Value> {
-    fold(machine, args, |a, b| a + b)
+pub(super) fn add(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a + b)
 }
 
-pub(super) fn subtract(machine: &mut Machine, args: Args) -> Result<Value> {
-    fold(machine, args, |a, b| a - b)
+pub(super) fn subtract(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a - b)
 }
 
-pub(super) fn multiply(machine: &mut Machine, args: Args) -> Result<Value> {
-    fold(machine, args, |a, b| a * b)
+pub(super) fn multiply(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a * b)
 }
 
-pub(super) fn divide(machine: &mut Machine, args: Args) -> Result<Value> {
-    fold(machine, args, |a, b| a / b)
+pub(super) fn divide(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a / b)
 }
 
-pub(super) fn less(machine: &mut Machine, args: Args) -> Result<Value> {
-    compare(machine, args, |a, b| a < b)
+pub(super) fn less(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    compare(machine, call, |a, b| a < b)
 }
 
-pub(super) fn less_equal(machine: &mut Machine, args: Args) -> Result<Value> {
-    compare(machine, args, |a, b| a <= b)
+pub(super) fn less_equal(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    compare(machine, call, |a, b| a <= b)
 }
 
-fn fold(machine: &mut Machine, mut args: Args, apply: impl Fn(f64, f64) -> f64) -> Result<Value> {
-    let mut total = machine.next_number(&mut args)?;
-    while args.any_left() {
-        let operand = machine.next_number(&mut args)?;
+fn fold(machine: &mut Machine, call: &mut Call, apply: impl Fn(f64, f64) -> f64) -> Result<Value> {
+    let mut total = machine.next_number(call)?;
+    while call.has_more() {
+        let operand = machine.next_number(call)?;
         total = machine.narrow(apply(total, operand));
     }
     Ok(Value::number(total))
@@ -54,10 +54,10 @@ fn fold(machine: &mut Machine, mut args: Args, apply: impl Fn(f64, f64) -> f64) 
 
 fn compare(
     machine: &mut Machine,
-    mut args: Args,
+    call: &mut Call,
     holds: impl Fn(f64, f64) -> bool,
 ) -> Result<Value> {
-    let left = machine.next_number(&mut args)?;
-    let right = machine.next_number(&mut args)?;
+    let left = machine.next_number(call)?;
+    let right = machine.next_number(call)?;
     Ok(machine.boolean(holds(left, right)))
 }

@@ -1,7 +1,7 @@
 //! Truth, equality and the test for pairs.
 
 use super::Machine;
-use super::evaluation::Args;
+use super::evaluation::Call;
 use super::value::{Kind, Value};
 use crate::Note;
 use crate::stop::Result;
@@ -12,19 +12,19 @@ impl Machine {
     }
 }
 
-pub(super) fn not(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let value = machine.next_value(&mut args)?;
+pub(super) fn not(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let value = machine.next_value(call)?;
     Ok(machine.boolean(value.is_nil()))
 }
 
-pub(super) fn atom(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let value = machine.next_value(&mut args)?;
+pub(super) fn atom(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let value = machine.next_value(call)?;
     Ok(machine.boolean(value.as_pair().is_none()))
 }
 
-pub(super) fn is(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let left = machine.next_value(&mut args)?;
-    let right = machine.next_value_keeping(left, &mut args)?;
+pub(super) fn is(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    call.kept = machine.next_value(call)?;
+    let (left, right) = (call.kept, machine.next_value(call)?);
     let same = match (left.kind(), right.kind()) {
         (Kind::Number(a), Kind::Number(b)) => {
             if a.is_nan() && b.is_nan() {

@@ -1,6 +1,6 @@
 //! Turning values into text.
 
-use super::evaluation::Args;
+use super::evaluation::Call;
 use super::heap::Pair;
 use super::value::{Kind, Value};
 use super::variant::fits_64_bits;
@@ -10,11 +10,11 @@ use crate::host::with_stack;
 use crate::stop::Result;
 use crate::{Limit, Note};
 
-pub(super) fn print(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    while args.any_left() {
-        let value = machine.next_value(&mut args)?;
+pub(super) fn print(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    while call.has_more() {
+        let value = machine.next_value(call)?;
         machine.write(value)?;
-        if args.any_left() {
+        if call.has_more() {
             machine.host.write(b" ")?;
         }
     }

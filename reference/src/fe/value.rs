@@ -1,7 +1,8 @@
 //! A value in one machine word.
 //!
 //! A number is the bits of a double. Everything else hides in bit patterns that only a NaN could
-//! have: a tag in the upper half, and an index into the heap in the lower.
+//! have, and that arithmetic never makes: a tag in the double's upper half, and an index into the
+//! heap in its lower. The halves are stored swapped, so that testing a tag takes one instruction.
 
 use crate::arena::Id;
 
@@ -34,11 +35,11 @@ impl Value {
     pub(super) const NIL: Self = Self::tagged(NIL, 0);
 
     const fn tagged(tag: u32, id: Id) -> Self {
-        Self((tag as u64) << 32 | id as u64)
+        Self((id as u64) << 32 | tag as u64)
     }
 
     pub(super) fn number(number: f64) -> Self {
-        Self(if number.is_nan() { f64::NAN } else { number }.to_bits())
+        Self(number.to_bits().rotate_left(32))
     }
 
     pub(super) const fn pair(id: Id) -> Self {
@@ -67,8 +68,8 @@ impl Value {
 
     #[inline(always)]
     pub(super) fn kind(self) -> Kind {
-        let id = self.0 as Id;
-        match (self.0 >> 32) as u32 {
+        let id = self.id();
+        match self.tag() {
             NIL => Kind::Nil,
             PAIR => Kind::Pair(id),
             SYMBOL => Kind::Symbol(id),
@@ -76,13 +77,16 @@ impl Value {
             FUNCTION => Kind::Function(id),
             MACRO => Kind::Macro(id),
             PRIMITIVE => Kind::Primitive(id),
-            _ => Kind::Number(f64::from_bits(self.0)),
+            _ => Kind::Number(f64::from_bits(self.0.rotate_right(32))),
         }
     }
 
-    #[inline(always)]
+    fn tag(self) -> u32 {
+        self.0 as u32
+    }
+
     fn id_if(self, tag: u32) -> Option<Id> {
-        ((self.0 >> 32) as u32 == tag).then_some(self.0 as Id)
+        (self.tag() == tag).then_some(self.id())
     }
 
     pub(super) fn as_pair(self) -> Option<Id> {
@@ -93,16 +97,21 @@ impl Value {
         self.id_if(SYMBOL)
     }
 
+    /// The index of the object, for a value that is known to be of the right type.
+    pub(super) fn id(self) -> Id {
+        (self.0 >> 32) as Id
+    }
+
     pub(super) fn as_primitive(self) -> Option<Id> {
         self.id_if(PRIMITIVE)
     }
 
     pub(super) fn as_number(self) -> Option<f64> {
-        (self.0 < Self::NIL.0).then(|| f64::from_bits(self.0))
+        (self.tag() < NIL).then(|| f64::from_bits(self.0.rotate_right(32)))
     }
 
     pub(super) fn is_nil(self) -> bool {
-        self == Self::NIL
+        self.tag() == NIL
     }
 }
 

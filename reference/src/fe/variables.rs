@@ -1,7 +1,7 @@
 //! Finding, binding and assigning variables.
 
 use super::Machine;
-use super::evaluation::{Args, Position};
+use super::evaluation::{Call, Position};
 use super::heap::{Binding, Env};
 use super::value::Value;
 use crate::Note;
@@ -13,11 +13,13 @@ impl Machine {
     #[inline(always)]
     pub(super) fn variable(&mut self, symbol: Id, mut env: Env) -> &mut Value {
         let entry = &mut self.heap.symbols[symbol as usize];
-        while entry.ever_local && env != Env::GLOBAL {
-            if self.heap.bindings[env.0].symbol == symbol {
-                return &mut self.heap.bindings[env.0].value;
+        if entry.ever_local {
+            while let Some(binding) = self.heap.bindings.get(env.0) {
+                if binding.symbol == symbol {
+                    return &mut self.heap.bindings[env.0].value;
+                }
+                env = binding.outer;
             }
-            env = self.heap.bindings[env.0].outer;
         }
         &mut entry.global
     }
@@ -31,43 +33,34 @@ impl Machine {
     }
 
     #[inline(always)]
-    fn next_name(&mut self, args: &mut Args) -> Result<Id> {
-        let name = self.next_form(args)?;
+    fn next_name(&mut self, call: &mut Call) -> Result<Id> {
+        let name = self.next_form(call)?;
         name.as_symbol().ok_or_else(|| self.wrong_type("symbol", name))
-    }
-
-    /// Extends the scope of the forms that `body` has left.
-    #[inline(never)]
-    pub(super) fn let_in_body(
-        &mut self,
-        mut args: Args,
-        body: &mut Args,
-        at: Position,
-    ) -> Result<Value> {
-        if at == Position::ExpandedInBody {
-            self.host.note(Note::Corner("macro/expands-to-let"));
-        }
-        let name = self.next_name(&mut args)?;
-        let value = self.next_value(&mut args)?;
-        body.env = self.bind(Value::symbol(name), value, body.env);
-        Ok(Value::NIL)
     }
 }
 
-pub(super) fn let_outside_body(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    machine.next_name(&mut args)?;
+/// In a body, extends the scope of the forms that follow. Anywhere else it only checks the name.
+pub(super) fn r#let(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    if call.position == Position::ExpandedInBody {
+        machine.host.note(Note::Corner("macro/expands-to-let"));
+    }
+    let name = machine.next_name(call)?;
+    if let Some(body) = call.caller.filter(|_| call.position != Position::Operand) {
+        let value = machine.next_value(call)?;
+        body.env.set(machine.bind(Value::symbol(name), value, body.env.get()));
+    }
     Ok(Value::NIL)
 }
 
-pub(super) fn set(machine: &mut Machine, mut args: Args) -> Result<Value> {
-    let name = machine.next_name(&mut args)?;
-    let value = machine.next_value(&mut args)?;
-    *machine.variable(name, args.env) = value;
+pub(super) fn set(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let name = machine.next_name(call)?;
+    let value = machine.next_value(call)?;
+    *machine.variable(name, call.env.get()) = value;
     Ok(Value::NIL)
 }
 
 /// Lists every symbol that was ever read, which includes all that are bound.
-pub(super) fn env(machine: &mut Machine, _: Args) -> Result<Value> {
+pub(super) fn env(machine: &mut Machine, _: &mut Call) -> Result<Value> {
     machine.host.note(Note::Unspecified("the order and extent of (env)"));
     let symbols: Vec<Value> = (0..machine.heap.symbols.len() as Id).map(Value::symbol).collect();
     Ok(machine.heap.list(&symbols, Value::NIL))
