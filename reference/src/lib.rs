@@ -12,6 +12,7 @@
 //! # Ok::<(), lispec_reference::Stop>(())
 //! ```
 
+mod amalgam;
 mod arena;
 mod fe;
 mod host;
@@ -20,6 +21,7 @@ mod source;
 mod stop;
 mod syntax;
 
+pub use amalgam::AMALGAM;
 pub use fe::{FE, FE_NC};
 pub use host::{Host, Limits, Note};
 pub use keithlisp::KEITHLISP;

@@ -1,0 +1,149 @@
+//! Frames of variables, and finding a name in a chain of them.
+//!
+//! A function with no closure sees its caller's frames, so the chain is as long as the recursion
+//! is deep. A long search therefore leaves shortcuts behind, which keep the next one short.
+
+use std::collections::HashMap;
+
+use super::Machine;
+use super::value::Value;
+use crate::arena::Id;
+use crate::stop::Result;
+
+/// One frame in so many can hold shortcuts.
+const STRIDE: u32 = 16;
+
+/// The variables in scope: the index of the innermost frame.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Env(pub(super) Id);
+
+impl Env {
+    /// The top level, whose variables are kept with their names.
+    pub(super) const TOP: Self = Self(Id::MAX);
+}
+
+impl Default for Env {
+    fn default() -> Self {
+        Self::TOP
+    }
+}
+
+pub(super) type Binding = (Id, Value);
+
+#[derive(Default)]
+pub(super) struct Frame {
+    /// Of two with the same name, the later counts.
+    pub(super) bindings: Vec<Binding>,
+    pub(super) outer: Env,
+    depth: u32,
+    /// Some shortcut leads past this frame, and a new binding here may make it wrong.
+    is_bypassed: bool,
+}
+
+impl Frame {
+    pub(super) fn size(&self) -> usize {
+        size_of::<Self>() + size_of_val(self.bindings.as_slice())
+    }
+
+    fn position(&self, name: Id) -> Option<usize> {
+        self.bindings.iter().rposition(|&(bound, _)| bound == name)
+    }
+
+    fn holds_shortcuts(&self) -> bool {
+        self.depth.is_multiple_of(STRIDE)
+    }
+}
+
+/// Where a search for a name ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Place {
+    Global,
+    Local(Env, usize),
+}
+
+impl Machine {
+    pub(super) fn new_frame(&mut self, bindings: Vec<Binding>, outer: Env) -> Env {
+        for &(name, _) in &bindings {
+            self.heap.names[name as usize].ever_local = true;
+        }
+        let depth = if outer == Env::TOP { 1 } else { self.heap.frames[outer.0].depth + 1 };
+        let frame = Frame { bindings, outer, depth, is_bypassed: false };
+        self.heap.bytes += frame.size();
+        Env(self.heap.frames.add(frame))
+    }
+
+    /// Binds `name` in the innermost frame.
+    pub(super) fn bind(&mut self, name: Id, value: Value, env: Env) -> Result<()> {
+        let entry = &mut self.heap.names[name as usize];
+        if env == Env::TOP {
+            entry.global = Some(value);
+            return Ok(());
+        }
+        let frame = &mut self.heap.frames[env.0];
+        if let Some(index) = frame.position(name) {
+            frame.bindings[index].1 = value;
+        } else {
+            frame.bindings.push((name, value));
+            self.heap.bytes += size_of::<Binding>();
+            entry.ever_local = true;
+            if frame.is_bypassed {
+                entry.shortcuts = HashMap::new();
+            }
+        }
+        let searched = frame.bindings.len();
+        self.spend(searched)
+    }
+
+    #[inline]
+    pub(super) fn look_up(&mut self, name: Id, env: Env) -> Result<Option<Value>> {
+        let ever_local = self.heap.names[name as usize].ever_local;
+        Ok(match if ever_local { self.search(name, env)? } else { Place::Global } {
+            Place::Global => self.heap.names[name as usize].global,
+            Place::Local(env, index) => Some(self.heap.frames[env.0].bindings[index].1),
+        })
+    }
+
+    fn search(&mut self, name: Id, start: Env) -> Result<Place> {
+        let shortcuts = &self.heap.names[name as usize].shortcuts;
+        let (mut env, mut passed, mut work) = (start, 0, 0);
+        let place = loop {
+            if env == Env::TOP {
+                break Place::Global;
+            }
+            let frame = &self.heap.frames[env.0];
+            work += 1 + frame.bindings.len();
+            if let Some(index) = frame.position(name) {
+                break Place::Local(env, index);
+            }
+            if frame.holds_shortcuts()
+                && let Some(&place) = shortcuts.get(&env)
+            {
+                break place;
+            }
+            (env, passed) = (frame.outer, passed + 1);
+        };
+        if passed > STRIDE {
+            self.leave_shortcuts(name, start, env, place);
+        }
+        self.spend(work)?;
+        Ok(place)
+    }
+
+    #[cold]
+    fn leave_shortcuts(&mut self, name: Id, mut env: Env, end: Env, place: Place) {
+        let mut is_bypassed = false;
+        while env != Env::TOP {
+            let frame = &mut self.heap.frames[env.0];
+            frame.is_bypassed |= is_bypassed;
+            if env == end {
+                break;
+            }
+            if frame.holds_shortcuts() {
+                self.heap.names[name as usize].shortcuts.insert(env, place);
+                self.heap.bytes += size_of::<(Env, Place)>();
+                is_bypassed = true;
+            }
+            env = frame.outer;
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! Making and calling functions.
+
+use super::evaluation::{Flow, exactly};
+use super::frames::{Binding, Env};
+use super::value::Value;
+use super::{Machine, name};
+use crate::arena::Id;
+use crate::stop::Result;
+
+/// What a function gets for its arguments.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Takes {
+    #[default]
+    Values,
+    /// It is a macro.
+    Forms,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Function {
+    pub(super) name: Id,
+    /// A vector of symbols.
+    pub(super) parameters: Id,
+    pub(super) body: Value,
+    /// Where it was made. If that is the top level, it sees its caller's variables instead.
+    pub(super) home: Env,
+    takes: Takes,
+}
+
+pub(super) fn r#fn(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
+    Ok(machine.make_function(name::LAMBDA, exactly(args)?, Takes::Values, env)?)
+}
+
+pub(super) fn mkfn(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
+    Ok(machine.define(exactly(args)?, Takes::Values, env)?)
+}
+
+impl Machine {
+    /// Makes a function or macro, and binds it to its name.
+    pub(super) fn define(&mut self, forms: [Value; 3], takes: Takes, env: Env) -> Result<Value> {
+        let [name, code @ ..] = forms;
+        let name = self.written_name(name)?;
+        let function = self.make_function(name, code, takes, env)?;
+        self.bind(name, function, env)?;
+        Ok(function)
+    }
+
+    fn make_function(
+        &mut self,
+        name: Id,
+        [parameters, body]: [Value; 2],
+        takes: Takes,
+        home: Env,
+    ) -> Result<Value> {
+        let parameters = self.vector_id(parameters)?;
+        let names = self.heap.items(parameters);
+        self.spend(names.len())?;
+        for &name in names.iter() {
+            self.written_name(name)?;
+        }
+        Ok(self.heap.function(Function { name, parameters, body, home, takes }))
+    }
+
+    pub(super) fn call(&mut self, function: Id, args: &[Value], caller: Env) -> Flow<Value> {
+        let Function { parameters, body, home, takes, .. } = self.heap.functions[function];
+        self.held.push(Value::Function(function));
+        let first = self.held.len();
+        if takes == Takes::Forms {
+            self.held.extend_from_slice(args);
+        } else {
+            self.watch_arguments(args, caller, home)?;
+            self.hold_values(args, caller)?;
+        }
+        let bindings = self.match_parameters(&self.heap.items(parameters), first)?;
+        self.held.truncate(first);
+        self.eval_in_new_frame(body, bindings, if home == Env::TOP { caller } else { home })
+    }
+
+    /// Pairs the parameters with the arguments, which are held from `first` on.
+    fn match_parameters(&mut self, parameters: &[Value], first: usize) -> Result<Vec<Binding>> {
+        let count = self.held.len() - first;
+        self.spend(parameters.len() + count)?;
+        let Some(rest) = parameters.iter().position(|&name| name == Value::Symbol(name::REST))
+        else {
+            return Ok(paired(parameters, &self.held[first..]).collect());
+        };
+        let (before, after) = (&parameters[..rest], &parameters[rest + 1..]);
+        self.corner("rest/collects");
+        if count < before.len() + after.len() {
+            self.corner("rest/too-few");
+        }
+        if after.contains(&Value::Symbol(name::REST)) {
+            self.unspecified("`&rest` twice among the parameters");
+        }
+
+        let args = &self.held[first..];
+        let last = count.saturating_sub(after.len());
+        let middle = self.heap.sequence(args.get(rest..last).unwrap_or_default(), None)?;
+        let bindings = paired(before, args).chain([(name::REST, Value::Vector(middle))]);
+        Ok(bindings.chain(paired(after, &args[last..])).collect())
+    }
+
+    pub(super) fn eval_in_new_frame(
+        &mut self,
+        body: Value,
+        bindings: Vec<Binding>,
+        outer: Env,
+    ) -> Flow<Value> {
+        let frame = self.new_frame(bindings, outer);
+        let result = self.eval(body, frame)?;
+        self.watch_result(result, frame);
+        Ok(result)
+    }
+}
+
+/// Surplus arguments are dropped, and surplus parameters stay unbound.
+fn paired(parameters: &[Value], args: &[Value]) -> impl Iterator<Item = Binding> {
+    parameters.iter().zip(args).filter_map(|pair| match pair {
+        (&Value::Symbol(name), &value) => Some((name, value)),
+        _ => None,
+    })
+}
