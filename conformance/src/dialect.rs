@@ -103,6 +103,26 @@ pub static FE_NC: Dialect = Dialect {
     ..FE
 };
 
+/// Amalgam, by PureFunctor.
+pub static AMALGAM: Dialect = Dialect {
+    language: Some(&lispec_reference::AMALGAM),
+    chapters: chapters!("amalgam": "reading" "evaluation" "variables" "control" "loops" "functions"
+        "macros" "booleans" "comparison" "numbers" "strings" "vectors" "maps" "printing" "programs"),
+    inherits: None,
+    known_failures: known_failures!("amalgam-0.2.0" "amalgam-c3c1a97"),
+    print_line: Some("putstrln"),
+    // The original reports the first on standard error, and the second on standard output.
+    failing_forms: &["(1)", "(/ 1 0)"],
+    // The original reads one form from a file. A vector holds the steps, because it evaluates them
+    // in the top-level frame and stops at any error, which `do` does not in release 0.2.0.
+    script: Some(ScriptStyle {
+        extension: ".am",
+        opening: "[(setn lispec-echo print)",
+        echo: "lispec-echo",
+        closing: "]",
+    }),
+};
+
 /// Keithlisp, by keith. No original was available, so there are no known failures to list.
 pub static KEITHLISP: Dialect = Dialect {
     language: Some(&lispec_reference::KEITHLISP),
@@ -128,7 +148,7 @@ pub static NONE: Dialect = Dialect {
 };
 
 /// Every dialect.
-pub static ALL: &[&Dialect] = &[&FE, &FE_NC, &KEITHLISP, &NONE];
+pub static ALL: &[&Dialect] = &[&FE, &FE_NC, &AMALGAM, &KEITHLISP, &NONE];
 
 impl Dialect {
     /// The dialect that `--dialect` calls so.
