@@ -198,7 +198,7 @@ impl Grammar {
                 | Piece::Repeat { filler: Filler::Variable(kind), .. }
                     if !declared.contains(&kind) =>
                 {
-                    needs.push(kind)
+                    needs.push(kind);
                 }
                 _ => {}
             }

@@ -83,7 +83,7 @@ impl Tree {
                 match shape {
                     Shape::String => next = end_of_string(bytes, next),
                     Shape::Token => {
-                        next += bytes[next..].iter().take_while(|&&b| !syntax.delimits(b)).count()
+                        next += bytes[next..].iter().take_while(|&&b| !syntax.delimits(b)).count();
                     }
                     _ => {}
                 }

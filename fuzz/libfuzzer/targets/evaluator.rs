@@ -1,0 +1,29 @@
+//! No program panics a reference, and collecting garbage at every step changes nothing. The first
+//! byte picks the dialect, and whether the rest is source text or the choices of its generator.
+#![no_main]
+
+use lispec_conformance::{Ending, Implementation};
+use lispec_fuzz::{Comparison, Program, generators};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Some((&pick, rest)) = bytes.split_first() else { return };
+    let generator = generators::ALL[usize::from(pick / 2) % generators::ALL.len()];
+    let program = match pick % 2 {
+        0 => Program::parse(&String::from_utf8_lossy(rest), generator.dialect().syntax()),
+        _ => generator.program_from_bytes(rest),
+    };
+    let mut reference = Comparison::new(generator).reference;
+    reference.limits.steps = 3_000;
+    reference.timeout = std::time::Duration::from_secs(3600);
+    let usual = reference.observe(&program.inputs()).expect("no interrupt");
+    reference.limits.always_collect = true;
+    let collecting = reference.run(&program.inputs()).expect("no interrupt");
+
+    for ((usual, notes), collecting) in usual.iter().zip(&collecting) {
+        let is_exhausted = |ending: &Ending| matches!(ending, Ending::Exhausted(_));
+        if !notes.is_empty() || is_exhausted(&usual.ending) || is_exhausted(&collecting.ending) {
+            break;
+        }
+        assert_eq!(usual, collecting, "{program}");
+    }
+});

@@ -1,0 +1,212 @@
+//! The fuzzing loop and the reducer, against the second implementation and its faults.
+
+use std::num::NonZero;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use lispec_conformance::{
+    Check, Ending, Errors, Implementation, KnownFailures, Outcome, Reading, SetupError, Suite,
+};
+use lispec_fuzz::generators::FE;
+use lispec_fuzz::{Compared, Comparison, Fault, Fuzzer, Program, StackFe, Summary};
+use proptest::test_runner::{TestError, TestRunner};
+
+fn faulty(name: &str) -> StackFe {
+    StackFe::with_fault(*Fault::ALL.iter().find(|fault| fault.name() == name).expect(name))
+}
+
+fn fuzzer(cases: u64) -> Fuzzer {
+    let mut fuzzer = Fuzzer::new(&FE);
+    (fuzzer.seed, fuzzer.cases) = (1, cases);
+    fuzzer
+}
+
+fn programs(summary: &Summary) -> Vec<String> {
+    summary.findings.iter().map(|finding| finding.difference.program.to_string()).collect()
+}
+
+/// An implementation whose outcomes a closure may change.
+struct Altered<F>(StackFe, F);
+
+impl<F: Fn(&[&str], &mut Vec<Outcome>) -> Result<(), SetupError> + Sync> Implementation
+    for Altered<F>
+{
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let mut outcomes = self.0.run(inputs)?;
+        self.1(inputs, &mut outcomes).map(|()| outcomes)
+    }
+}
+
+fn altered(
+    base: StackFe,
+    change: impl Fn(&[&str], &mut Vec<Outcome>) -> Result<(), SetupError> + Sync,
+) -> impl Implementation {
+    Altered(base, change)
+}
+
+#[test]
+fn a_sound_implementation_gives_no_finding() {
+    let mut fuzzer = fuzzer(10_000);
+    fuzzer.comparison.errors = Errors::Exact;
+    let summary = fuzzer.run(&StackFe::default()).unwrap();
+    assert_eq!((programs(&summary), summary.programs), (Vec::new(), 10_000));
+}
+
+#[test]
+fn one_fault_is_one_small_finding() {
+    let summary = fuzzer(1000).run(&faulty("lone-minus-negates")).unwrap();
+    assert_eq!(programs(&summary), ["(- 0)"]);
+    assert!(summary.findings[0].count > 10 && !summary.findings[0].flaky);
+}
+
+#[test]
+fn jobs_and_shards_do_not_change_the_programs() {
+    let seen = |jobs: usize, shard: &str| {
+        let log = Mutex::new(Vec::new());
+        let mut fuzzer = fuzzer(300);
+        (fuzzer.jobs, fuzzer.shard) = (NonZero::new(jobs), shard.parse().unwrap());
+        let record = altered(StackFe::default(), |inputs, _| {
+            log.lock().unwrap().push(inputs.join("\n"));
+            Ok(())
+        });
+        fuzzer.run(&record).unwrap();
+        drop(record);
+        let mut programs = log.into_inner().unwrap();
+        programs.sort();
+        programs
+    };
+    let all = seen(1, "1/1");
+    assert!(all.len() > 280);
+    assert_eq!(seen(4, "1/1"), all);
+    let mut shards = ["1/3", "2/3", "3/3"].map(|shard| seen(2, shard)).concat();
+    shards.sort();
+    assert_eq!(shards, all);
+}
+
+#[test]
+fn a_finding_is_a_regression_test() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["print-spaces-late", "cr-is-not-space", "dynamic-scope"] {
+        let mut fuzzer = fuzzer(100_000);
+        fuzzer.max_findings = 1;
+        let path = fuzzer.run(&faulty(name)).unwrap().findings[0]
+            .save(FE.dialect(), folder.path())
+            .unwrap();
+        let suite = Suite::load(&[path], &Reading::new(FE.dialect()));
+        let failed = |implementation| {
+            Check::default().run(&suite, &implementation).unwrap().examples().failed
+        };
+        assert_eq!(
+            (suite.examples().count(), failed(faulty(name)), failed(StackFe::default())),
+            (1, 1, 0)
+        );
+    }
+}
+
+#[test]
+fn a_known_failure_is_not_reported_and_hides_nothing_else() {
+    let with_second_fault = |base| {
+        altered(base, |inputs, outcomes| {
+            let is_hit = |(input, _): &(&&str, &mut Outcome)| input.starts_with("(atom ");
+            inputs
+                .iter()
+                .zip(outcomes)
+                .filter(is_hit)
+                .for_each(|(_, outcome)| outcome.text.push('!'));
+            Ok(())
+        })
+    };
+    // The first rule has a corner in the reference; the second is recognised by its examples.
+    for (fault, rule) in [
+        ("nil-expansion-is-true", "fe/macro/expands-to-nil"),
+        ("lone-minus-negates", "fe/subtract/one-argument"),
+    ] {
+        let mut fuzzer = fuzzer(2000);
+        assert!(!fuzzer.run(&faulty(fault)).unwrap().findings.is_empty());
+        let known =
+            KnownFailures::parse("known.toml", &format!("[rules]\n'{rule}' = 'why'")).unwrap();
+        known.validate(FE.dialect(), None).unwrap();
+        fuzzer.comparison.known_failures = known;
+        let summary = fuzzer.run(&with_second_fault(faulty(fault))).unwrap();
+        assert!(summary.known > 0 && !summary.findings.is_empty());
+        assert!(
+            programs(&summary).iter().all(|program| program.starts_with("(atom ")),
+            "{:?}",
+            programs(&summary)
+        );
+    }
+}
+
+#[test]
+fn what_does_not_repeat_is_flaky_unless_it_is_a_timeout() {
+    let once = |ending: Ending| {
+        let runs = AtomicUsize::new(0);
+        fuzzer(50).run(&altered(StackFe::default(), |_, outcomes| {
+            if runs.fetch_add(1, Ordering::Relaxed) == 20 {
+                outcomes[0].ending = ending.clone();
+            }
+            Ok(())
+        }))
+    };
+    let findings = once(Ending::Crash("by chance".to_owned())).unwrap().findings;
+    assert!(findings.len() == 1 && findings[0].flaky);
+    assert!(once(Ending::Timeout("a busy machine".to_owned())).unwrap().findings.is_empty());
+}
+
+#[test]
+fn exhaustion_is_inconclusive_and_a_panic_is_a_finding() {
+    let exhausted = altered(StackFe::default(), |_, outcomes| {
+        outcomes[0].ending = Ending::Exhausted("small".to_owned());
+        Ok(())
+    });
+    let summary = fuzzer(100).run(&exhausted).unwrap();
+    assert_eq!((summary.findings.len(), summary.inconclusive), (0, 100));
+
+    let panicking = altered(StackFe::default(), |inputs, _| {
+        assert!(!inputs[0].contains("cons"), "no cons here");
+        Ok(())
+    });
+    let mut fuzzer = fuzzer(100);
+    fuzzer.max_findings = 1;
+    let finding = fuzzer.run(&panicking).unwrap().findings.remove(0);
+    assert!(finding.difference.actual.ending.detail().unwrap().contains("no cons here"));
+}
+
+#[test]
+fn an_interrupt_keeps_what_was_found() {
+    let runs = AtomicUsize::new(0);
+    let interrupted =
+        altered(faulty("lone-minus-negates"), |_, _| match runs.fetch_add(1, Ordering::Relaxed) {
+            ..2000 => Ok(()),
+            _ => Err(SetupError::Interrupted),
+        });
+    let summary = fuzzer(u64::MAX).run(&interrupted).unwrap();
+    assert!(summary.interrupted);
+    assert_eq!(programs(&summary), ["(- 0)"]);
+}
+
+#[test]
+fn the_reducer_drops_hoists_inlines_and_renames_to_a_fixed_point() {
+    let reduce = |fault: &str, source: &str| {
+        let (comparison, implementation) = (Comparison::new(&FE), faulty(fault));
+        let program = Program::parse(source, FE.dialect().syntax());
+        let Ok(Compared::Differs(difference)) = comparison.compare(&program, &implementation)
+        else {
+            panic!("no difference on {source}");
+        };
+        comparison.reduce(difference, &implementation).unwrap().program.to_string()
+    };
+    let source = "(= unused 1) (= amount 1234) ; why\n(= negate (fn (value)\n  (- value)))\n(print \"is\" (list (negate amount)))";
+    assert_eq!(reduce("lone-minus-negates", source), "(- 0)");
+    assert_eq!(reduce("lone-minus-negates", "(- 0)"), "(- 0)");
+    assert_eq!(reduce("cr-is-not-space", "(list 1   2\r3 ; no\n 4)"), "(do\r0)");
+}
+
+#[test]
+fn proptest_shrinks_with_the_reducer() {
+    let (comparison, implementation) = (Comparison::new(&FE), faulty("lone-minus-negates"));
+    let result = TestRunner::deterministic()
+        .run(&FE.programs(), |program| comparison.assert_same(&program, &implementation));
+    let Err(TestError::Fail(_, smallest)) = result else { panic!("{result:?}") };
+    assert_eq!(smallest.inputs(), ["(- 0)"]);
+}
