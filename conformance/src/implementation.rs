@@ -160,6 +160,9 @@ pub enum SetupError {
         /// What to try.
         advice: &'static str,
     },
+    /// The job needs a reference, and the dialect has none.
+    #[error("the dialect `none` has no reference; it checks documents against `-- COMMAND`")]
+    NoReference,
     /// The user interrupted the job.
     #[error("interrupted")]
     Interrupted,

@@ -22,11 +22,14 @@ struct Entry {
     line: usize,
 }
 
+fn built_in() -> impl Iterator<Item = &'static dialect::Embedded> {
+    dialect::ALL.iter().flat_map(|dialect| dialect.known_failures)
+}
+
 impl KnownFailures {
     /// Reads a file; or, if there is none of that name, takes a built-in list such as `rxi-fe`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        let built_in = || dialect::ALL.iter().flat_map(|dialect| dialect.known_failures);
         match built_in().find(|list| path == Path::new(list.name)) {
             Some(list) if !path.is_file() => Self::parse(list.name, list.text),
             None if !path.exists() => {
@@ -38,12 +41,16 @@ impl KnownFailures {
         }
     }
 
+    pub(crate) fn is_built_in(name: &str) -> bool {
+        built_in().any(|list| list.name == name)
+    }
+
     /// Reads the text of a known-failures file.
     pub fn parse(file: &str, text: &str) -> Result<Self, FileError> {
         let toml = TomlFile::parse(file, text)?;
         let mut entries = BTreeMap::new();
         let top = toml.top(&["version", "rules"])?;
-        for rule in top.get("rules").map(|rules| rules.entries()).transpose()?.unwrap_or_default() {
+        for rule in top.read("rules", |rules| rules.entries())?.unwrap_or_default() {
             let reason = rule.string()?.trim().to_owned();
             if reason.is_empty() {
                 return Err(rule.error("needs a reason"));

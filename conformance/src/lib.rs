@@ -29,6 +29,7 @@ mod judge;
 mod known;
 mod reference;
 mod report;
+mod settings;
 mod suite;
 pub mod text;
 mod toml_file;
@@ -43,7 +44,9 @@ pub use implementation::{Ending, Implementation, Outcome, SetupError, run_guarde
 pub use judge::{Errors, Verdict};
 pub use known::KnownFailures;
 pub use reference::Reference;
+pub use report::ci;
 pub use report::pretty::outcome_diff;
-pub use report::{ExampleResult, Report, StepResult, Tally};
+pub use report::{ExampleResult, Format, Matrix, Report, StepResult, Tally};
+pub use settings::{Config, Settings};
 pub use suite::Suite;
 pub use text::FileError;

@@ -69,15 +69,20 @@ impl<'a> Fields<'a> {
         let Some(unknown) = entries.iter().find(|entry| !allowed.contains(&entry.key)) else {
             return Ok(Self(entries));
         };
-        let hint = match suggestion(unknown.key, allowed) {
+        let hint = match suggestion(&unknown.key.to_lowercase(), allowed) {
             none if none.is_empty() => format!(" The keys here are {}.", allowed.join(", ")),
             close => close,
         };
         Err(unknown.error(format!("is not a known key.{hint}")))
     }
 
-    pub(crate) fn get(&self, key: &str) -> Option<Entry<'a>> {
-        self.0.iter().copied().find(|entry| entry.key == key)
+    /// What `convert` makes of the entry with this key, if there is one.
+    pub(crate) fn read<T>(
+        &self,
+        key: &str,
+        convert: impl FnOnce(Entry<'a>) -> Result<T, FileError>,
+    ) -> Result<Option<T>, FileError> {
+        self.0.iter().copied().find(|entry| entry.key == key).map(convert).transpose()
     }
 }
 
@@ -96,6 +101,42 @@ impl<'a> Entry<'a> {
 
     pub(crate) fn string(self) -> Result<&'a str, FileError> {
         self.item.as_str().ok_or_else(|| self.error("must be a string"))
+    }
+
+    /// One string, or a list of them.
+    pub(crate) fn strings(self) -> Result<Vec<&'a str>, FileError> {
+        let listed = || self.item.as_array()?.iter().map(|value| value.as_str()).collect();
+        let strings = self.item.as_str().map(|one| vec![one]).or_else(listed);
+        strings.ok_or_else(|| self.error("must be a string or a list of strings"))
+    }
+
+    pub(crate) fn number(self) -> Option<f64> {
+        self.item.as_float().or_else(|| Some(self.item.as_integer()? as f64))
+    }
+
+    pub(crate) fn one_of<T: Copy>(
+        self,
+        choices: &[T],
+        name: fn(T) -> &'static str,
+    ) -> Result<T, FileError> {
+        self.choose(self.string()?, choices, name)
+    }
+
+    /// The one of `choices` that is called `given`.
+    pub(crate) fn choose<T: Copy>(
+        self,
+        given: &str,
+        choices: &[T],
+        name: fn(T) -> &'static str,
+    ) -> Result<T, FileError> {
+        choices.iter().copied().find(|&choice| name(choice) == given).ok_or_else(|| {
+            let names: Vec<&str> = choices.iter().copied().map(name).collect();
+            self.error(format!("cannot be `{given}`; the choices are {}", names.join(", ")))
+        })
+    }
+
+    pub(crate) fn fields(self, allowed: &[&str]) -> Result<Fields<'a>, FileError> {
+        Fields::new(self.entries()?, allowed)
     }
 
     pub(crate) fn entries(self) -> Result<Vec<Self>, FileError> {

@@ -77,6 +77,13 @@ pub struct Summary {
     pub interrupted: bool,
 }
 
+impl Summary {
+    /// Whether most programs could be compared. If not, having no finding proves nothing.
+    pub fn is_conclusive(&self) -> bool {
+        self.inconclusive * 2 < self.programs
+    }
+}
+
 /// Something that happened during a run.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]

@@ -8,14 +8,15 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anstyle::{AnsiColor, Style};
-use clap::{Args, ValueEnum};
+use clap::Args;
 use indicatif::ProgressBar;
+use lispec_conformance::ci::TestCase;
 use lispec_conformance::text::counted;
-use lispec_conformance::{FileError, Outcome, shell_words};
+use lispec_conformance::{FileError, Format, Outcome, Verdict, shell_words};
 use lispec_fuzz::{Finding, Fuzzer, Progress, Shard, Summary};
 use serde_json::{Value, json};
 
-use crate::options::{Target, seconds};
+use crate::options::{FormatOption, Target, comparison, seconds};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
 
 #[derive(Args)]
@@ -38,23 +39,17 @@ pub(crate) struct Arguments {
     /// Write each finding there, as a transcript that `lispec check DIR` replays
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// The form of the report
-    #[arg(long, value_enum, default_value_t = Format::Pretty)]
-    format: Format,
+    #[command(flatten)]
+    format: FormatOption,
     #[command(flatten)]
     target: Target,
 }
 
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Pretty,
-    Json,
-}
-
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let Arguments { target, out, format, .. } = &arguments;
+    let (settings, out) = (arguments.target.settings()?, &arguments.out);
+    let format = arguments.format.or(&settings);
     let interrupt = output::interrupt_flag()?;
-    let comparison = target.comparison(interrupt.clone())?;
+    let comparison = comparison(&settings, interrupt.clone())?;
     let dialect = comparison.generator.dialect();
     let mut fuzzer = Fuzzer::new(comparison.generator);
     let random = || u64::from(RandomState::new().hash_one(0) as u32);
@@ -68,16 +63,16 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     fuzzer.time = arguments.time.unwrap_or(fuzzer.time);
     fuzzer.max_findings = arguments.max_findings.get();
     fuzzer.shard = arguments.shard.unwrap_or_default();
-    fuzzer.jobs = target.jobs;
+    fuzzer.jobs = settings.jobs;
     if let Some(folder) = out {
         let cannot = |error| FileError::new(folder, format!("cannot create the folder: {error}"));
         std::fs::create_dir_all(folder).map_err(cannot)?;
     }
-    if target.command.is_empty() {
+    if settings.command.is_none() {
         output::note("note: with no `-- COMMAND`, the reference is compared with itself");
     }
 
-    let implementation = target.connect(interrupt)?;
+    let implementation = settings.connect(interrupt)?;
     let line = ProgressBar::new_spinner();
     let (mut files, mut failure) = (Vec::new(), None);
     // Each finding is shown and saved at once, so that nothing that ends the run can lose it.
@@ -89,7 +84,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
                 failure = Some(error.into());
                 None
             }));
-            if *format == Format::Pretty
+            if format == Format::Pretty
                 && let Err(error) = output::styled(&show(finding, &files))
             {
                 failure = Some(Failure::Output(error));
@@ -99,10 +94,12 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     });
     line.finish_and_clear();
     let summary = summary?;
-    match format {
-        Format::Pretty => output::styled(&arguments.conclusion(&summary, fuzzer.seed))?,
-        Format::Json => output::plain(&to_json(&summary, &fuzzer, &files))?,
-    }
+    output::report(
+        format,
+        || arguments.conclusion(&summary, fuzzer.seed),
+        || to_json(&summary, &fuzzer, &files),
+        || test_cases(&summary, fuzzer.seed),
+    )?;
 
     if let Some(failure) = failure {
         Err(failure)
@@ -110,7 +107,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         Ok(DIFFERS.into())
     } else if summary.interrupted {
         Ok(INTERRUPTED.into())
-    } else if summary.inconclusive * 2 >= summary.programs {
+    } else if !summary.is_conclusive() {
         output::error("too few programs could be compared to conclude anything");
         Ok(COULD_NOT.into())
     } else {
@@ -189,4 +186,21 @@ fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBuf>]) -> Str
         "findings": summary.findings.iter().zip(files).map(finding).collect::<Value>(),
     });
     format!("{report:#}\n")
+}
+
+/// A failing case for each finding, and one for the run as a whole.
+fn test_cases(summary: &Summary, seed: u64) -> Vec<TestCase> {
+    let failing = |finding: &Finding| {
+        let mut case = TestCase::new(
+            "fuzz",
+            format!("seed {seed}, program {}", finding.case),
+            Verdict::Failed,
+        );
+        (case.summary, case.details) =
+            (finding.difference.program.to_string(), finding.difference.to_string());
+        case
+    };
+    let verdict = if summary.is_conclusive() { Verdict::Passed } else { Verdict::Inconclusive };
+    let whole = TestCase::new("fuzz", "most programs could be compared", verdict);
+    summary.findings.iter().map(failing).chain([whole]).collect()
 }

@@ -1,7 +1,10 @@
 //! The `lispec` command: it parses arguments, calls the libraries and prints.
 
+mod bless;
 mod check;
+mod extract;
 mod fuzz;
+mod matrix;
 mod options;
 mod output;
 mod reduce;
@@ -10,9 +13,9 @@ mod run;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use output::Failure;
+use output::{Failure, Status};
 
 /// The conformance kit for small Lisps.
 #[derive(Parser)]
@@ -34,6 +37,14 @@ enum Command {
     Fuzz(fuzz::Arguments),
     /// Shrink a program on which an interpreter differs from the reference
     Reduce(reduce::Arguments),
+    /// Rewrite the expected results in documents to what an interpreter gives
+    Bless(bless::Arguments),
+    /// Write the examples as JSON, for another language's test runner
+    Extract(extract::Arguments),
+    /// Check several interpreters, and write the results side by side
+    Matrix(matrix::Arguments),
+    /// Write a completion script for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 fn main() -> ExitCode {
@@ -43,6 +54,17 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::main(arguments),
         Command::Fuzz(arguments) => fuzz::main(arguments),
         Command::Reduce(arguments) => reduce::main(arguments),
+        Command::Bless(arguments) => bless::main(arguments),
+        Command::Extract(arguments) => extract::main(arguments),
+        Command::Matrix(arguments) => matrix::main(arguments),
+        Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(Failure::report)
+}
+
+fn completions(shell: clap_complete::Shell) -> Status {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "lispec", &mut script);
+    output::plain(&String::from_utf8_lossy(&script))?;
+    Ok(ExitCode::SUCCESS)
 }

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use anstyle::{AnsiColor, Style};
+use lispec_conformance::ci::{self, TestCase};
 use lispec_conformance::text::printable;
-use lispec_conformance::{FileError, SetupError};
+use lispec_conformance::{FileError, Format, SetupError};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 pub(crate) const DIFFERS: u8 = 1;
@@ -42,6 +43,27 @@ impl Failure {
             Self::Setup(SetupError::Interrupted) => INTERRUPTED.into(),
             _ => COULD_NOT.into(),
         }
+    }
+}
+
+/// Writes a report in `format`. Under GitHub Actions, failures are annotated too: on standard
+/// error, where standard output must stay parseable.
+pub(crate) fn report(
+    format: Format,
+    pretty: impl FnOnce() -> String,
+    json: impl FnOnce() -> String,
+    cases: impl Fn() -> Vec<TestCase>,
+) -> io::Result<()> {
+    match format {
+        Format::Json => plain(&json())?,
+        Format::Junit => plain(&ci::junit(&cases())?)?,
+        Format::Tap => plain(&ci::tap(&cases()))?,
+        _ => styled(&pretty())?,
+    }
+    match std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
+        true if format == Format::Pretty => plain(&ci::annotations(&cases())),
+        true => write_all(io::stderr(), &ci::annotations(&cases())),
+        false => Ok(()),
     }
 }
 

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Args;
-use lispec_conformance::{FileError, Reading, Suite};
+use lispec_conformance::{FileError, Suite};
 use lispec_fuzz::{Compared, Program};
 use lispec_reference::Limits;
 
-use crate::options::Target;
+use crate::options::{Target, comparison};
 use crate::output::{self, DIFFERS, Failure, Status};
 use crate::run::read_source;
 
@@ -21,14 +21,15 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn main(Arguments { file, target }: Arguments) -> Status {
-    if target.command.is_empty() {
+    let settings = target.settings()?;
+    if settings.command.is_none() {
         return Err(Failure::usage("give the interpreter to compare with, after `--`"));
     }
     let interrupt = output::interrupt_flag()?;
-    let mut comparison = target.comparison(interrupt.clone())?;
+    let mut comparison = comparison(&settings, interrupt.clone())?;
     let dialect = comparison.generator.dialect();
     let program = if file.extension().is_some_and(|extension| extension == "md") {
-        let suite = Suite::load(&[&file], &Reading::new(dialect));
+        let suite = Suite::load(&[&file], &settings.reading());
         suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
         Program::new(suite.examples().flat_map(|example| example.inputs()))
     } else {
@@ -40,7 +41,7 @@ pub(crate) fn main(Arguments { file, target }: Arguments) -> Status {
 
     // A user's program may be far longer at work than a generated one. Its budget is the least
     // that will do, because each try that the reducer makes endless uses all of it.
-    let implementation = target.connect(interrupt)?;
+    let implementation = settings.connect(interrupt)?;
     comparison.reference.limits.depth = Limits::default().depth;
     comparison.reference.limits.output = 4 << 20;
     let difference = loop {

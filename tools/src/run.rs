@@ -9,13 +9,13 @@ use lispec_conformance::FileError;
 use lispec_conformance::text::{NO_BREAK_SPACE, TextFile};
 use lispec_reference::{Echo, Host, Limits, Source, Stop, Syntax};
 
-use crate::options::DialectOption;
+use crate::options::Context;
 use crate::output::{self, DIFFERS, Status};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    dialect: DialectOption,
+    context: Context,
     /// Source files, which run in order in one state
     #[arg(value_name = "FILE", required_unless_present = "expression")]
     files: Vec<PathBuf>,
@@ -33,7 +33,7 @@ struct Part {
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let language = arguments.dialect.language()?;
+    let language = arguments.context.language()?;
     let mut parts: Vec<Part> = Vec::new();
     let mut add = |name: PathBuf, text: String, echo: Echo| {
         let first_line =

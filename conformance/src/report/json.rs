@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{ExampleResult, Report, StepResult, Tally};
 use crate::expected::{Text, Want, is_remark, split_remark};
-use crate::{Example, Expected, FileError, Outcome, Step};
+use crate::{Example, Expected, FileError, Outcome, Role, Step, Suite};
 
 const VERSION: u32 = 1;
 
@@ -29,6 +29,31 @@ impl Report {
             "results": self.results.iter().map(result).collect::<Value>(),
         });
         format!("{report:#}\n")
+    }
+}
+
+impl Suite {
+    /// The examples that `wanted` accepts, as one JSON object, for another language's test runner.
+    pub fn to_json(&self, wanted: &dyn Fn(&Example) -> bool) -> String {
+        let export = |written: &Example| {
+            let mut object = example(written, written.steps.iter().map(step).collect());
+            let (role, reason) = match &written.role {
+                Role::Test => ("test", None),
+                Role::Setup => ("setup", None),
+                Role::Skip(reason) => ("skip", Some(reason)),
+            };
+            (object["role"], object["reason"]) = (json!(role), json!(reason));
+            object["title"] = json!(written.rule.as_ref().map(|rule| &rule.title));
+            object
+        };
+        let examples = self.examples().filter(|example| wanted(example));
+        let suite = json!({
+            "version": VERSION,
+            "dialect": self.dialect.name(),
+            "errors": self.errors().map(error).collect::<Value>(),
+            "examples": examples.map(|example| export(example)).collect::<Value>(),
+        });
+        format!("{suite:#}\n")
     }
 }
 

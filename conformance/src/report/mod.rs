@@ -1,6 +1,8 @@
 //! The results of a check, and the formats they are written in.
 
+pub mod ci;
 mod json;
+mod matrix;
 pub(crate) mod pretty;
 
 use std::collections::{HashMap, HashSet};
@@ -11,6 +13,38 @@ use serde::Serialize;
 use crate::expected::ending_line;
 use crate::text::{FileError, printable, shortened};
 use crate::{Dialect, Example, KnownFailures, Level, Outcome, Step, Suite, Verdict};
+
+pub use matrix::Matrix;
+
+/// The form of a report.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For a terminal.
+    #[default]
+    Pretty,
+    /// One JSON object.
+    Json,
+    /// JUnit XML.
+    Junit,
+    /// The Test Anything Protocol.
+    Tap,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[Self::Pretty, Self::Json, Self::Junit, Self::Tap];
+
+    /// The name that `--format` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pretty => "pretty",
+            Self::Json => "json",
+            Self::Junit => "junit",
+            Self::Tap => "tap",
+        }
+    }
+}
 
 /// What one step did, and the judgement on it.
 #[derive(Clone, Debug)]

@@ -87,7 +87,7 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
     let mut out =
         format!("{BAD}{}{BAD:#}: {BOLD}{}{BOLD:#}\n", verdict.name(), printable(&heading));
     _ = writeln!(out, "{FRAME}    -->{FRAME:#} {}:{}", printable(&example.file), result.line());
-    out += &transcript(result);
+    out += &transcript(result, true);
     let mut note = |label: &str, text: &str| {
         _ = writeln!(out, "{FRAME}      ={FRAME:#} {BOLD}{label}{BOLD:#}: {}", printable(text));
     };
@@ -104,30 +104,33 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
 }
 
 /// The steps that went wrong with their differences, and the inputs that led up to them.
-fn transcript(result: &ExampleResult) -> String {
+pub(super) fn transcript(result: &ExampleResult, with_line_numbers: bool) -> String {
     let culprits: Vec<usize> = result.culprits().iter().map(|(step, _)| step.line).collect();
     let steps: Vec<(&Step, &StepResult)> = result.example.steps.iter().zip(&result.steps).collect();
     let is_culprit = |step: &Step| culprits.binary_search(&step.line).is_ok();
     let mut out = String::new();
+    let mut write = |number: String, line: &str| {
+        if with_line_numbers {
+            _ = write!(out, "{FRAME}{number:>5} |{FRAME:#} ");
+        }
+        _ = writeln!(out, "{line}");
+    };
     for (index, (step, judged)) in steps.iter().enumerate() {
         if !steps[index..].iter().take(CONTEXT_STEPS + 1).any(|(step, _)| is_culprit(step)) {
             continue;
         }
-        for (offset, line) in step.input.split('\n').enumerate().take(MOST_LINES) {
-            let (number, prompt) =
-                if offset == 0 { (step.line.to_string(), '>') } else { (String::new(), ' ') };
-            let line = shortened(&printable(line), LONGEST_LINE);
-            _ = writeln!(out, "{FRAME}{number:>5} |{FRAME:#} {prompt} {line}");
-        }
-        if !is_culprit(step) || judged.verdict == Verdict::Passed {
-            continue;
-        }
-        let Some(outcome) = &judged.outcome else {
-            _ = writeln!(out, "{FRAME}      |{FRAME:#} {ACTUAL}(never reached){ACTUAL:#}");
-            continue;
-        };
-        for line in difference(&step.expected, outcome).lines() {
-            _ = writeln!(out, "{FRAME}      |{FRAME:#} {line}");
+        let mut lines =
+            step.input.split('\n').map(|line| shortened(&printable(line), LONGEST_LINE));
+        write(step.line.to_string(), &format!("> {}", lines.next().unwrap_or_default()));
+        lines.take(MOST_LINES).for_each(|line| write(String::new(), &format!("  {line}")));
+        if is_culprit(step) && judged.verdict != Verdict::Passed {
+            let difference =
+                judged.outcome.as_ref().map(|outcome| difference(&step.expected, outcome));
+            difference
+                .as_deref()
+                .unwrap_or("  (never reached)")
+                .lines()
+                .for_each(|line| write(String::new(), line));
         }
     }
     out

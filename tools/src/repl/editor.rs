@@ -15,15 +15,22 @@ use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::DefaultHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{CompletionType, Config, Context, Editor, Helper};
+use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 
 use crate::output::{self, Status};
 
-pub(super) fn converse(language: &'static Language, interpreter: &mut dyn Interpreter) -> Status {
+pub(super) fn converse(
+    language: &'static Language,
+    prompt: &str,
+    interpreter: &mut dyn Interpreter,
+) -> Status {
     let unusable = |error: ReadlineError| SetupError::Io(std::io::Error::other(error));
+    let wants_colour =
+        anstream::AutoStream::choice(&std::io::stdout()) != anstream::ColorChoice::Never;
+    let colours = if wants_colour { ColorMode::Enabled } else { ColorMode::Disabled };
     let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
     let mut editor: Editor<Assistant, DefaultHistory> =
-        Editor::with_config(config.build()).map_err(unusable)?;
+        Editor::with_config(config.color_mode(colours).build()).map_err(unusable)?;
     // History is a convenience: without a place to keep it, the REPL works all the same.
     let history = history_file(language);
     _ = history.as_ref().map(|path| editor.load_history(path));
@@ -38,7 +45,7 @@ pub(super) fn converse(language: &'static Language, interpreter: &mut dyn Interp
     ));
     loop {
         editor.set_helper(Some(Assistant { syntax: language.syntax, names: interpreter.names() }));
-        let input = match editor.readline(language.prompt) {
+        let input = match editor.readline(prompt) {
             Ok(input) => input,
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(ExitCode::SUCCESS),

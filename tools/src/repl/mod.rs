@@ -9,32 +9,36 @@ use clap::Args;
 use lispec_conformance::SetupError;
 use lispec_reference::{Host, Interpreter, Language, Limits, Stop};
 
-use crate::options::DialectOption;
+use crate::options::Context;
 use crate::output::{self, Status};
 use crate::run::ends_the_process;
 
 #[derive(Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    dialect: DialectOption,
+    context: Context,
+    /// What to write before each read [default: the original's prompt]
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    prompt: Option<String>,
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let language = arguments.dialect.language()?;
+    let language = arguments.context.language()?;
+    let prompt = arguments.prompt.as_deref().unwrap_or(language.prompt);
     let mut interpreter =
         language.start(Host::streaming(Limits::default(), Box::new(io::stdout())));
     match io::stdin().is_terminal() {
-        true => editor::converse(language, interpreter.as_mut()),
-        false => read_pipe(language, interpreter.as_mut()),
+        true => editor::converse(language, prompt, interpreter.as_mut()),
+        false => read_pipe(language, prompt, interpreter.as_mut()),
     }
 }
 
 /// Behaves as the originals do: a prompt before each form, however the forms are spread on lines.
-fn read_pipe(language: &Language, interpreter: &mut dyn Interpreter) -> Status {
+fn read_pipe(language: &Language, prompt: &str, interpreter: &mut dyn Interpreter) -> Status {
     let mut stdin = io::stdin().lock();
     let mut scanner = language.syntax.scanner();
     let mut pending = Vec::new();
-    output::plain(language.prompt)?;
+    output::plain(prompt)?;
     loop {
         let start = pending.len();
         let at_end = stdin.read_until(b'\n', &mut pending).map_err(SetupError::Io)? == 0;
@@ -44,7 +48,7 @@ fn read_pipe(language: &Language, interpreter: &mut dyn Interpreter) -> Status {
                 if let Some(status) = answer(interpreter, form) {
                     return status;
                 }
-                output::plain(language.prompt)?;
+                output::plain(prompt)?;
             }
             pending.clear();
         }

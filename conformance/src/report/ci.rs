@@ -1,0 +1,144 @@
+//! The formats that CI systems read: JUnit XML, TAP, and GitHub's annotations.
+
+use std::fmt::Write;
+
+use anstream::adapter::strip_str;
+use quick_junit::{NonSuccessKind, TestCaseStatus, TestSuite};
+
+use super::{Report, pretty};
+use crate::text::printable;
+use crate::{Example, Verdict};
+
+/// One test as a CI system sees it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TestCase {
+    /// The suite that it belongs to.
+    pub group: String,
+    /// Its name.
+    pub name: String,
+    /// How it went.
+    pub verdict: Verdict,
+    /// What went wrong, on one line.
+    pub summary: String,
+    /// What went wrong, in full.
+    pub details: String,
+    /// The file and line to annotate.
+    pub place: Option<(String, usize)>,
+}
+
+impl TestCase {
+    /// A case with no description and no place.
+    pub fn new(group: impl Into<String>, name: impl Into<String>, verdict: Verdict) -> Self {
+        let (summary, details) = Default::default();
+        Self { group: group.into(), name: name.into(), verdict, summary, details, place: None }
+    }
+}
+
+impl Report {
+    /// A case for each example, each fault in a document, and each known failure that now passes.
+    pub fn test_cases(&self, rerun: &dyn Fn(&Example) -> String) -> Vec<TestCase> {
+        let mut cases = Vec::new();
+        for result in &self.results {
+            let example = &result.example;
+            let mut case = TestCase::new(example.chapter(), &example.name, result.verdict.clone());
+            case.place = Some((example.file.clone(), result.line()));
+            if result.verdict.is_failure() {
+                case.summary = result.describe();
+                case.details =
+                    strip_str(&pretty::failure(result, Some(&rerun(example)))).to_string();
+            }
+            cases.push(case);
+        }
+        for error in &self.errors {
+            let mut case = TestCase::new("documents", error.to_string(), Verdict::Failed);
+            (case.summary, case.place) =
+                (error.message.clone(), Some((error.file.clone(), error.line.unwrap_or(1))));
+            cases.push(case);
+        }
+        for id in &self.now_passing {
+            let mut case = TestCase::new("known failures", id, Verdict::Failed);
+            case.summary = "is listed as a known failure, but passes".to_owned();
+            cases.push(case);
+        }
+        if cases.is_empty() {
+            cases.push(TestCase::new("documents", "there is an example to run", Verdict::Failed));
+        }
+        cases
+    }
+}
+
+fn one_line(text: &str) -> String {
+    printable(text).replace('\n', "\\n")
+}
+
+/// JUnit XML, with a suite for each run of cases in one group. A known failure is skipped.
+pub fn junit(cases: &[TestCase]) -> std::io::Result<String> {
+    let mut report = quick_junit::Report::new("lispec");
+    for group in cases.chunk_by(|one, other| one.group == other.group) {
+        let mut suite = TestSuite::new(one_line(&group[0].group));
+        for case in group {
+            let mut status = match &case.verdict {
+                Verdict::Passed => TestCaseStatus::success(),
+                verdict if verdict.is_failure() => {
+                    TestCaseStatus::non_success(NonSuccessKind::Failure)
+                }
+                _ => TestCaseStatus::skipped(),
+            };
+            status.set_type(case.verdict.name());
+            status.set_message(one_line(case.verdict.reason().unwrap_or(&case.summary)));
+            status.set_description(printable(&case.details));
+            let mut entry = quick_junit::TestCase::new(one_line(&case.name), status);
+            entry.set_classname(one_line(&case.group));
+            if let Some((file, line)) = &case.place {
+                entry.extra.insert("file".into(), one_line(file).into());
+                entry.extra.insert("line".into(), line.to_string().into());
+            }
+            suite.add_test_case(entry);
+        }
+        report.add_test_suite(suite);
+    }
+    report.to_string().map_err(std::io::Error::other)
+}
+
+/// TAP version 13. A known failure is a TODO.
+pub fn tap(cases: &[TestCase]) -> String {
+    let escape = |text: &str| one_line(text).replace('\\', "\\\\").replace('#', "\\#");
+    let quote = |text: &str| serde_json::Value::from(printable(text));
+    let mut out = format!("TAP version 13\n1..{}\n", cases.len());
+    for (number, case) in (1..).zip(cases) {
+        let test = format!("ok {number} - {}", escape(&case.name));
+        _ = match &case.verdict {
+            Verdict::Passed => writeln!(out, "{test}"),
+            Verdict::Skipped(reason) => writeln!(out, "{test} # SKIP {}", escape(reason)),
+            Verdict::Known(reason) => writeln!(out, "not {test} # TODO {}", escape(reason)),
+            _ => {
+                let (message, details) = (quote(&case.summary), quote(&case.details));
+                writeln!(
+                    out,
+                    "not {test}\n  ---\n  message: {message}\n  details: {details}\n  ..."
+                )
+            }
+        };
+    }
+    out
+}
+
+/// A GitHub Actions command for each failure, which puts it at its file and line.
+pub fn annotations(cases: &[TestCase]) -> String {
+    let data = |text: &str| printable(text.trim_end()).replace('%', "%25").replace('\n', "%0A");
+    let property = |text: &str| data(text).replace(':', "%3A").replace(',', "%2C");
+    let mut out = String::new();
+    for case in cases.iter().filter(|case| case.verdict.is_failure()) {
+        let place =
+            case.place.as_ref().map(|(file, line)| format!("file={},line={line},", property(file)));
+        let message = data(if case.details.is_empty() { &case.summary } else { &case.details });
+        _ = writeln!(
+            out,
+            "::error {}title={}::{message}",
+            place.unwrap_or_default(),
+            property(&case.name)
+        );
+    }
+    out
+}

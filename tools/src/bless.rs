@@ -1,0 +1,68 @@
+//! `lispec bless`.
+
+use std::process::ExitCode;
+
+use clap::Args;
+use lispec_conformance::Blessing;
+use lispec_conformance::text::{counted, printable};
+
+use crate::check::no_examples;
+use crate::options::{Examples, Target};
+use crate::output::{self, COULD_NOT, DIFFERS, Status};
+
+#[derive(Args)]
+#[command(mut_arg("documents", |arg| arg.required(true).help("Documents, or folders of them")))]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    examples: Examples,
+    /// Show the change as a diff, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    target: Target,
+}
+
+pub(crate) fn main(Arguments { examples, dry_run, target }: Arguments) -> Status {
+    let settings = target.settings()?;
+    let implementation = settings.connect(output::interrupt_flag()?)?;
+    let check = examples.check(&settings)?;
+    let blessings =
+        check.bless(&examples.documents, &examples.reading(&settings), &implementation)?;
+
+    let (mut status, mut judged, mut changed) = (0, 0, 0);
+    for blessing in blessings {
+        let write = |blessing: Blessing| match dry_run {
+            true => Ok(blessing),
+            false => blessing.write().map(|()| blessing).map_err(|error| vec![error]),
+        };
+        let blessing = match blessing.and_then(write) {
+            Ok(blessing) => blessing,
+            Err(errors) => {
+                errors.iter().for_each(output::error);
+                status = COULD_NOT;
+                continue;
+            }
+        };
+        if dry_run {
+            output::plain(&blessing.diff())?;
+        } else if blessing.changed > 0 {
+            let line = format!(
+                "{}: rewrote {}\n",
+                blessing.path.display(),
+                counted(blessing.changed, "result")
+            );
+            output::plain(&printable(&line))?;
+        }
+        blessing.unrecorded.iter().for_each(output::error);
+        if !blessing.unrecorded.is_empty() {
+            status = status.max(DIFFERS);
+        }
+        (judged, changed) = (judged + blessing.judged, changed + blessing.changed);
+    }
+    if judged == 0 && status == 0 {
+        return Err(no_examples(!check.filters.is_empty() || !check.levels.is_empty()));
+    }
+    let verb = if dry_run { "would change" } else { "changed" };
+    output::note(format_args!("{changed} of {} {verb}", counted(judged, "result")));
+    Ok(ExitCode::from(status))
+}

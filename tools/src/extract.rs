@@ -1,0 +1,32 @@
+//! `lispec extract`.
+
+use std::process::ExitCode;
+
+use clap::Args;
+
+use crate::check::no_examples;
+use crate::options::{Context, Examples};
+use crate::output::{self, COULD_NOT, Status};
+
+#[derive(Args)]
+#[command(mut_arg("isolate", |arg| arg.hide(true)))]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    examples: Examples,
+    #[command(flatten)]
+    context: Context,
+}
+
+pub(crate) fn main(Arguments { examples, context }: Arguments) -> Status {
+    let settings = context.settings()?;
+    let (suite, check) = (examples.suite(&settings)?, examples.check(&settings)?);
+    output::plain(&suite.to_json(&|example| check.selects(example)))?;
+    let runnable = || suite.examples().filter(|example| !example.steps.is_empty());
+    if suite.errors().inspect(|error| output::error(error)).count() > 0 {
+        Ok(COULD_NOT.into())
+    } else if runnable().any(|example| check.selects(example)) {
+        Ok(ExitCode::SUCCESS)
+    } else {
+        Err(no_examples(runnable().next().is_some()))
+    }
+}
