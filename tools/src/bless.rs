@@ -11,7 +11,10 @@ use crate::options::{Examples, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Status};
 
 #[derive(Args)]
-#[command(mut_arg("documents", |arg| arg.required(true).help("Documents, or folders of them")))]
+#[command(mut_args(|arg| match arg.get_id() == "documents" {
+    true => arg.required(true).help("Documents, or folders of them"),
+    false => arg,
+}))]
 pub(crate) struct Arguments {
     #[command(flatten)]
     examples: Examples,

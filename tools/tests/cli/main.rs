@@ -1,6 +1,10 @@
 //! The `lispec` binary, used as a user would use it.
 
 mod check;
+mod config;
+mod files;
+mod fuzz;
+mod reports;
 mod run;
 
 use std::io::Write;
@@ -38,12 +42,19 @@ impl Folder {
 
     fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(LISPEC);
-        command.args(arguments).current_dir(&self.0);
+        self.prepare(command.args(arguments));
+        command
+    }
+
+    fn prepare<'a>(&self, command: &'a mut Command) -> &'a mut Command {
         for name in ["GITHUB_ACTIONS", "NO_COLOR", "CLICOLOR_FORCE"] {
             command.env_remove(name);
         }
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
+            .current_dir(&self.0)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
     }
 
     fn run(&self, arguments: &[&str]) -> Ran {

@@ -1,0 +1,172 @@
+//! Rewriting expected results.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use lispec_conformance::dialect::FE;
+use lispec_conformance::{Blessing, Check, FileError, Reading, Suite};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use tempfile::TempDir;
+
+fn file(name: &str, content: impl AsRef<[u8]>) -> (TempDir, PathBuf) {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join(name);
+    fs::write(&path, content).unwrap();
+    (folder, path)
+}
+
+fn prepare(path: &Path) -> Result<Blessing, Vec<FileError>> {
+    let mut reference = FE.reference().unwrap();
+    reference.limits.steps = 10_000;
+    Check::default().bless(&[path], &Reading::new(&FE), &reference).unwrap().remove(0)
+}
+
+/// The file after blessing, which must then pass and need no more.
+fn blessed_bytes(name: &str, content: &[u8]) -> Vec<u8> {
+    let (_folder, path) = file(name, content);
+    prepare(&path).unwrap().write().unwrap();
+    let new = fs::read(&path).unwrap();
+    let suite = Suite::load(&[&path], &Reading::new(&FE));
+    let report = Check::default().run(&suite, &FE.reference().unwrap()).unwrap();
+    assert!(report.conforms(), "{}\n{}", String::from_utf8_lossy(&new), report.to_json());
+    assert_eq!(prepare(&path).unwrap().changed, 0);
+    new
+}
+
+fn blessed(name: &str, text: &str) -> String {
+    String::from_utf8(blessed_bytes(name, text.as_bytes())).unwrap()
+}
+
+#[test]
+fn only_results_change() {
+    let document = |first: &str, second: &str| {
+        format!(
+            "Text  \r\n\r\n> - ~~~\r\n>   > (print 1 car)\r\n>   1 [prim [..]]\r\n>   {first}  ;; why\r\n>      ;; more\r\n>\r\n\
+             >   > (+ 1\r\n>        2)\r\n{second}>   ~~~\r\n\r\nEnd"
+        )
+    };
+    assert_eq!(blessed("a.md", &document("t", "")), document("nil", ">   3\r\n"));
+    assert_eq!(blessed("a.md", "    > 1"), "    > 1\n    1");
+    assert_eq!(
+        blessed("a.rst", "::\n\n  > (car 1)\n  2\n  3\n\nText\n"),
+        "::\n\n  > (car 1)\n  error: expected pair, got number\n\nText\n"
+    );
+}
+
+#[test]
+fn a_remark_outlives_its_line() {
+    assert_eq!(blessed("a.md", "```\n> 1\n5 ;; a\n6 ;; b\n```"), "```\n> 1\n;; a\n1 ;; b\n```");
+}
+
+#[test]
+fn the_fence_grows_around_backticks() {
+    assert_eq!(blessed("a.md", "```fe\n> \"```\"\n```\n"), "````fe\n> \"```\"\n```\n````\n");
+}
+
+#[test]
+fn backslashes_tabs_and_empty_lines_are_kept_exactly() {
+    let input = "```\n> (print \"a\\\\b\\tc\\n\")\n";
+    assert_eq!(blessed("a.md", &format!("{input}```")), format!("{input}a\\b\tc\n\nnil\n```"));
+    assert_eq!(
+        blessed("a.md", "```\n> \"> x \"\n```"),
+        "```\n> \"> x \"\nexactly: \"> x \\n\"\n```"
+    );
+}
+
+#[test]
+fn the_encoding_stays() {
+    let [old, new] = ["1", "é"].map(|result| format!("\u{feff}```\n> \"é\"\n{result}\n```\n"));
+    assert_eq!(blessed("a.md", &old), new);
+    for to_bytes in [u16::to_le_bytes, u16::to_be_bytes] {
+        let encode = |text: &str| text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>();
+        assert_eq!(blessed_bytes("a.md", &encode(&old)), encode(&new));
+        assert_eq!(blessed_bytes("a.md", &encode(&old[3..])), encode(&new[3..]));
+    }
+    let western = blessed_bytes("a.md", b"\x93\n```\n> \"\xe9\"\n> exactly: \"'\\u03bb\"\n```");
+    assert_eq!(
+        western,
+        b"\x93\n```\n> \"\xe9\"\n\xe9\n> exactly: \"'\\u03bb\"\nexactly: \"\\u03bb\\n\"\n```"
+    );
+}
+
+#[test]
+fn a_limit_is_never_recorded() {
+    let (_folder, path) = file("a.md", "```\n> (while t)\n1\n```\n```\n> 2\n1\n```");
+    let blessing = prepare(&path).unwrap();
+    blessing.write().unwrap();
+    assert_eq!(blessing.unrecorded[0].line, Some(2));
+    assert_eq!(fs::read_to_string(path).unwrap(), "```\n> (while t)\n1\n```\n```\n> 2\n2\n```");
+}
+
+#[test]
+fn plain_text_and_faulty_documents_are_refused() {
+    for (name, text, cause) in
+        [("a.txt", "> 1\n2\nProse", "is a guess"), ("a.md", "```\n> 1\n2", "never closed")]
+    {
+        let (_folder, path) = file(name, text);
+        assert!(prepare(&path).unwrap_err()[0].message.contains(cause));
+    }
+}
+
+#[test]
+fn writing_loses_nothing() {
+    const OLD: &str = "```\n> 1\n2\n```";
+    let (folder, path) = file("a.md", OLD);
+    let set_mode = |mode| fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();
+    set_mode(0o444);
+    assert!(prepare(&path).unwrap().write().unwrap_err().message.contains("read-only"));
+    assert_eq!(fs::read_to_string(&path).unwrap(), OLD);
+
+    set_mode(0o640);
+    let stale = prepare(&path).unwrap();
+    fs::write(&path, format!("Edited.\n\n{OLD}")).unwrap();
+    assert!(stale.write().unwrap_err().message.contains("changed while"));
+
+    let link = folder.path().join("link.md");
+    std::os::unix::fs::symlink(&path, &link).unwrap();
+    prepare(&link).unwrap().write().unwrap();
+    assert!(link.is_symlink());
+    assert_eq!(fs::read_to_string(&path).unwrap(), "Edited.\n\n```\n> 1\n1\n```");
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
+}
+
+/// A step whose output is full of what the notation gives meaning to, with a wrong result.
+fn step() -> impl Strategy<Value = Vec<String>> {
+    let piece = r"a|a| |\\n|\\n|\\t|\\r|\\\\|> |>|fe > |```|~~~~|;;| ;; |\[\.\.\]|error: |exit: 1|exactly: |unspecified: |\| |\(|=> |é|\u{a0}";
+    let text = prop::collection::vec(piece, 0..5).prop_map(|pieces| pieces.concat());
+    let input = (text, 0..4).prop_map(|(text, shape)| match shape {
+        0 => format!("> \"{text}\""),
+        1 => format!("> (print \"{text}\")"),
+        2 => format!("> (print \"{text}\" (car 1))"),
+        _ => format!("> (do (print \"{text}\") (car 1))"),
+    });
+    let old = prop::collection::vec(r"a|nil|nil ;; why|;; why||\[\.\.\]|error: x|\(1\)", 0..4);
+    (input, old).prop_map(|(input, old)| [vec![input], old].concat())
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(1000) })]
+
+    #[test]
+    fn after_blessing_check_passes_and_blessing_again_changes_nothing(
+        steps in prop::collection::vec(step(), 1..4),
+        (name, opening, margin, closing) in prop::sample::select(vec![
+            ("a.md", "```fe", "", "```"),
+            ("a.md", "Rule `a/b/c`, level `manual`.\n\n~~~", "", "~~~"),
+            ("a.md", "", "    ", ""),
+            ("a.md", "> 1. ```", ">    ", ">    ```"),
+            ("a.rst", ".. code:: lisp\n", "   ", ""),
+        ]),
+        ending in "\n|\r\n",
+    ) {
+        let body: String = steps.concat().iter().map(|line| format!("{margin}{line}\n")).collect();
+        let old = format!("Before.\n\n{opening}\n{body}{closing}\n\nAfter.").replace('\n', &ending);
+        let new = blessed(name, &old);
+        prop_assert!(new.starts_with("Before.") && new.ends_with(&format!("{ending}{ending}After.")), "{}", new);
+        let inputs = |text: &str| text.lines().filter(|line| line.starts_with(&format!("{margin}> "))).collect::<String>();
+        prop_assert_eq!(inputs(&new), inputs(&old));
+    }
+}
