@@ -87,10 +87,11 @@ pub static FE: Dialect = Dialect {
 /// The core language of Fe 1.1, Chris Palmer's fork of fe.
 pub static FE_NC: Dialect = Dialect {
     language: Some(&lispec_reference::FE_NC),
-    chapters: chapters!("fe-nc": "variables" "control" "predicates" "numbers" "printing"),
+    chapters: chapters!("fe-nc": "evaluation" "variables" "control" "predicates" "numbers"
+        "printing"),
     inherits: Some(Inheritance {
         parent: &FE,
-        except: &["number/single-precision", "number/literal-rounding"],
+        except: &["number/single-precision", "number/literal-rounding", "print/infinity"],
         renames: &[
             ("mac", "macro"),
             ("expected number", "expected double"),
