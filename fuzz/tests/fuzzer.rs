@@ -199,7 +199,7 @@ fn the_reducer_drops_hoists_inlines_and_renames_to_a_fixed_point() {
     let source = "(= unused 1) (= amount 1234) ; why\n(= negate (fn (value)\n  (- value)))\n(print \"is\" (list (negate amount)))";
     assert_eq!(reduce("lone-minus-negates", source), "(- 0)");
     assert_eq!(reduce("lone-minus-negates", "(- 0)"), "(- 0)");
-    assert_eq!(reduce("cr-is-not-space", "(list 1   2\r3 ; no\n 4)"), "(do\r0)");
+    assert_eq!(reduce("cr-is-not-space", "(list 1   2\r3 ; no\n 4)"), "(list\r0)");
 }
 
 #[test]

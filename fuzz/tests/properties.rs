@@ -28,11 +28,12 @@ fn settled(reference: &Reference, program: &Program) -> Vec<Outcome> {
     observed.into_iter().take_while(is_settled).map(|(outcome, _)| outcome).collect()
 }
 
-/// Data as fe prints it. A backslash is left out, because fe does not escape one when it prints.
+/// Data as fe prints it. The numbers are exact in 32 bits, because seven digits do not name every
+/// float; and a backslash is left out, because fe does not escape one when it prints.
 fn printed_data() -> impl Strategy<Value = String> {
     let atom = prop_oneof![
-        "-?[1-9][0-9]{0,3}(\\.[0-9]{0,2}[1-9])?",
-        "[1-9](\\.[0-9]{0,4}[1-9])?e[+-][12][0-9]",
+        "-?[1-9][0-9]{0,3}(\\.(5|25|125))?",
+        "[1-9](\\.5)?e\\+0[78]",
         "[a-hj-mo-z*<=é][a-z0-9'\".+-]{0,12}",
         "\"([a-z ();'\n\té]|\\\\\"){0,8}\"",
     ];

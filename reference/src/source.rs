@@ -32,6 +32,10 @@ impl<'a> Source<'a> {
         self.rest.first().copied()
     }
 
+    pub(crate) fn peek_second(&self) -> Option<u8> {
+        self.rest.get(1).copied()
+    }
+
     pub(crate) fn take(&mut self) -> Option<u8> {
         let (&byte, rest) = self.rest.split_first()?;
         self.rest = rest;

@@ -74,13 +74,13 @@ fn drop_forms(tree: &Tree, _: &Generator) -> Vec<Edit> {
         let items: Vec<&Node> = tree.children(list).collect();
         let neighbours = (1..items.len()).map(|second| second - 1..second + 1);
         for run in runs(items.len()).chain(neighbours) {
-            // One of the gaps beside the run goes with it.
-            let span = match (items.get(run.end), run.start.checked_sub(1)) {
-                (Some(next), _) => items[run.start].span.start..next.span.start,
-                (None, Some(previous)) => items[previous].span.end..items[run.end - 1].span.end,
-                (None, None) => items[0].span.start..items[run.end - 1].span.end,
-            };
-            edits.push(vec![replace(span, "")]);
+            // Either of the gaps beside the run goes with it.
+            let (start, end) = (items[run.start].span.start, items[run.end - 1].span.end);
+            let with_next = items.get(run.end).map(|next| start..next.span.start);
+            let with_previous = items[..run.start].last().map(|previous| previous.span.end..end);
+            let alone = (run.len() == items.len()).then_some(start..end);
+            let spans = [with_next, with_previous, alone].into_iter().flatten();
+            edits.extend(spans.map(|span| vec![replace(span, "")]));
         }
     }
     edits

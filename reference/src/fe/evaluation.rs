@@ -5,6 +5,7 @@ use std::cell::Cell;
 use super::heap::{Env, Pair};
 use super::value::{Kind, Value};
 use super::{Machine, PRIMITIVES, Primitive, functions, macros};
+use crate::Note;
 use crate::arena::Id;
 use crate::host::{needs_stack_check, with_more_stack};
 use crate::stop::{Result, Stop};
@@ -64,7 +65,7 @@ impl Machine {
             }
             _ => self.eval_head_and_call(&mut call),
         };
-        result.inspect_err(|_| self.blame(form))
+        result.inspect_err(|_| self.abandon(form))
     }
 
     /// The general case of a call, of which [`eval`](Self::eval) handles the commonest itself.
@@ -80,7 +81,13 @@ impl Machine {
 
     /// Of the calls that an error ends, the innermost that came from a file gives its line.
     #[cold]
-    fn blame(&mut self, form: Id) {
+    fn abandon(&mut self, form: Id) {
+        /// Fe 1.1 leaks a few slots of its 512 for each.
+        const HARMLESS_TO_ABANDON: usize = 40;
+        self.abandoned_calls += 1;
+        if self.abandoned_calls > HARMLESS_TO_ABANDON {
+            self.host.note(Note::Corner("error/repeated"));
+        }
         if let Some(&line) = self.heap.lines.get(&form).filter(|_| !self.has_blamed) {
             self.host.blame(line);
             self.has_blamed = true;

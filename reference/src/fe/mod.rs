@@ -87,6 +87,8 @@ struct Machine {
     truth: Value,
     /// Whether the line of the present error has been found.
     has_blamed: bool,
+    /// How many calls errors have ended so far.
+    abandoned_calls: usize,
 }
 
 impl Machine {
@@ -100,7 +102,7 @@ impl Machine {
                 heap.define(name, primitive);
             }
         }
-        Self { variant, host, heap, held: Vec::new(), truth, has_blamed: false }
+        Self { variant, host, heap, held: Vec::new(), truth, has_blamed: false, abandoned_calls: 0 }
     }
 
     fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool> {

@@ -8,6 +8,8 @@ use crate::{Note, Source};
 
 const LONGEST_TOKEN: usize = 63;
 
+const MISPLACED_DOT: Note = Note::Unspecified("a dot that is not before the last element");
+
 impl Machine {
     /// The next top-level form, if there is one. An error is blamed on the line where the faulty
     /// part begins, and anything later on the line where the form does.
@@ -46,7 +48,6 @@ impl Machine {
 
     fn read_list(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Value> {
         let line = source.line();
-        let dot = Value::symbol(self.heap.intern(b"."));
         let mut items = Vec::new();
         let mut tail = None;
         loop {
@@ -55,17 +56,22 @@ impl Machine {
                 source.take();
                 break;
             }
+            let is_dot = source.peek() == Some(b'.')
+                && source.peek_second().is_none_or(|next| SYNTAX.delimits(next));
+            if is_dot {
+                source.take();
+                source.skip_blanks();
+            }
+            let lacks_a_side = items.is_empty() || source.peek() == Some(b')');
+            if tail.take().is_some() || (is_dot && lacks_a_side) {
+                self.host.note(MISPLACED_DOT);
+            }
             let Some(item) = self.read_form(source, depth)? else {
                 self.host.blame(line);
                 return Err(Stop::error("unclosed list"));
             };
-            source.skip_blanks();
-            let lacks_a_side = items.is_empty() || source.peek() == Some(b')');
-            if tail.take().is_some() || (item == dot && lacks_a_side) {
-                self.host.note(Note::Unspecified("a dot that is not before the last element"));
-            }
-            if item == dot {
-                tail = self.read_form(source, depth)?;
+            if is_dot {
+                tail = Some(item);
             } else {
                 items.push(item);
             }
@@ -110,6 +116,13 @@ impl Machine {
         if token.len() > LONGEST_TOKEN {
             let more_follows = depth > 0 || token.len() > LONGEST_TOKEN + 1;
             return Err(self.read_error("symbol too long", more_follows));
+        }
+        match token {
+            b"." => self.host.note(MISPLACED_DOT),
+            [b'\x0b' | b'\x0c', ..] => {
+                self.host.note(Note::Unspecified("a token that begins with a blank"))
+            }
+            _ => {}
         }
         Ok(match str::from_utf8(token).ok().and_then(parse_number) {
             Some(number) => Value::number(self.narrow(number)),
