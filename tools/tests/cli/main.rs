@@ -2,6 +2,7 @@
 
 mod check;
 mod config;
+mod docs;
 mod files;
 mod fuzz;
 mod reports;
