@@ -40,8 +40,16 @@ pub static FE_NC: Generator = Generator::new(
     &["=", "let"],
 );
 
+/// Programs in Amalgam.
+pub static AMALGAM: Generator = Generator::new(
+    (&dialect::AMALGAM, &lispec_reference::AMALGAM),
+    &[include_str!("../grammars/amalgam.txt")],
+    &["0", "1", "[]"],
+    &["setn"],
+);
+
 /// Every generator.
-pub static ALL: &[&Generator] = &[&FE, &FE_NC];
+pub static ALL: &[&Generator] = &[&FE, &FE_NC, &AMALGAM];
 
 impl Generator {
     const fn new(
