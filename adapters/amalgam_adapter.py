@@ -38,7 +38,10 @@ def evaluate(source: str, state: object) -> Reply:
     except (RecursionError, MemoryError) as limit:
         return {"ending": "exhausted", "message": type(limit).__name__}
     except Exception as error:  # noqa: BLE001 - the language's errors are Python's own
-        return {"ending": "error", "message": f"{type(error).__name__}: {error}"}
+        # The `str` of a `FailureStack` takes the `repr` of forms, and that of `()` raises.
+        failures = getattr(error, "failures", None)
+        detail = failures[0].message if failures else error
+        return {"ending": "error", "message": f"{type(error).__name__}: {detail}"}
     return {"ending": "value"}
 
 
