@@ -17,6 +17,8 @@ pub(super) struct Watch {
     /// The originals have one flag for all loops. Each raises it at its start and lowers it at its
     /// end, unless that is an error.
     pub(super) loop_flag: bool,
+    /// The form being read has opened a bracket, so a token has room to be read as several.
+    pub(super) in_brackets: bool,
     /// The error under way is one that release 0.2.0 passes around as a value.
     error_is_value: bool,
     /// Spares further proofs once one has failed.
@@ -25,7 +27,7 @@ pub(super) struct Watch {
 
 impl Watch {
     pub(super) fn begin_form(&mut self) {
-        (self.error_is_value, self.arguments_noted) = (false, false);
+        *self = Self { loop_flag: self.loop_flag, ..Self::default() };
     }
 }
 

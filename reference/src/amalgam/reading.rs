@@ -37,7 +37,7 @@ impl Machine {
         let Some(first) = source.peek() else { return Ok(None) };
         self.step()?;
         if !SYNTAX.delimits(first) {
-            return self.read_token(source, depth).map(Some);
+            return self.read_token(source).map(Some);
         }
         source.take();
         with_stack(depth, || match first {
@@ -58,6 +58,7 @@ impl Machine {
     fn read_sequence(&mut self, source: &mut Source<'_>, closer: u8, depth: usize) -> Result<Id> {
         let line = source.line();
         let mut items = Vec::new();
+        self.watch.in_brackets = true;
         loop {
             self.skip_blanks(source);
             if source.peek() == Some(closer) {
@@ -114,7 +115,7 @@ impl Machine {
         self.heap.string(bytes)
     }
 
-    fn read_token(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Value> {
+    fn read_token(&mut self, source: &mut Source<'_>) -> Result<Value> {
         let token = String::from_utf8_lossy(source.take_while(|byte| !SYNTAX.delimits(byte)));
         if is_name(&token) {
             return Ok(Value::Symbol(self.heap.intern(&token)));
@@ -125,7 +126,7 @@ impl Machine {
         let number = self.read_number(&token);
         // The originals split such a token where they can, and join `:` to a name after a space.
         let has_parts = token.chars().all(|c| is_in_names(c) || ":.\x0c".contains(c));
-        let has_room = depth > 0 || token == ":" || token.contains('\x0c');
+        let has_room = self.watch.in_brackets || token == ":" || token.contains('\x0c');
         if matches!(number, Ok(None)) && has_parts && has_room {
             self.unspecified("a malformed token that may be read as several, or as part of one");
         }
