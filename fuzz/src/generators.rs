@@ -40,8 +40,16 @@ pub static FE_NC: Generator = Generator::new(
     &["=", "let"],
 );
 
+/// Programs in Keithlisp.
+pub static KEITHLISP: Generator = Generator::new(
+    (&dialect::KEITHLISP, &lispec_reference::KEITHLISP),
+    &[include_str!("../grammars/keithlisp.txt")],
+    &["0", "1", "nil"],
+    &[],
+);
+
 /// Every generator.
-pub static ALL: &[&Generator] = &[&FE, &FE_NC];
+pub static ALL: &[&Generator] = &[&FE, &FE_NC, &KEITHLISP];
 
 impl Generator {
     const fn new(
