@@ -48,8 +48,16 @@ pub static AMALGAM: Generator = Generator::new(
     &["setn"],
 );
 
+/// Programs in Keithlisp.
+pub static KEITHLISP: Generator = Generator::new(
+    (&dialect::KEITHLISP, &lispec_reference::KEITHLISP),
+    &[include_str!("../grammars/keithlisp.txt")],
+    &["0", "1", "nil"],
+    &[],
+);
+
 /// Every generator.
-pub static ALL: &[&Generator] = &[&FE, &FE_NC, &AMALGAM];
+pub static ALL: &[&Generator] = &[&FE, &FE_NC, &AMALGAM, &KEITHLISP];
 
 impl Generator {
     const fn new(
