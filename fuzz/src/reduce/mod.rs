@@ -97,6 +97,17 @@ fn is_simpler(new: &str, old: &str) -> bool {
     new.len().cmp(&old.len()).then_with(|| new.bytes().map(rank).cmp(old.bytes().map(rank))).is_lt()
 }
 
+fn is_timeout(difference: &Difference) -> bool {
+    matches!(difference.actual.ending, Ending::Timeout(_))
+}
+
+/// A difference is never traded for a timeout, which is slow and says less; nor for one in a corner
+/// that it did not pass, which has another cause.
+fn may_replace(smaller: &Difference, best: &Difference) -> bool {
+    (is_timeout(best) || !is_timeout(smaller))
+        && smaller.corners.iter().all(|corner| best.corners.contains(corner))
+}
+
 impl Comparison {
     /// The smallest program that the reducer can find on which `implementation` still differs.
     /// After an interrupt, it is the smallest so far.
@@ -125,12 +136,9 @@ impl Comparison {
     ) -> Result<Difference, SetupError> {
         let started = Instant::now();
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
-        let is_timeout =
-            |difference: &Difference| matches!(difference.actual.ending, Ending::Timeout(_));
         while let Some(program) = reducer.propose() {
             match self.difference(&program, implementation) {
-                // A wrong answer is never traded for a timeout, which is slow and says less.
-                Ok(Some(smaller)) if is_timeout(&best) || !is_timeout(&smaller) => {
+                Ok(Some(smaller)) if may_replace(&smaller, &best) => {
                     reducer.accept(&smaller.program);
                     best = smaller;
                 }

@@ -14,18 +14,25 @@ const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 #[test]
 fn the_manual_is_true() {
-    let pages = std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages =
+        std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
-    let commands: usize = pages.chain([format!("{ROOT}/README.md").into()]).map(|page| run_page(&page)).sum();
+    let commands: usize =
+        pages.chain([format!("{ROOT}/README.md").into()]).map(|page| run_page(&page)).sum();
     assert!(commands > 10);
 }
 
 /// A folder with `lispec`, a right interpreter `my-fe`, and a fork `my-fork`.
 fn workplace() -> Folder {
-    let script = |dialect| format!("#!/bin/sh\n[ $# = 0 ] && mode=repl || mode=run\nexec '{LISPEC}' $mode --dialect {dialect} \"$@\"\n");
+    let script = |dialect| {
+        format!(
+            "#!/bin/sh\n[ $# = 0 ] && mode=repl || mode=run\nexec '{LISPEC}' $mode --dialect {dialect} \"$@\"\n"
+        )
+    };
     let folder = Folder::new().with("my-fe", script("fe")).with("my-fork", script("fe-nc"));
     for name in ["my-fe", "my-fork"] {
-        std::fs::set_permissions(folder.0.path().join(name), PermissionsExt::from_mode(0o755)).unwrap();
+        std::fs::set_permissions(folder.0.path().join(name), PermissionsExt::from_mode(0o755))
+            .unwrap();
     }
     folder
 }
@@ -34,16 +41,28 @@ fn run_page(page: &Path) -> usize {
     let text = std::fs::read_to_string(page).unwrap();
     let (mut folder, mut lines, mut previous, mut count) = (workplace(), text.lines(), "", 0);
     while let Some(line) = lines.next() {
-        let mark = |name: &str| previous.strip_prefix(&format!("<!-- {name}: "))?.strip_suffix(" -->");
+        let mark =
+            |name: &str| previous.strip_prefix(&format!("<!-- {name}: "))?.strip_suffix(" -->");
         if line.starts_with("```") {
             let fence = line.trim_end_matches(|c| c != '`');
-            let block: String = lines.by_ref().take_while(|line| *line != fence).flat_map(|line| [line, "\n"]).collect();
+            let block: String = lines
+                .by_ref()
+                .take_while(|line| *line != fence)
+                .flat_map(|line| [line, "\n"])
+                .collect();
             if let Some(name) = mark("file") {
                 folder = folder.with(name, block);
             } else if let Some(path) = mark("from") {
-                assert!(std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap().contains(&block), "{path}");
+                assert!(
+                    std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap().contains(&block),
+                    "{path}"
+                );
             } else if line == "```console" {
-                count += format!("\n{block}").split("\n$ ").skip(1).map(|session| run(&folder, session)).count();
+                count += format!("\n{block}")
+                    .split("\n$ ")
+                    .skip(1)
+                    .map(|session| run(&folder, session))
+                    .count();
             }
         }
         previous = line;
@@ -53,9 +72,17 @@ fn run_page(page: &Path) -> usize {
 
 fn run(folder: &Folder, session: &str) {
     let (command, shown) = session.split_once('\n').unwrap();
-    let path = format!("{}:{}", Path::new(LISPEC).parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let path = format!(
+        "{}:{}",
+        Path::new(LISPEC).parent().unwrap().display(),
+        std::env::var("PATH").unwrap()
+    );
     let mut shell = Command::new("sh");
-    let output = folder.prepare(shell.args(["-c", &format!("exec 2>&1; {command}")])).env("PATH", path).output().unwrap();
+    let output = folder
+        .prepare(shell.args(["-c", &format!("exec 2>&1; {command}")]))
+        .env("PATH", path)
+        .output()
+        .unwrap();
     let written = String::from_utf8(output.stdout).unwrap();
     assert!(matches!(output.status.code(), Some(0 | 1)), "{command}:\n{written}");
 
