@@ -48,9 +48,8 @@ impl TomlFile {
         if let Some(version) = entries.iter().find(|entry| entry.key == "version")
             && version.item.as_integer() != Some(VERSION)
         {
-            return Err(
-                version.error(format!("must be {VERSION}; a later one needs a newer lispec"))
-            );
+            return Err(version
+                .error(format!("must be the number {VERSION}; a later one needs a newer lispec")));
         }
         Fields::new(entries, allowed)
     }
