@@ -36,6 +36,8 @@ pub struct Settings {
     pub command: Option<Vec<OsString>>,
     /// The folder in which the command runs.
     pub directory: Option<PathBuf>,
+    /// As [`External::may_repeat`]. No file sets it.
+    pub may_repeat: bool,
     /// The language.
     pub dialect: Option<&'static Dialect>,
     /// How to talk to the command.
@@ -66,6 +68,7 @@ impl Settings {
         Self {
             directory: if self.command.is_some() { self.directory } else { fallback.directory },
             command: self.command.or(fallback.command),
+            may_repeat: self.may_repeat || fallback.may_repeat,
             dialect: self.dialect.or(fallback.dialect),
             driver: self.driver.or(fallback.driver),
             timeout: self.timeout.or(fallback.timeout),
@@ -124,6 +127,7 @@ impl Settings {
             timeout: self.timeout.unwrap_or(usual.timeout),
             error_pattern: self.error_pattern.clone(),
             directory: self.directory.clone(),
+            may_repeat: self.may_repeat,
             interrupt,
             ..usual
         };
@@ -166,6 +170,7 @@ impl Settings {
         Ok(Self {
             command: fields.read("command", |entry| command(entry, folder))?,
             directory: Some(folder.to_owned()).filter(|folder| !folder.as_os_str().is_empty()),
+            may_repeat: false,
             dialect: fields.read("dialect", |entry| entry.one_of(dialect::ALL, Dialect::name))?,
             driver: fields.read("driver", |entry| entry.one_of(Driver::ALL, Driver::name))?,
             timeout: fields.read("timeout", timeout)?,

@@ -25,12 +25,15 @@ fn main() -> Result<()> {
         return Ok(());
     }
 
-    let external = External::new(FE.dialect(), &command).connect()?;
+    let mut external = External::new(FE.dialect(), &command);
+    let for_check = external.clone().connect()?;
+    external.may_repeat = true;
+    let for_fuzz = external.connect()?;
     let (mut starts, mut fuzz, mut check) = (Vec::new(), Vec::new(), Vec::new());
     for seed in 0..ROUNDS {
         let start = start_rate(&command)?;
-        fuzz.push(fuzz_rate(&external, seed, 1_000)? / start);
-        check.push(check_rate(&external)? / start);
+        fuzz.push(fuzz_rate(&for_fuzz, seed, 1_000)? / start);
+        check.push(check_rate(&for_check)? / start);
         starts.push(start);
     }
     println!("starting the command: {:.0} times/s", median(starts));

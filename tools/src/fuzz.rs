@@ -46,7 +46,8 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let (settings, out) = (arguments.target.settings()?, &arguments.out);
+    let (mut settings, out) = (arguments.target.settings()?, &arguments.out);
+    settings.may_repeat = true;
     let format = arguments.format.or(&settings);
     let interrupt = output::interrupt_flag()?;
     let comparison = comparison(&settings, interrupt.clone())?;

@@ -109,6 +109,12 @@ impl ErrorStyle {
         Outcome::new(text, in_stderr.or(in_text.map(|(_, ending)| ending)).unwrap_or(Ending::Value))
     }
 
+    /// The line of each error in the standard error of several steps, if they can be told apart.
+    pub(super) fn reports<'a>(&self, stderr: &'a str) -> Option<impl Iterator<Item = &'a str>> {
+        let is_clear = !self.any_stderr_line && !CRASHES.iter().any(|sign| stderr.contains(sign));
+        is_clear.then(|| stderr.lines().filter(|line| self.pattern.is_match(line)))
+    }
+
     /// Where the first error in `output` begins, and what it says.
     fn find(&self, output: &str) -> Option<(usize, Ending)> {
         let found = self.pattern.find(output)?;

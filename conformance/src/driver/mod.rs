@@ -74,6 +74,9 @@ pub struct External {
     pub error_pattern: Option<ErrorPattern>,
     /// The folder to run it in, if not the present one.
     pub directory: Option<PathBuf>,
+    /// The inputs have no effect outside the interpreter, so a driver may run them twice. That
+    /// allows it a faster way, which it can abandon.
+    pub may_repeat: bool,
     /// Once raised, running processes are killed and [`SetupError::Interrupted`] is returned.
     pub interrupt: Arc<AtomicBool>,
 }
@@ -91,6 +94,7 @@ impl External {
             timeout: DEFAULT_TIMEOUT,
             error_pattern: None,
             directory: None,
+            may_repeat: false,
             interrupt: Arc::default(),
         }
     }

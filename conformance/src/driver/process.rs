@@ -68,7 +68,10 @@ impl Process {
             Stdout::Pipe => io::pipe().map(|(reader, writer)| (reader.into(), writer.into()))?,
         };
         let mut builder = Command::new(command.first().cloned().unwrap_or_default());
-        builder.args(command.iter().skip(1)).env("TERM", "dumb").process_group(0);
+        builder.args(command.iter().skip(1)).process_group(0);
+        if matches!(stdout, Stdout::Terminal) {
+            builder.env("TERM", "dumb");
+        }
         builder.stdin(Stdio::piped()).stdout(theirs).stderr(Stdio::piped());
         if let Some(directory) = &external.directory {
             builder.current_dir(directory);

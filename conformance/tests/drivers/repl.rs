@@ -19,6 +19,7 @@ pub(crate) const CASES: Cases = cases![
     crlf_gives_the_same_result,
     a_repl_need_not_flush_on_a_pipe,
     errors_are_found_wherever_they_go,
+    inputs_sent_at_once_are_repeated_if_there_is_doubt,
     a_warning_is_no_error,
     a_limit_is_inconclusive,
     a_grandchild_neither_hangs_us_nor_survives,
@@ -38,6 +39,26 @@ fn verdicts(implementation: &dyn Implementation, blocks: &[&str]) -> Vec<&'stati
 fn assert_exact(quirks: &[&str]) {
     let (inputs, outcomes) = awkward_steps();
     assert_eq!(connect(Driver::Repl, quirks).run(&inputs).unwrap(), outcomes, "{quirks:?}");
+
+    let is_one_form = |(input, _): &(&str, Outcome)| !["x 2", "(1 2"].contains(input);
+    let (inputs, outcomes): (Vec<_>, Vec<_>) =
+        inputs.into_iter().zip(outcomes).filter(is_one_form).unzip();
+    assert_eq!(hasty(quirks).run(&inputs).unwrap(), outcomes, "{quirks:?}, all at once");
+}
+
+fn hasty(quirks: &[&str]) -> Box<dyn Implementation + Send> {
+    let mut external = external(Driver::Repl, quirks);
+    external.may_repeat = true;
+    external.connect().unwrap()
+}
+
+fn inputs_sent_at_once_are_repeated_if_there_is_doubt() {
+    let (hasty, exact) = (hasty(&[]), connect(Driver::Repl, &[]));
+    for inputs in
+        [["(do (print 1) (car 1))", "2"], ["(1)", "(do (print 1) (car 1))"], ["1", "segfault"]]
+    {
+        assert_eq!(hasty.run(&inputs).unwrap(), exact.run(&inputs).unwrap());
+    }
 }
 
 fn a_longer_answer_fails() {

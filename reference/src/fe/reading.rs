@@ -120,7 +120,7 @@ impl Machine {
         match token {
             b"." => self.host.note(MISPLACED_DOT),
             [b'\x0b' | b'\x0c', ..] => {
-                self.host.note(Note::Unspecified("a token that begins with a blank"))
+                self.host.note(Note::Unspecified("a token that begins with a blank"));
             }
             _ => {}
         }

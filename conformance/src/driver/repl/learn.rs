@@ -30,7 +30,9 @@ impl Repl {
         let last = prober.session()?.finish("(")?;
         frame.farewell = errors.outcome(frame.last_text("(", &last.stdout), &last.stderr).text;
         drop(prober);
-        Ok(Self { external, marker, frame, errors })
+        let mut repl = Self { external, marker, frame, errors, batches: false };
+        repl.batches = repl.external.may_repeat && repl.can_batch()?;
+        Ok(repl)
     }
 }
 

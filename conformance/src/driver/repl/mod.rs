@@ -4,6 +4,7 @@
 //! holds before the marker's value, and what standard error holds by then, belongs to that input.
 //! Output is never searched for a prompt: the text around a step is learnt, and cut off its ends.
 
+mod batch;
 mod frame;
 mod learn;
 mod session;
@@ -22,10 +23,16 @@ pub(super) struct Repl {
     marker: Marker,
     frame: Frame,
     errors: ErrorStyle,
+    batches: bool,
 }
 
 impl Implementation for Repl {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        if self.batches
+            && let Some(outcomes) = self.batch(inputs)?
+        {
+            return Ok(outcomes);
+        }
         let mut session = match Session::open(&self.external, &self.marker)? {
             Ok(session) => session,
             Err(exchange) => return Ok(vec![self.outcome("", exchange)]),
