@@ -31,6 +31,7 @@ mod reference;
 mod report;
 mod settings;
 mod suite;
+#[doc(hidden)]
 pub mod text;
 mod toml_file;
 
@@ -38,15 +39,19 @@ pub use bless::Blessing;
 pub use check::Check;
 pub use dialect::Dialect;
 pub use document::{Document, Example, Level, Reading, Role, Rule, Step, write_transcript};
-pub use driver::{Driver, ErrorPattern, External, shell_words};
+pub use driver::{Driver, ErrorPattern, External};
 pub use expected::Expected;
-pub use implementation::{Ending, Implementation, Outcome, SetupError, run_guarded};
+pub use implementation::{Ending, Implementation, Outcome, SetupError};
 pub use judge::{Errors, Verdict};
 pub use known::KnownFailures;
 pub use reference::Reference;
 pub use report::ci;
-pub use report::pretty::outcome_diff;
 pub use report::{ExampleResult, Format, Matrix, Report, StepResult, Tally};
 pub use settings::{Config, Settings};
 pub use suite::Suite;
+#[doc(inline)]
 pub use text::FileError;
+
+// These, like `text`, serve lispec's other crates. They are no part of the public interface.
+#[doc(hidden)]
+pub use {driver::shell_words, implementation::run_guarded, report::pretty::outcome_diff};

@@ -59,6 +59,7 @@ impl Suite {
 
 impl Outcome {
     /// The outcome as it stands in reports.
+    #[doc(hidden)]
     pub fn to_json(&self) -> Value {
         json!({ "text": self.text, "ending": self.ending.name(), "detail": self.ending.detail() })
     }
