@@ -71,7 +71,7 @@ fn run_page(page: &Path) -> usize {
 }
 
 fn run(folder: &Folder, session: &str) {
-    let (command, shown) = session.split_once('\n').unwrap();
+    let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
     let path = format!(
         "{}:{}",
         Path::new(LISPEC).parent().unwrap().display(),
