@@ -28,7 +28,7 @@ const JOBS: [(&str, usize, Job); 7] = [
         one("run", "a.fe", (0..size).map(|n| format!("(= s{n} (list {n}))\n")).collect())
     }),
     ("list length", 300_000, |size| {
-        one("run", "a.fe", repeat(size, "(= x (cons i x))") + "(print x)")
+        one("run", "a.fe", repeat(size, "(= x (cons i x))") + "(print (car x))")
     }),
     ("cyclic lists", 1_000_000, |size| {
         one("run", "a.fe", repeat(size, "(let p (list i i)) (setcdr (cdr p) p)"))
