@@ -94,7 +94,7 @@ impl Mock {
     /// The text and the error of one form. Forms that hold certain words misbehave.
     fn eval(&mut self, form: &str) -> (String, Option<String>) {
         if form.contains("segfault") {
-            Command::new("kill").args(["-KILL", &std::process::id().to_string()]).status().unwrap();
+            Command::new("sh").args(["-c", "kill -KILL $PPID"]).status().unwrap();
         } else if form.contains("give-up") {
             eprintln!("error: fatal, giving up");
             exit(3);

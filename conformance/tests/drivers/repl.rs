@@ -160,8 +160,8 @@ fn a_grandchild_neither_hangs_us_nor_survives() {
         // A killed orphan stays a zombie until the system's first process gets to it.
         let is_gone = || {
             std::thread::sleep(std::time::Duration::from_millis(10));
-            let state = std::process::Command::new("ps").args(["-o", "stat=", "-p", pid]).output();
-            matches!(state.unwrap().stdout.trim_ascii().first(), None | Some(b'Z'))
+            let state = std::fs::read_to_string(format!("/proc/{pid}/stat"));
+            state.ok().is_none_or(|state| state.contains(") Z "))
         };
         assert!((0..1000).any(|_| is_gone()), "process {pid} is still there");
     }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::{Folder, LISPEC};
+use crate::{Folder, LISPEC, kill};
 
 /// A small specification of which the reference fails one rule.
 const SPEC: &str = "# Sums
@@ -180,9 +180,6 @@ fn ctrl_c_kills_the_interpreter() {
             Some(pid) if pid.ends_with('\n') => break pid.trim().to_owned(),
             _ => std::thread::sleep(std::time::Duration::from_millis(10)),
         }
-    };
-    let kill = |signal: &str, pid: &str| {
-        std::process::Command::new("kill").args([signal, pid]).output().unwrap().status.success()
     };
     assert!(kill("-INT", &child.id().to_string()));
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));

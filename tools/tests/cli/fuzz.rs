@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 
-use crate::{Folder, LISPEC, Ran};
+use crate::{Folder, LISPEC, Ran, kill};
 
 fn on(folder: &Folder, arguments: &[&str], dialect: &str) -> Ran {
     folder.run(
@@ -48,7 +48,7 @@ fn ctrl_c_keeps_what_was_found() {
     let mut child = folder.command(&fuzz).spawn().unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     let saved = lines.find_map(|line| Some(line.strip_prefix("saved as ")?.to_owned())).unwrap();
-    std::process::Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap();
+    assert!(kill("-INT", &child.id().to_string()));
     assert!(lines.last().unwrap().ends_with("interrupted"));
     assert_eq!(child.wait().unwrap().code(), Some(1));
     assert!(folder.read(&saved).starts_with("# A finding"));

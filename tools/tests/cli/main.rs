@@ -15,6 +15,12 @@ use tempfile::TempDir;
 
 const LISPEC: &str = env!("CARGO_BIN_EXE_lispec");
 
+/// Whether the signal could be sent. The shell has `kill` built in, and a bare system has no other.
+fn kill(signal: &str, process: &str) -> bool {
+    let line = format!("kill {signal} {process}");
+    Command::new("sh").args(["-c", &line]).output().unwrap().status.success()
+}
+
 /// A folder to run commands in.
 struct Folder(TempDir);
 
