@@ -54,6 +54,12 @@ pub struct Difference {
     pub(crate) corners: Vec<&'static str>,
 }
 
+impl Difference {
+    pub(crate) fn is_timeout(&self) -> bool {
+        matches!(self.actual.ending, Ending::Timeout(_))
+    }
+}
+
 impl Comparison {
     /// A comparison in which any error matches any other, and no failure is known.
     pub fn new(generator: &'static Generator) -> Self {

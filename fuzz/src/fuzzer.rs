@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::str::FromStr;
 use std::time::{Duration, Instant};
 
-use lispec_conformance::{Ending, Implementation, SetupError, Suite};
+use lispec_conformance::{Implementation, SetupError, Suite};
 use rayon::prelude::*;
 
 use crate::cause::Cause;
@@ -219,25 +219,21 @@ impl Run<'_> {
 
     fn investigate(&mut self, difference: Difference, case: u64) -> Result<(), SetupError> {
         let (comparison, implementation) = (&self.fuzzer.comparison, self.implementation);
+        // Even confirming a timeout is slow.
+        if difference.is_timeout() && self.presume_explained(&difference) {
+            return Ok(());
+        }
         let Some(again) = comparison.difference(&difference.program, implementation)? else {
-            match difference.actual.ending {
+            match difference.is_timeout() {
                 // A busy machine, and no fault of the implementation.
-                Ending::Timeout(_) => self.summary.inconclusive += 1,
-                _ => self.record_flaky(difference, case),
+                true => self.summary.inconclusive += 1,
+                false => self.record_flaky(difference, case),
             }
             return Ok(());
         };
-
-        // A common fault shows in thousands of programs. Reducing them all would take hours, so of
-        // those that it might explain, ever fewer are reduced to make sure.
         let smaller = comparison.drop_steps(again, implementation)?;
-        if let Some(seen) = self.explanation(&smaller) {
-            seen.suspicions += 1;
-            if seen.suspicions.isqrt().pow(2) != seen.suspicions {
-                let finding = seen.finding;
-                self.count_again(finding);
-                return Ok(());
-            }
+        if !difference.is_timeout() && self.presume_explained(&smaller) {
+            return Ok(());
         }
         let reduced = comparison.reduce(smaller, implementation)?;
         if let Some(finding) = self.explanation(&reduced).map(|seen| seen.finding) {
@@ -259,6 +255,19 @@ impl Run<'_> {
             self.record(Finding { difference: reduced, case, count: 1, flaky: false });
         }
         Ok(())
+    }
+
+    /// A common fault shows in thousands of programs. Reducing them all would take hours, so of
+    /// those that it might explain, ever fewer are reduced to make sure. The others are counted.
+    fn presume_explained(&mut self, difference: &Difference) -> bool {
+        let Some(seen) = self.explanation(difference) else { return false };
+        seen.suspicions += 1;
+        let (finding, is_sampled) =
+            (seen.finding, seen.suspicions.isqrt().pow(2) == seen.suspicions);
+        if !is_sampled {
+            self.count_again(finding);
+        }
+        !is_sampled
     }
 
     fn explanation(&mut self, difference: &Difference) -> Option<&mut Seen> {

@@ -154,6 +154,24 @@ fn what_does_not_repeat_is_flaky_unless_it_is_a_timeout() {
 }
 
 #[test]
+fn a_common_hang_is_not_waited_for_again_and_again() {
+    let hangs = AtomicUsize::new(0);
+    let hanging = altered(StackFe::default(), |inputs, outcomes| {
+        if inputs[0].contains("(print ") {
+            hangs.fetch_add(1, Ordering::Relaxed);
+            outcomes[0].ending = Ending::Timeout("a hang".to_owned());
+        }
+        Ok(())
+    });
+    let findings = fuzzer(5000).run(&hanging).unwrap().findings;
+    let programs: u64 = findings.iter().map(|finding| finding.count).sum();
+    assert!(
+        programs > 500 && (hangs.load(Ordering::Relaxed) as u64) < 2 * programs,
+        "{programs} {hangs:?}"
+    );
+}
+
+#[test]
 fn exhaustion_is_inconclusive_and_a_panic_is_a_finding() {
     let exhausted = altered(StackFe::default(), |_, outcomes| {
         outcomes[0].ending = Ending::Exhausted("small".to_owned());

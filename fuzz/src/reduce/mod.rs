@@ -6,14 +6,14 @@ pub(crate) mod tree;
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
-use lispec_conformance::{Ending, Implementation, SetupError};
+use lispec_conformance::{Implementation, SetupError};
 
 use crate::{Comparison, Difference, Generator, Program};
 use passes::{Edit, PASSES, Piece};
 use tree::{END_OF_STEP, Tree};
 
-/// Each try at a difference that is a timeout costs that timeout, so its reduction is cut short.
-const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(30);
+/// How long a reduction may wait for tries that time out, before it settles for what it has.
+const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(15);
 
 /// Proposes ever smaller programs. The caller says which of them still show what it is after.
 pub(crate) struct Reducer {
@@ -97,14 +97,10 @@ fn is_simpler(new: &str, old: &str) -> bool {
     new.len().cmp(&old.len()).then_with(|| new.bytes().map(rank).cmp(old.bytes().map(rank))).is_lt()
 }
 
-fn is_timeout(difference: &Difference) -> bool {
-    matches!(difference.actual.ending, Ending::Timeout(_))
-}
-
 /// A difference is never traded for a timeout, which is slow and says less; nor for one in a corner
 /// that it did not pass, which has another cause.
 fn may_replace(smaller: &Difference, best: &Difference) -> bool {
-    (is_timeout(best) || !is_timeout(smaller))
+    (best.is_timeout() || !smaller.is_timeout())
         && smaller.corners.iter().all(|corner| best.corners.contains(corner))
 }
 
@@ -134,20 +130,20 @@ impl Comparison {
         mut best: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
-        let started = Instant::now();
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
-        while let Some(program) = reducer.propose() {
-            match self.difference(&program, implementation) {
-                Ok(Some(smaller)) if may_replace(&smaller, &best) => {
-                    reducer.accept(&smaller.program);
-                    best = smaller;
-                }
-                Ok(_) => {}
+        let mut waited = Duration::ZERO;
+        while let Some(program) = reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS) {
+            let started = Instant::now();
+            let smaller = match self.difference(&program, implementation) {
                 Err(SetupError::Interrupted) => break,
-                Err(error) => return Err(error),
+                result => result?,
+            };
+            if smaller.as_ref().is_some_and(Difference::is_timeout) {
+                waited += started.elapsed();
             }
-            if is_timeout(&best) && started.elapsed() > PATIENCE_WITH_TIMEOUTS {
-                break;
+            if let Some(smaller) = smaller.filter(|smaller| may_replace(smaller, &best)) {
+                reducer.accept(&smaller.program);
+                best = smaller;
             }
         }
         Ok(best)
