@@ -1,46 +1,59 @@
 //! Storage for objects of one type, addressed by index and freed by marking and sweeping.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Index, IndexMut, Range};
 
 /// The place of an object in its arena.
 pub(crate) type Id = u32;
 
+/// How many places a full arena adds.
+const GROWTH: usize = 32;
+
+#[derive(Default)]
 pub(crate) struct Arena<T> {
     objects: Vec<T>,
+    /// What the last collection found live. New objects fill the gaps, from first to last.
     marked: Vec<bool>,
-    free: Vec<Id>,
-}
-
-impl<T> Default for Arena<T> {
-    fn default() -> Self {
-        Self { objects: Vec::with_capacity(32), marked: Vec::new(), free: Vec::new() }
-    }
+    /// What is left of the gap that is being filled.
+    gap: Range<usize>,
+    /// How many places are in use or in `gap`.
+    claimed: usize,
 }
 
 impl<T: Default> Arena<T> {
     #[inline(always)]
     pub(crate) fn add(&mut self, object: T) -> Id {
-        if let Some(id) = self.free.pop() {
-            self[id] = object;
-            return id;
+        if self.gap.is_empty() {
+            self.claim_gap();
         }
-        self.grow(object)
+        let place = self.gap.start;
+        self.gap.start += 1;
+        self.objects[place] = object;
+        // The memory limit is reached long before the indices run out.
+        place as Id
     }
 
     #[cold]
-    fn grow(&mut self, object: T) -> Id {
-        self.objects.push(object);
-        // The memory limit is reached long before the indices run out.
-        (self.objects.len() - 1) as Id
+    fn claim_gap(&mut self) {
+        let end_of_run = |start: usize, mark: bool| {
+            start + self.marked[start..].iter().take_while(|&&marked| marked == mark).count()
+        };
+        let start = end_of_run(self.gap.end, true);
+        self.gap = start..end_of_run(start, false);
+        if self.gap.is_empty() {
+            self.gap.end += GROWTH;
+            self.objects.resize_with(self.gap.end, T::default);
+            self.marked.resize(self.gap.end, false);
+        }
+        self.claimed += self.gap.len();
     }
 
-    pub(crate) fn get(&self, id: Id) -> Option<&T> {
-        self.objects.get(id as usize)
+    pub(crate) fn get(&self, index: usize) -> Option<&T> {
+        self.objects.get(index)
     }
 
     /// How many objects are in use, garbage included.
     pub(crate) fn len(&self) -> usize {
-        self.objects.len() - self.free.len()
+        self.claimed - self.gap.len()
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -48,27 +61,27 @@ impl<T: Default> Arena<T> {
     }
 
     pub(crate) fn unmark_all(&mut self) {
-        self.marked.clear();
-        self.marked.resize(self.objects.len(), false);
+        self.marked.fill(false);
+        (self.gap, self.claimed) = (0..0, 0);
     }
 
     /// Marks an object as live, and says whether that is news.
     pub(crate) fn mark(&mut self, id: Id) -> bool {
-        !std::mem::replace(&mut self.marked[id as usize], true)
+        let is_news = !std::mem::replace(&mut self.marked[id as usize], true);
+        self.claimed += usize::from(is_news);
+        is_news
     }
 
     pub(crate) fn is_marked(&self, id: Id) -> bool {
         self.marked[id as usize]
     }
 
-    /// Frees what is not marked. Freed objects are wiped, so a missing root shows at once.
+    /// Gives back the memory that unmarked objects own. In tests those that own none are wiped too,
+    /// so that a missing root shows at once.
     pub(crate) fn sweep(&mut self) {
-        self.free.clear();
-        for (id, (object, &marked)) in self.objects.iter_mut().zip(&self.marked).enumerate().rev() {
-            if !marked {
-                *object = T::default();
-                self.free.push(id as Id);
-            }
+        if std::mem::needs_drop::<T>() || cfg!(debug_assertions) {
+            let places = self.objects.iter_mut().zip(&self.marked);
+            places.filter(|(_, marked)| !**marked).for_each(|(object, _)| *object = T::default());
         }
     }
 }
@@ -84,5 +97,29 @@ impl<T> Index<Id> for Arena<T> {
 impl<T> IndexMut<Id> for Arena<T> {
     fn index_mut(&mut self, id: Id) -> &mut T {
         &mut self.objects[id as usize]
+    }
+}
+
+/// Decides when to collect.
+#[derive(Default)]
+pub(crate) struct Pace {
+    /// The size at which the next collection is due, less the headroom.
+    due_at: usize,
+    peak: usize,
+}
+
+impl Pace {
+    /// A heap may grow by this many bytes before any collection; it then still fits in a cache.
+    const HEADROOM: usize = 128 << 10;
+
+    pub(crate) fn is_due(&self, bytes: usize) -> bool {
+        bytes > self.due_at + Self::HEADROOM
+    }
+
+    /// Marking costs what is `live`, and sweeping the most that there ever was. Waiting in
+    /// proportion to both keeps the collector's work in step with the program's.
+    pub(crate) fn collected(&mut self, before: usize, live: usize) {
+        self.peak = self.peak.max(before);
+        self.due_at = live + live.max(self.peak / 2);
     }
 }

@@ -10,6 +10,12 @@ use crate::stop::{Limit, Result, Stop};
 /// Steps between two looks at the clock, the interrupt flag and the heap.
 const STEPS_PER_POLL: u32 = 1024;
 
+/// So many elements, bindings or words of a number take about as long to handle as a step.
+const WORK_PER_STEP: usize = 32;
+
+/// The highest that the limit on live data can be set. The indices of objects then cannot run out.
+const MOST_MEMORY: usize = 1 << 30;
+
 /// The longest text of one printed value. Shared structure can make it exponential in the data.
 const VALUE_TEXT: usize = 16 << 20;
 
@@ -19,7 +25,7 @@ const VALUE_TEXT: usize = 16 << 20;
 pub struct Limits {
     /// Nesting of forms under evaluation, and of data that is read, printed or compared.
     pub depth: usize,
-    /// Bytes of live data.
+    /// Bytes of live data, up to 1 GiB.
     pub memory: usize,
     /// Evaluation steps; a step is about one argument.
     pub steps: u64,
@@ -148,9 +154,24 @@ impl Host {
         }
     }
 
-    /// Counts a step. When it returns true, the caller must [`poll`](Self::poll).
+    /// Counts a step, and now and then looks at the limits.
     #[inline]
-    pub(crate) fn step(&mut self) -> bool {
+    pub(crate) fn step(&mut self) -> Result<()> {
+        if self.tick() { self.poll() } else { Ok(()) }
+    }
+
+    /// Counts work that grows with the data, so that a loop of costly operations is polled in time.
+    #[inline]
+    pub(crate) fn spend(&mut self, work: usize) -> Result<()> {
+        if work < WORK_PER_STEP {
+            return Ok(());
+        }
+        (0..work / WORK_PER_STEP).try_for_each(|_| self.step())
+    }
+
+    /// Only counts a step. When it returns true, the caller must [`poll`](Self::poll).
+    #[inline]
+    pub(crate) fn tick(&mut self) -> bool {
         self.fuel -= 1;
         self.fuel == 0
     }
@@ -177,7 +198,7 @@ impl Host {
     }
 
     pub(crate) fn check_memory(&self, live: usize) -> Result<()> {
-        let most = self.limits.memory;
+        let most = self.limits.memory.min(MOST_MEMORY);
         if live > most { Err(Limit::Memory(most).into()) } else { Ok(()) }
     }
 
@@ -201,25 +222,9 @@ impl Host {
         }
         .map_err(|error| Box::new(Stop::Output(error)))
     }
-}
 
-/// Runs the body of a recursive function, on a new piece of native stack if the present one runs
-/// low. The depth limit therefore holds on any thread and in any build.
-#[inline(always)]
-pub(crate) fn with_stack<T>(depth: usize, body: impl FnOnce() -> T) -> T {
-    if needs_stack_check(depth) { with_more_stack(body) } else { body() }
-}
-
-/// Looking at the stack takes time, so it is done only every few levels.
-#[inline(always)]
-pub(crate) fn needs_stack_check(depth: usize) -> bool {
-    const LEVELS: usize = 32;
-    depth % LEVELS == LEVELS - 1
-}
-
-#[cold]
-#[inline(never)]
-pub(crate) fn with_more_stack<T>(body: impl FnOnce() -> T) -> T {
-    const HEADROOM: usize = 256 << 10;
-    stacker::maybe_grow(HEADROOM, 16 * HEADROOM, body)
+    pub(crate) fn write_line(&mut self, bytes: &[u8]) -> Result<()> {
+        self.write(bytes)?;
+        self.write(b"\n")
+    }
 }

@@ -17,7 +17,9 @@ mod arena;
 mod fe;
 mod host;
 mod keithlisp;
+mod names;
 mod source;
+mod stack;
 mod stop;
 mod syntax;
 

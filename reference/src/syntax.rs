@@ -1,5 +1,7 @@
 //! Finds where forms begin and end without reading them, for REPLs, documents and drivers.
 
+use std::ops::Range;
+
 use crate::source::is_space;
 
 /// As much of a language's notation as it takes to find the end of a form.
@@ -38,12 +40,17 @@ impl Syntax {
 
     /// The top-level forms of `text`, without the blanks between them. The last may be incomplete.
     pub fn forms(self, text: &str) -> Vec<&str> {
+        self.spans(text).into_iter().map(|span| &text[span]).collect()
+    }
+
+    /// Where those forms are.
+    pub fn spans(self, text: &str) -> Vec<Range<usize>> {
         let mut scanner = self.scanner();
         let mut forms = Vec::new();
         let mut start = 0;
         for (index, byte) in text.bytes().enumerate() {
             if scanner.ends_token(byte) && scanner.depth == 0 && !scanner.in_form {
-                forms.push(&text[start..index]);
+                forms.push(start..index);
             }
             let was_in_form = scanner.in_form;
             let was_between = scanner.mode == Mode::Between;
@@ -54,11 +61,11 @@ impl Syntax {
                 start = index;
             }
             if (starts || was_in_form) && !scanner.in_form {
-                forms.push(&text[start..=index]);
+                forms.push(start..index + 1);
             }
         }
         if scanner.in_form {
-            forms.push(&text[start..]);
+            forms.push(start..text.len());
         }
         forms
     }
@@ -198,8 +205,8 @@ mod tests {
     #[test]
     fn splits_forms_of_every_kind() {
         let text = "a(b \")\" ; )\n c)\"s\\\"\"' 'x ) é ; done";
-        let forms = ["a", "(b \")\" ; )\n c)", "\"s\\\"\"", "' 'x", ")", "é"];
-        assert_eq!(FE.syntax.forms(text), forms);
+        let expected = ["a", "(b \")\" ; )\n c)", "\"s\\\"\"", "' 'x", ")", "é"];
+        assert_eq!(FE.syntax.forms(text), expected);
     }
 
     #[test]
@@ -218,7 +225,7 @@ mod tests {
 
     #[test]
     fn reader_macros_hide_brackets() {
-        let forms = Syntax::COMMON.forms("(list #\\( #| ( |#) #(1 2) #'car `(,@x)");
-        assert_eq!(forms, ["(list #\\( #| ( |#)", "#(1 2)", "#'car", "`(,@x)"]);
+        let found = Syntax::COMMON.forms("(list #\\( #| ( |#) #(1 2) #'car `(,@x)");
+        assert_eq!(found, ["(list #\\( #| ( |#)", "#(1 2)", "#'car", "`(,@x)"]);
     }
 }

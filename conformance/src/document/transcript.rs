@@ -1,5 +1,7 @@
 //! The lines of a block as steps, and steps as the lines of a block.
 
+use std::ops::Range;
+
 use lispec_reference::{Scanner, Syntax};
 
 use super::Step;
@@ -95,8 +97,8 @@ pub(super) fn unprompted_steps(block: &Block<'_>, syntax: Syntax) -> Result<Vec<
     let mut code = String::new();
     push_code(&mut code, &block.lines.join("\n"), &mut syntax.scanner());
     let (mut line, mut counted) = (block.first_line, 0);
-    let step = |form: &str| {
-        let start = form.as_ptr().addr() - code.as_ptr().addr();
+    let step = |span: Range<usize>| {
+        let (start, form) = (span.start, &code[span]);
         line += code[counted..start].matches('\n').count();
         counted = start;
         if !syntax.is_complete(form) {
@@ -105,7 +107,7 @@ pub(super) fn unprompted_steps(block: &Block<'_>, syntax: Syntax) -> Result<Vec<
         let (input, expected) = (form.to_owned(), Expected::any_value());
         Ok(Step { line, input, expected, result: line..line, width: 0 })
     };
-    syntax.forms(&code).into_iter().map(step).collect()
+    syntax.spans(&code).into_iter().map(step).collect()
 }
 
 /// A fenced Markdown block that shows `steps`, and that reads back as exactly those.

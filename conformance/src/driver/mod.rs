@@ -165,10 +165,9 @@ fn form_by_form(
 
 /// `input`, cut after each of its forms but the last.
 fn pieces(syntax: Syntax, input: &str) -> Vec<&str> {
-    let mut forms = syntax.forms(input);
-    forms.pop();
-    let end = |form: &str| form.as_ptr().addr() - input.as_ptr().addr() + form.len();
+    let mut spans = syntax.spans(input);
+    spans.pop();
     let mut start = 0;
-    let ends = forms.into_iter().map(end).chain([input.len()]);
+    let ends = spans.into_iter().map(|span| span.end).chain([input.len()]);
     ends.map(|end| &input[std::mem::replace(&mut start, end)..end]).collect()
 }

@@ -39,7 +39,7 @@ impl Machine {
         match pair {
             [a, b] if a.is_number() && b.is_number() => self.compare_numbers(a, b),
             [Value::String(a), Value::String(b)] => {
-                self.spend(self.heap.strings[a].len() / 8)?;
+                self.host.spend(self.heap.strings[a].len() / 8)?;
                 // The order of UTF-8 bytes is that of the code points.
                 Ok(Some(self.heap.strings[a].cmp(&self.heap.strings[b])))
             }
@@ -64,7 +64,7 @@ impl Machine {
             self.host.check_memory((seen.len() + pending.len()) * size_of_val(&ids))?;
             let [left, right] = ids.map(|id| self.heap.items(id));
             for (&a, &b) in left.iter().zip(right.iter()) {
-                self.step()?;
+                self.host.step()?;
                 if !self.may_be_equal([a, b], &mut pending)? {
                     return Ok(false);
                 }

@@ -36,7 +36,7 @@ pub(super) fn cond(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Valu
 fn listed_clauses(machine: &mut Machine, args: &[Value]) -> Result<Option<Rc<[Value]>>> {
     let [Value::Vector(id)] = *args else { return Ok(None) };
     let clauses = machine.heap.items(id);
-    machine.spend(clauses.len())?;
+    machine.host.spend(clauses.len())?;
     if !clauses.iter().all(|&clause| machine.as_pair(clause).is_some()) {
         return Ok(None);
     }

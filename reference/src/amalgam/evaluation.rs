@@ -4,11 +4,8 @@ use super::frames::Env;
 use super::value::Value;
 use super::{BUILT_INS, BuiltIn, Machine, name};
 use crate::arena::Id;
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::{Result, Stop};
-
-/// So many elements, bindings or words of a number take about as long to handle as a step.
-const WORK_PER_STEP: usize = 32;
 
 /// Why a form gives no value to the form around it.
 pub(super) enum Unwind {
@@ -28,7 +25,7 @@ pub(super) type Flow<T> = std::result::Result<T, Unwind>;
 impl Machine {
     #[inline]
     pub(super) fn eval(&mut self, form: Value, env: Env) -> Flow<Value> {
-        self.step()?;
+        self.host.step()?;
         match form {
             Value::Symbol(name) => Ok(self.eval_symbol(name, env)?),
             Value::Call(id) => self.enter(id, env, Self::eval_call),
@@ -51,7 +48,7 @@ impl Machine {
 
     fn eval_symbol(&mut self, name: Id, env: Env) -> Result<Value> {
         let Some(value) = self.look_up(name, env)? else {
-            let text = &self.heap.names[name as usize].text;
+            let text = self.heap.names.text(name);
             return Err(self.reported(Stop::error(format!("unbound symbol `{text}`"))));
         };
         if matches!(value, Value::BuiltIn(name::CONCAT)) {
@@ -72,7 +69,7 @@ impl Machine {
         self.open.push((form, env));
         self.make_room()?;
         let items = self.heap.items(form);
-        let value = with_stack(depth, || evaluate(self, &items, env))?;
+        let value = deeper(depth, |_| evaluate(self, &items, env))?;
         self.open.truncate(depth);
         self.held.truncate(held);
         Ok(value)
@@ -119,20 +116,6 @@ impl Machine {
     pub(super) fn values(&mut self, forms: &[Value], env: Env) -> Flow<Vec<Value>> {
         let first = self.hold_values(forms, env)?;
         Ok(self.held.split_off(first))
-    }
-
-    #[inline]
-    pub(super) fn step(&mut self) -> Result<()> {
-        if self.host.step() { self.host.poll() } else { Ok(()) }
-    }
-
-    /// Counts work that grows with the data, so that a loop of costly operations is polled in time.
-    #[inline]
-    pub(super) fn spend(&mut self, work: usize) -> Result<()> {
-        if work < WORK_PER_STEP {
-            return Ok(());
-        }
-        (0..work / WORK_PER_STEP).try_for_each(|_| self.step())
     }
 
     /// The only point at which garbage is collected. Every value in use must be reachable from

@@ -64,7 +64,7 @@ pub(super) enum Place {
 impl Machine {
     pub(super) fn new_frame(&mut self, bindings: Vec<Binding>, outer: Env) -> Env {
         for &(name, _) in &bindings {
-            self.heap.names[name as usize].ever_local = true;
+            self.heap.symbols[name as usize].ever_local = true;
         }
         let depth = if outer == Env::TOP { 1 } else { self.heap.frames[outer.0].depth + 1 };
         let frame = Frame { bindings, outer, depth, is_bypassed: false };
@@ -74,7 +74,7 @@ impl Machine {
 
     /// Binds `name` in the innermost frame.
     pub(super) fn bind(&mut self, name: Id, value: Value, env: Env) -> Result<()> {
-        let entry = &mut self.heap.names[name as usize];
+        let entry = &mut self.heap.symbols[name as usize];
         if env == Env::TOP {
             entry.global = Some(value);
             return Ok(());
@@ -91,20 +91,20 @@ impl Machine {
             }
         }
         let searched = frame.bindings.len();
-        self.spend(searched)
+        self.host.spend(searched)
     }
 
     #[inline]
     pub(super) fn look_up(&mut self, name: Id, env: Env) -> Result<Option<Value>> {
-        let ever_local = self.heap.names[name as usize].ever_local;
+        let ever_local = self.heap.symbols[name as usize].ever_local;
         Ok(match if ever_local { self.search(name, env)? } else { Place::Global } {
-            Place::Global => self.heap.names[name as usize].global,
+            Place::Global => self.heap.symbols[name as usize].global,
             Place::Local(env, index) => Some(self.heap.frames[env.0].bindings[index].1),
         })
     }
 
     fn search(&mut self, name: Id, start: Env) -> Result<Place> {
-        let shortcuts = &self.heap.names[name as usize].shortcuts;
+        let shortcuts = &self.heap.symbols[name as usize].shortcuts;
         let (mut env, mut passed, mut work) = (start, 0, 0);
         let place = loop {
             if env == Env::TOP {
@@ -125,7 +125,7 @@ impl Machine {
         if passed > STRIDE {
             self.leave_shortcuts(name, start, env, place);
         }
-        self.spend(work)?;
+        self.host.spend(work)?;
         Ok(place)
     }
 
@@ -139,7 +139,7 @@ impl Machine {
                 break;
             }
             if frame.holds_shortcuts() {
-                self.heap.names[name as usize].shortcuts.insert(env, place);
+                self.heap.symbols[name as usize].shortcuts.insert(env, place);
                 self.heap.bytes += size_of::<(Env, Place)>();
                 is_bypassed = true;
             }

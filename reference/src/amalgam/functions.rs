@@ -54,7 +54,7 @@ impl Machine {
     ) -> Result<Value> {
         let parameters = self.vector_id(parameters)?;
         let names = self.heap.items(parameters);
-        self.spend(names.len())?;
+        self.host.spend(names.len())?;
         for &name in names.iter() {
             self.written_name(name)?;
         }
@@ -79,7 +79,7 @@ impl Machine {
     /// Pairs the parameters with the arguments, which are held from `first` on.
     fn match_parameters(&mut self, parameters: &[Value], first: usize) -> Result<Vec<Binding>> {
         let count = self.held.len() - first;
-        self.spend(parameters.len() + count)?;
+        self.host.spend(parameters.len() + count)?;
         let Some(rest) = parameters.iter().position(|&name| name == Value::Symbol(name::REST))
         else {
             return Ok(paired(parameters, &self.held[first..]).collect());

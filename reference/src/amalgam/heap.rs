@@ -10,11 +10,9 @@ use super::frames::{Env, Frame, Place};
 use super::functions::Function;
 use super::value::Value;
 use crate::Limit;
-use crate::arena::{Arena, Id};
+use crate::arena::{Arena, Id, Pace};
+use crate::names::Names;
 use crate::stop::Result;
-
-/// The heap may grow by this many bytes before any collection; it then still fits in a cache.
-const HEADROOM: usize = 128 << 10;
 
 /// The most that one object may hold. Making one is a single stride of work and of memory.
 #[derive(Clone, Copy)]
@@ -46,10 +44,9 @@ pub(super) struct Sequence {
     pub(super) line: Option<usize>,
 }
 
-/// The name of a symbol or an atom.
+/// What is kept for each name of a symbol or an atom.
 #[derive(Default)]
-pub(super) struct Name {
-    pub(super) text: Rc<str>,
+pub(super) struct Symbol {
     pub(super) global: Option<Value>,
     /// Until the name is bound in some frame, looking it up needs no search.
     pub(super) ever_local: bool,
@@ -65,14 +62,12 @@ pub(super) struct Heap {
     pub(super) sequences: Arena<Sequence>,
     pub(super) functions: Arena<Function>,
     pub(super) frames: Arena<Frame>,
-    /// Names are never freed: only the reader makes them.
-    pub(super) names: Vec<Name>,
-    name_ids: HashMap<Rc<str>, Id>,
+    pub(super) names: Names,
+    /// One for each of `names`.
+    pub(super) symbols: Vec<Symbol>,
     /// The size of all objects, garbage included.
     pub(super) bytes: usize,
-    /// The size at which the next collection is due, less the headroom.
-    due_at: usize,
-    peak: usize,
+    pace: Pace,
 }
 
 impl Heap {
@@ -126,13 +121,8 @@ impl Heap {
     }
 
     pub(super) fn intern(&mut self, text: &str) -> Id {
-        if let Some(&id) = self.name_ids.get(text) {
-            return id;
-        }
-        let (text, id) = (Rc::<str>::from(text), self.names.len() as Id);
-        self.bytes += size_of::<Name>() + text.len();
-        self.name_ids.insert(text.clone(), id);
-        self.names.push(Name { text, ..Name::default() });
+        let id = self.names.intern(text.as_bytes());
+        self.symbols.resize_with(self.names.len(), Symbol::default);
         id
     }
 
@@ -160,7 +150,7 @@ impl Heap {
 
     /// Whether to collect, given the bytes that the evaluator holds besides.
     pub(super) fn is_due(&self, held: usize) -> bool {
-        self.bytes + held > self.due_at + HEADROOM
+        self.pace.is_due(self.bytes + held)
     }
 
     /// Frees whatever cannot be reached from a global, from `values` or from `envs`.
@@ -171,20 +161,19 @@ impl Heap {
         self.sequences.unmark_all();
         self.functions.unmark_all();
         self.frames.unmark_all();
-        self.peak = self.peak.max(std::mem::take(&mut self.bytes));
-        let roots = size_of_val(values.as_slice());
+        let before = std::mem::take(&mut self.bytes);
 
-        values.extend(self.names.iter().filter_map(|name| name.global));
+        values.extend(self.symbols.iter().map(|symbol| symbol.global.unwrap_or_default()));
+        let roots = size_of_val(values.as_slice());
         envs.for_each(|env| self.mark_frames(env, &mut values));
         while let Some(value) = values.pop() {
             if self.mark(value, &mut values) {
                 self.counted(value);
             }
         }
-        for name in &mut self.names {
-            name.shortcuts.retain(|env, _| self.frames.is_marked(env.0));
-            let shortcuts = name.shortcuts.len() * size_of::<(Env, Place)>();
-            self.bytes += size_of::<Name>() + name.text.len() + shortcuts;
+        for Symbol { shortcuts, .. } in &mut self.symbols {
+            shortcuts.retain(|env, _| self.frames.is_marked(env.0));
+            self.bytes += shortcuts.len() * size_of::<(Env, Place)>();
         }
 
         self.integers.sweep();
@@ -193,10 +182,7 @@ impl Heap {
         self.sequences.sweep();
         self.functions.sweep();
         self.frames.sweep();
-        // Marking costs what is live and sweeping what there once was. Waiting in proportion to
-        // both keeps the collector's work in step with the program's.
-        let live = self.bytes + roots;
-        self.due_at = live + live.max(self.peak / 2);
+        self.pace.collected(before, self.bytes + roots);
     }
 
     /// Marks one object, and says whether that is news.

@@ -20,7 +20,7 @@ pub(super) fn r#loop(machine: &mut Machine, body: &[Value], env: Env) -> Flow<Va
 
 fn repeat(machine: &mut Machine, body: &[Value], env: Env) -> Flow<Infallible> {
     loop {
-        machine.step()?;
+        machine.host.step()?;
         for &form in body {
             let value = machine.eval(form, env)?;
             machine.watch_loop_value(value)?;

@@ -23,8 +23,8 @@ pub(super) fn map_in(machine: &mut Machine, args: &[Value]) -> Result<Value> {
 pub(super) fn map_at(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let [map, key] = exactly(args)?;
     let (items, key) = (machine.map(map)?, machine.key(key)?);
-    let name = &machine.heap.names[key as usize].text;
-    find(&items, key).ok_or_else(|| Stop::error(format!("the map has no key `:{name}`")))
+    let missing = || format!("the map has no key `:{}`", machine.heap.names.text(key));
+    find(&items, key).ok_or_else(|| Stop::error(missing()))
 }
 
 pub(super) fn map_up(machine: &mut Machine, args: &[Value]) -> Result<Value> {
@@ -33,7 +33,7 @@ pub(super) fn map_up(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let mut updated = Vec::new();
     let mut places = HashMap::new();
     for (key, value) in entries(&items).chain([(key, value)]) {
-        machine.step()?;
+        machine.host.step()?;
         let place = *places.entry(key).or_insert_with(|| {
             updated.extend([Value::Atom(key), value]);
             updated.len() - 1
@@ -59,7 +59,7 @@ fn entry(pair: &[Value]) -> Option<(Id, Value)> {
 impl Machine {
     pub(super) fn is_map(&mut self, items: &[Value]) -> Result<bool> {
         let covered = 2 * items.chunks(2).map_while(entry).count();
-        self.spend(covered)?;
+        self.host.spend(covered)?;
         Ok(!items.is_empty() && covered == items.len())
     }
 

@@ -133,7 +133,7 @@ impl Machine {
         let mut heap = Heap::default();
         for (name, _) in &BUILT_INS {
             let id = heap.intern(name);
-            heap.names[id as usize].global = Some(Value::BuiltIn(id));
+            heap.symbols[id as usize].global = Some(Value::BuiltIn(id));
         }
         for word in WORDS {
             heap.intern(word);
@@ -173,8 +173,8 @@ impl Interpreter for Machine {
     }
 
     fn names(&self) -> Vec<String> {
-        let bound = self.heap.names.iter().filter(|name| name.global.is_some());
-        bound.map(|name| name.text.to_string()).collect()
+        let bound = (0..).zip(&self.heap.symbols).filter(|(_, symbol)| symbol.global.is_some());
+        bound.map(|(id, _)| self.heap.names.text(id)).collect()
     }
 
     fn host(&mut self) -> &mut Host {

@@ -6,7 +6,7 @@ use super::Machine;
 use super::evaluation::{exactly, wrong_count, wrong_type};
 use super::value::Value;
 use crate::arena::Id;
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 
 pub(super) fn print(machine: &mut Machine, args: &[Value]) -> Result<Value> {
@@ -18,8 +18,7 @@ pub(super) fn print(machine: &mut Machine, args: &[Value]) -> Result<Value> {
 pub(super) fn putstrln(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let [value] = exactly(args)?;
     let Value::String(id) = value else { return Err(wrong_type("a string", value)) };
-    machine.host.write(&machine.heap.strings[id])?;
-    machine.host.write(b"\n")?;
+    machine.host.write_line(&machine.heap.strings[id])?;
     Ok(value)
 }
 
@@ -37,7 +36,7 @@ pub(super) fn exit(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         }
         _ => return Err(wrong_count("0 or 1", args)),
     };
-    machine.host.write(b"Goodbye.\n")?;
+    machine.host.write_line(b"Goodbye.")?;
     Err(Box::new(Stop::Exit(status)))
 }
 
@@ -46,30 +45,26 @@ impl Machine {
     pub(super) fn write_line(&mut self, value: Value) -> Result<()> {
         let mut text = Vec::new();
         self.render(value, 0, &mut text)?;
-        text.push(b'\n');
-        self.host.write(&text)
+        self.host.write_line(&text)
     }
 
     fn render(&mut self, value: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
-        self.step()?;
+        self.host.step()?;
+        let names = &self.heap.names;
         match value {
             Value::Integer(small) => text.extend(small.to_string().as_bytes()),
             Value::BigInteger(id) => self.render_integer(&self.heap.integers[id].clone(), text)?,
             Value::Fraction(id) => self.render_fraction(id, text)?,
             Value::Float(float) => text.extend(float_text(float).as_bytes()),
             Value::String(id) => text.extend([b"\"", &*self.heap.strings[id], b"\""].concat()),
-            Value::Atom(name) => text.extend([b":", self.spelling(name)].concat()),
-            Value::Symbol(name) | Value::BuiltIn(name) => text.extend(self.spelling(name)),
-            Value::Function(id) => text.extend(self.spelling(self.heap.functions[id].name)),
+            Value::Atom(name) => text.extend([b":", names.spelling(name)].concat()),
+            Value::Symbol(name) | Value::BuiltIn(name) => text.extend(names.spelling(name)),
+            Value::Function(id) => text.extend(names.spelling(self.heap.functions[id].name)),
             Value::Vector(id) => self.render_sequence(["[", "]"], id, depth, text)?,
             Value::Call(id) => self.render_sequence(["(", ")"], id, depth, text)?,
             Value::Quoted(id) => self.render_sequence(["'", ""], id, depth, text)?,
         }
         self.host.check_text(text.len())
-    }
-
-    fn spelling(&self, name: Id) -> &[u8] {
-        self.heap.names[name as usize].text.as_bytes()
     }
 
     fn render_sequence(
@@ -85,7 +80,7 @@ impl Machine {
             if index > 0 {
                 text.push(b' ');
             }
-            with_stack(depth, || self.render(item, depth + 1, text))?;
+            deeper(depth, |depth| self.render(item, depth, text))?;
         }
         text.extend(closer.as_bytes());
         Ok(())

@@ -7,8 +7,8 @@ use super::value::Value;
 use super::{Machine, SYNTAX};
 use crate::Source;
 use crate::arena::Id;
-use crate::host::with_stack;
 use crate::source::is_space;
+use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 
 impl Machine {
@@ -35,15 +35,15 @@ impl Machine {
         self.skip_blanks(source);
         self.host.blame(source.line());
         let Some(first) = source.peek() else { return Ok(None) };
-        self.step()?;
+        self.host.step()?;
         if !SYNTAX.delimits(first) {
             return self.read_token(source).map(Some);
         }
         source.take();
-        with_stack(depth, || match first {
-            b'(' => self.read_sequence(source, b')', depth + 1).map(Value::Call),
-            b'[' => self.read_sequence(source, b']', depth + 1).map(Value::Vector),
-            b'\'' => self.read_quoted(source, depth + 1),
+        deeper(depth, |inner| match first {
+            b'(' => self.read_sequence(source, b')', inner).map(Value::Call),
+            b'[' => self.read_sequence(source, b']', inner).map(Value::Vector),
+            b'\'' => self.read_quoted(source, inner),
             b'"' => self.read_string(source),
             _ => {
                 if depth > 1 {

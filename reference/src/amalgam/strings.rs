@@ -16,6 +16,6 @@ pub(super) fn concat(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         }
         Size::STRING.check(joined.len())?;
     }
-    machine.spend(joined.len() / 8)?;
+    machine.host.spend(joined.len() / 8)?;
     machine.heap.string(joined)
 }

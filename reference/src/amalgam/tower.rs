@@ -47,7 +47,7 @@ impl Machine {
     }
 
     fn on_integers(&mut self, operator: Operator, a: BigInt, b: BigInt) -> Result<Value> {
-        self.spend(words(&a) + words(&b))?;
+        self.host.spend(words(&a) + words(&b))?;
         let result = match operator {
             Operator::Add => a + b,
             Operator::Subtract => a - b,
@@ -76,8 +76,8 @@ impl Machine {
         let (mut divisor, mut remainder) = (above.abs(), below.abs());
         while !remainder.is_zero() {
             let quotient_words = words(&divisor).saturating_sub(words(&remainder)) + 1;
-            self.step()?;
-            self.spend(quotient_words * words(&remainder))?;
+            self.host.step()?;
+            self.host.spend(quotient_words * words(&remainder))?;
             divisor %= &remainder;
             std::mem::swap(&mut divisor, &mut remainder);
         }
@@ -87,7 +87,7 @@ impl Machine {
 
     fn product(&mut self, a: &BigInt, b: &BigInt) -> Result<BigInt> {
         // Long factors are not multiplied word by word, but several times faster.
-        self.spend(words(a) + words(b) + words(a) * words(b) / 8)?;
+        self.host.spend(words(a) + words(b) + words(a) * words(b) / 8)?;
         Ok(a * b)
     }
 
@@ -115,7 +115,7 @@ impl Machine {
         if digits > PORTABLE_DIGITS {
             self.unspecified("reading or printing a number of more than 4,300 digits");
         }
-        self.spend((digits / 64).pow(2))
+        self.host.spend((digits / 64).pow(2))
     }
 
     /// The exact value of a finite number.
@@ -135,7 +135,7 @@ impl Machine {
             Value::Integer(small) => Ok(small as f64),
             _ => {
                 let (above, below) = self.terms(number);
-                self.spend(words(&above) + words(&below))?;
+                self.host.spend(words(&above) + words(&below))?;
                 nearest_float(above, below)
             }
         }

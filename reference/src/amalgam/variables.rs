@@ -47,7 +47,7 @@ impl Machine {
     /// Checks all the pairs of a `let`, before any value is evaluated.
     fn names_and_forms(&mut self, pairs: Value) -> Result<(Vec<Id>, Vec<Value>)> {
         let pairs = self.elements(pairs)?;
-        self.spend(pairs.len())?;
+        self.host.spend(pairs.len())?;
         let split = |&pair: &Value| match self.as_pair(pair) {
             Some([Value::Symbol(name), form]) => {
                 if name == name::REST {

@@ -74,7 +74,7 @@ pub(super) fn merge(machine: &mut Machine, args: &[Value]) -> Result<Value> {
 
 impl Machine {
     pub(super) fn vector(&mut self, items: &[Value]) -> Result<Value> {
-        self.spend(items.len())?;
+        self.host.spend(items.len())?;
         self.heap.sequence(items, None).map(Value::Vector)
     }
 

@@ -4,15 +4,14 @@ use std::cell::Cell;
 
 use super::heap::{Env, Pair};
 use super::value::{Kind, Value};
-use super::{Machine, PRIMITIVES, Primitive, functions, macros};
+use super::{Machine, functions, macros};
 use crate::Note;
-use crate::arena::Id;
-use crate::host::{needs_stack_check, with_more_stack};
+use crate::stack::{needs_stack_check, with_more_stack};
 use crate::stop::{Result, Stop};
 
 /// A call under evaluation. Each links to its caller, so the collector can find them all.
 pub(super) struct Call<'a> {
-    pub(super) form: Id,
+    pub(super) form: Value,
     pub(super) position: Position,
     /// The forms that it has yet to take: its arguments, or what is left of a body.
     pub(super) rest: Value,
@@ -37,7 +36,15 @@ impl Call<'_> {
     /// Stands in for the caller of a top-level form.
     pub(super) fn top_level() -> Self {
         let (rest, kept, env) = (Value::NIL, Value::NIL, Cell::new(Env::GLOBAL));
-        Self { form: 0, position: Position::Operand, rest, env, kept, caller: None, depth: 0 }
+        Self {
+            form: Value::NIL,
+            position: Position::Operand,
+            rest,
+            env,
+            kept,
+            caller: None,
+            depth: 0,
+        }
     }
 
     pub(super) fn has_more(&self) -> bool {
@@ -50,20 +57,16 @@ impl Machine {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn eval(&mut self, form: Value, caller: &Call, position: Position) -> Result<Value> {
         let env = caller.env.get();
-        if let Some(symbol) = form.as_symbol() {
-            return Ok(*self.variable(symbol, env));
-        }
-        let Some(form) = form.as_pair() else { return Ok(form) };
-
-        let Pair { car: head, cdr: rest } = self.heap.pairs[form];
-        let (env, depth) = (Cell::new(env), caller.depth + 1);
-        let mut call = Call { form, position, rest, env, kept: head, caller: Some(caller), depth };
-        let result = match head.as_symbol() {
-            Some(name) if !needs_stack_check(depth) => {
-                call.kept = *self.variable(name, call.env.get());
-                action(call.kept)(self, &mut call)
-            }
-            _ => self.eval_head_and_call(&mut call),
+        let Some(Pair { car: head, cdr: rest }) = self.heap.pair(form) else {
+            return Ok(if self.heap.is_symbol(form) { *self.variable(form, env) } else { form });
+        };
+        let (env, depth, link) = (Cell::new(env), caller.depth + 1, Some(caller));
+        let call = |kept| Call { form, position, rest, env, kept, caller: link, depth };
+        let result = if self.heap.is_symbol(head) && !needs_stack_check(depth) {
+            let callee = *self.variable(head, caller.env.get());
+            self.apply(callee, &mut call(callee))
+        } else {
+            self.eval_head_and_call(&mut call(head))
         };
         result.inspect_err(|_| self.abandon(form))
     }
@@ -74,21 +77,33 @@ impl Machine {
         self.host.check_depth(call.depth)?;
         with_more_stack(|| {
             call.kept = self.eval(call.kept, call, Position::Operand)?;
-            call.rest = self.heap.pairs[call.form].cdr;
-            action(call.kept)(self, call)
+            call.rest = self.heap.pairs[call.form.id()].cdr;
+            self.apply(call.kept, call)
         })
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, callee: Value, call: &mut Call) -> Result<Value> {
+        if let Some(primitive) = self.primitives.get(callee.primitive_index()) {
+            return primitive(self, call);
+        }
+        match callee.kind() {
+            Kind::Function(_) => functions::call_function(self, call),
+            Kind::Macro(_) => macros::call_macro(self, call),
+            _ => Err(Stop::error("tried to call non-callable value")),
+        }
     }
 
     /// Of the calls that an error ends, the innermost that came from a file gives its line.
     #[cold]
-    fn abandon(&mut self, form: Id) {
+    fn abandon(&mut self, form: Value) {
         /// Fe 1.1 leaks a few slots of its 512 for each.
         const HARMLESS_TO_ABANDON: usize = 40;
         self.abandoned_calls += 1;
         if self.abandoned_calls > HARMLESS_TO_ABANDON {
             self.host.note(Note::Corner("error/repeated"));
         }
-        if let Some(&line) = self.heap.lines.get(&form).filter(|_| !self.has_blamed) {
+        if let Some(&line) = self.heap.lines.get(&form.id()).filter(|_| !self.has_blamed) {
             self.host.blame(line);
             self.has_blamed = true;
         }
@@ -109,8 +124,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn next_form(&mut self, call: &mut Call) -> Result<Value> {
         self.step(call)?;
-        let Some(pair) = call.rest.as_pair() else { return Err(no_argument(call.rest)) };
-        let Pair { car, cdr } = self.heap.pairs[pair];
+        let Pair { car, cdr } = self.heap.pair(call.rest).ok_or_else(|| no_argument(call.rest))?;
         call.rest = cdr;
         Ok(car)
     }
@@ -122,22 +136,11 @@ impl Machine {
         self.eval(form, call, Position::Operand)
     }
 
-    /// Evaluates all remaining arguments onto `held`, and returns the index of the first.
-    #[inline(always)]
-    pub(super) fn hold_values(&mut self, call: &mut Call) -> Result<usize> {
-        let first = self.held.len();
-        while call.has_more() {
-            let value = self.next_value(call)?;
-            self.held.push(value);
-        }
-        Ok(first)
-    }
-
     /// Counts a step. This is the only point at which garbage is collected, so every value in
     /// use must be reachable from `call`, its callers or `held`.
     #[inline(always)]
     pub(super) fn step(&mut self, call: &Call) -> Result<()> {
-        if self.host.step() { self.poll(call) } else { Ok(()) }
+        if self.host.tick() { self.poll(call) } else { Ok(()) }
     }
 
     #[cold]
@@ -147,9 +150,7 @@ impl Machine {
             let all = std::iter::successors(Some(innermost), |call| call.caller);
             let calls = all.filter(|call| call.caller.is_some());
             let mut roots = self.held.clone();
-            roots.extend(
-                calls.clone().flat_map(|call| [Value::pair(call.form), call.rest, call.kept]),
-            );
+            roots.extend(calls.clone().flat_map(|call| [call.form, call.rest, call.kept]));
             self.heap.collect(roots, calls.map(|call| call.env.get()));
             self.host.check_memory(self.heap.bytes())?;
         }
@@ -164,7 +165,7 @@ impl Machine {
     pub(super) fn type_name(&self, value: Value) -> &'static str {
         match value.kind() {
             Kind::Nil => "nil",
-            Kind::Number(_) => self.variant.number_type,
+            Kind::Number => self.variant.number_type,
             Kind::Pair(_) => "pair",
             Kind::Symbol(_) => "symbol",
             Kind::String(_) => "string",
@@ -172,19 +173,6 @@ impl Machine {
             Kind::Macro(_) => "macro",
             Kind::Primitive(_) => self.variant.primitive_type,
         }
-    }
-}
-
-/// What it takes to call `callee`.
-#[inline(always)]
-fn action(callee: Value) -> Primitive {
-    if let Some(primitive) = callee.as_primitive() {
-        return PRIMITIVES[primitive as usize].1;
-    }
-    match callee.kind() {
-        Kind::Function(_) => functions::call_function,
-        Kind::Macro(_) => macros::call_macro,
-        _ => |_, _| Err(Stop::error("tried to call non-callable value")),
     }
 }
 

@@ -1,7 +1,7 @@
 //! Making and calling functions.
 
 use super::Machine;
-use super::evaluation::Call;
+use super::evaluation::{Call, no_argument};
 use super::heap::{Closure, Pair};
 use super::value::Value;
 use crate::Limit;
@@ -14,19 +14,23 @@ pub(super) fn r#fn(machine: &mut Machine, call: &mut Call) -> Result<Value> {
 
 impl Machine {
     pub(super) fn close_over(&mut self, call: &mut Call) -> Result<Id> {
-        let code = call.rest.as_pair().ok_or_else(|| super::evaluation::no_argument(call.rest))?;
+        let code = call.rest.as_pair().ok_or_else(|| no_argument(call.rest))?;
         Ok(self.heap.closures.add(Closure { code, env: call.env.get() }))
     }
 }
 
 /// Binds the parameters, and goes on with the body in place of the arguments.
 pub(super) fn call_function(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    let first = machine.hold_values(call)?;
+    let first = machine.held.len();
+    while call.has_more() {
+        let value = machine.next_value(call)?;
+        machine.held.push(value);
+    }
+
     let Closure { code, mut env } = machine.heap.closures[call.kept.id()];
     let Pair { car: mut parameters, cdr: body } = machine.heap.pairs[code];
     let mut next = first;
-    while let Some(pair) = parameters.as_pair() {
-        let Pair { car: name, cdr: later } = machine.heap.pairs[pair];
+    while let Some(Pair { car: name, cdr: later }) = machine.heap.pair(parameters) {
         let value = match machine.held.get(next) {
             Some(&value) => value,
             None if machine.heap.proves_cycle(next - first) => return Err(Limit::Cycle.into()),

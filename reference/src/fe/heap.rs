@@ -1,13 +1,10 @@
 //! The objects that values refer to, and the collector that frees them.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
 use super::value::{Kind, Value};
-use crate::arena::{Arena, Id};
-
-/// The heap may grow by this many bytes before any collection; it then still fits in a cache.
-const HEADROOM: usize = 128 << 10;
+use crate::arena::{Arena, Id, Pace};
+use crate::names::Names;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pair {
@@ -45,8 +42,8 @@ pub(super) struct Closure {
     pub(super) env: Env,
 }
 
+#[derive(Default)]
 pub(super) struct Symbol {
-    pub(super) name: Rc<[u8]>,
     pub(super) global: Value,
     /// Until the name is bound locally somewhere, looking it up needs no search.
     pub(super) ever_local: bool,
@@ -58,16 +55,26 @@ pub(super) struct Heap {
     pub(super) bindings: Arena<Binding>,
     pub(super) closures: Arena<Closure>,
     pub(super) strings: Arena<Box<[u8]>>,
-    /// Symbols are never freed: only the reader makes them.
+    /// One for each of `names`.
     pub(super) symbols: Vec<Symbol>,
+    pub(super) names: Names,
     /// The line on which a list began, for lists that were read from a file.
     pub(super) lines: HashMap<Id, usize>,
-    symbol_ids: HashMap<Rc<[u8]>, Id>,
     string_bytes: usize,
-    live_bytes: usize,
+    pace: Pace,
 }
 
 impl Heap {
+    #[inline(always)]
+    pub(super) fn pair(&self, value: Value) -> Option<Pair> {
+        self.pairs.get(value.pair_index()).copied()
+    }
+
+    #[inline(always)]
+    pub(super) fn is_symbol(&self, value: Value) -> bool {
+        value.symbol_index() < self.symbols.len()
+    }
+
     #[inline]
     pub(super) fn cons(&mut self, car: Value, cdr: Value) -> Value {
         Value::pair(self.pairs.add(Pair { car, cdr }))
@@ -82,19 +89,15 @@ impl Heap {
         Value::string(self.strings.add(bytes.into()))
     }
 
-    pub(super) fn intern(&mut self, name: &[u8]) -> Id {
-        if let Some(&id) = self.symbol_ids.get(name) {
-            return id;
-        }
-        let (name, id) = (Rc::<[u8]>::from(name), self.symbols.len() as Id);
-        self.symbol_ids.insert(name.clone(), id);
-        self.symbols.push(Symbol { name, global: Value::NIL, ever_local: false });
-        id
+    pub(super) fn symbol(&mut self, name: &[u8]) -> Value {
+        let id = self.names.intern(name);
+        self.symbols.resize_with(self.names.len(), Symbol::default);
+        Value::symbol(id)
     }
 
     pub(super) fn define(&mut self, name: &str, value: Value) {
-        let id = self.intern(name.as_bytes());
-        self.symbols[id as usize].global = value;
+        let symbol = self.symbol(name.as_bytes());
+        self.symbols[symbol.symbol_index()].global = value;
     }
 
     /// Whether a walk that has passed `count` pairs must have met one of them twice.
@@ -107,13 +110,13 @@ impl Heap {
         objects + self.strings.bytes() + self.string_bytes
     }
 
-    /// Waiting until the heap has doubled keeps the collector's work in step with the program's.
     pub(super) fn is_due(&self) -> bool {
-        self.bytes() > 2 * self.live_bytes + HEADROOM
+        self.pace.is_due(self.bytes())
     }
 
     /// Frees whatever cannot be reached from a global, from `values` or from `envs`.
     pub(super) fn collect(&mut self, mut values: Vec<Value>, envs: impl Iterator<Item = Env>) {
+        let before = self.bytes();
         self.pairs.unmark_all();
         self.bindings.unmark_all();
         self.closures.unmark_all();
@@ -121,6 +124,7 @@ impl Heap {
         self.string_bytes = 0;
 
         values.extend(self.symbols.iter().map(|symbol| symbol.global));
+        let roots = size_of_val(values.as_slice());
         envs.for_each(|env| self.mark_env(env, &mut values));
         while let Some(value) = values.pop() {
             self.mark(value, &mut values);
@@ -131,7 +135,7 @@ impl Heap {
         self.bindings.sweep();
         self.closures.sweep();
         self.strings.sweep();
-        self.live_bytes = self.bytes() + self.symbols.len() * size_of::<Symbol>();
+        self.pace.collected(before, self.bytes() + roots);
     }
 
     fn mark(&mut self, value: Value, pending: &mut Vec<Value>) {

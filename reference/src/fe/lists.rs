@@ -10,8 +10,8 @@ impl Machine {
     /// Both halves of a pair. Those of `nil` are `nil`.
     #[inline]
     pub(super) fn open(&self, list: Value) -> Result<Pair> {
-        match list.as_pair() {
-            Some(pair) => Ok(self.heap.pairs[pair]),
+        match self.heap.pair(list) {
+            Some(pair) => Ok(pair),
             None if list.is_nil() => Ok(Pair::default()),
             None => Err(self.wrong_type("pair", list)),
         }
@@ -55,8 +55,15 @@ fn store(
 }
 
 pub(super) fn list(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    let first = machine.hold_values(call)?;
-    let list = machine.heap.list(&machine.held[first..], Value::NIL);
-    machine.held.truncate(first);
-    Ok(list)
+    let mut last = None;
+    call.kept = Value::NIL;
+    while call.has_more() {
+        let item = machine.next_value(call)?;
+        let pair = machine.heap.cons(item, Value::NIL);
+        match last.replace(pair.id()) {
+            Some(last) => machine.heap.pairs[last].cdr = pair,
+            None => call.kept = pair,
+        }
+    }
+    Ok(call.kept)
 }

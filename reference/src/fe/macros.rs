@@ -28,15 +28,13 @@ pub(super) fn call_macro(machine: &mut Machine, call: &mut Call) -> Result<Value
         }
         _ => {}
     }
-    machine.heap.pairs[call.form] = match expansion.as_pair() {
-        Some(pair) => machine.heap.pairs[pair],
-        None => Pair { car: EXPANSION, cdr: expansion },
-    };
+    machine.heap.pairs[call.form.id()] =
+        machine.heap.pair(expansion).unwrap_or(Pair { car: EXPANSION, cdr: expansion });
 
     call.env.set(env);
     let in_body = call.position != Position::Operand;
     let position = if in_body { Position::ExpandedInBody } else { Position::Operand };
-    let value = machine.eval(Value::pair(call.form), call, position)?;
+    let value = machine.eval(call.form, call, position)?;
     // If the expansion was a `let`, its binding belongs to the body in which the call stands.
     call.caller.inspect(|body| body.env.set(call.env.get()));
     Ok(value)
@@ -47,10 +45,10 @@ fn expand(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     let Closure { code, mut env } = machine.heap.closures[call.kept.id()];
     let Pair { car: mut parameters, cdr: body } = machine.heap.pairs[code];
     let (mut forms, mut count) = (call.rest, 0);
-    while let Some(pair) = parameters.as_pair() {
-        let Pair { car: form, cdr: later } = machine.open(forms)?;
-        env = machine.bind(machine.heap.pairs[pair].car, form, env);
-        (parameters, forms, count) = (machine.heap.pairs[pair].cdr, later, count + 1);
+    while let Some(Pair { car: name, cdr: later_names }) = machine.heap.pair(parameters) {
+        let Pair { car: form, cdr: later_forms } = machine.open(forms)?;
+        env = machine.bind(name, form, env);
+        (parameters, forms, count) = (later_names, later_forms, count + 1);
         if machine.heap.proves_cycle(count) {
             return Err(Limit::Cycle.into());
         }

@@ -1,4 +1,5 @@
-//! fe and its fork Fe. Apart from `value` and `heap`, each module is a chapter of the specification.
+//! fe and its fork Fe. Each module is a chapter of the specification, apart from `value`, `heap`
+//! and `variant`.
 
 mod control;
 mod evaluation;
@@ -14,6 +15,7 @@ mod value;
 mod variables;
 mod variant;
 
+use crate::arena::Id;
 use crate::stop::{Result, Stop};
 use crate::{Echo, Host, Interpreter, Language, Source, Syntax};
 use evaluation::{Call, Position};
@@ -29,7 +31,7 @@ pub static FE: Language = Language {
     name: "fe",
     prompt: "> ",
     syntax: SYNTAX,
-    start: |host| Box::new(Machine::new(variant::FE, host)),
+    start: |host| Box::new(Machine::new(&variant::FE, host)),
 };
 
 /// The core language of Fe 1.1, Chris Palmer's fork of fe.
@@ -37,27 +39,23 @@ pub static FE_NC: Language = Language {
     name: "fe-nc",
     prompt: "fe > ",
     syntax: SYNTAX,
-    start: |host| Box::new(Machine::new(variant::FE_NC, host)),
+    start: |host| Box::new(Machine::new(&variant::FE_NC, host)),
 };
 
 /// A primitive gets its arguments unevaluated, and evaluates each when it needs it.
 type Primitive = fn(&mut Machine, &mut Call) -> Result<Value>;
 
-/// Every primitive, under its name in fe. A [`Variant`] renames some and leaves some out.
-static PRIMITIVES: [(&str, Primitive); 29] = [
-    ("(expansion)", macros::expansion),
+/// The primitives that both dialects have under the same name. A [`Variant`] adds the others.
+static PRIMITIVES: [(&str, Primitive); 19] = [
     ("let", variables::r#let),
     ("=", variables::set),
-    ("env", variables::env),
     ("quote", evaluation::quote),
     ("if", control::r#if),
     ("and", control::and),
     ("or", control::or),
     ("do", control::r#do),
     ("while", control::r#while),
-    ("assert", control::assert),
     ("fn", functions::r#fn),
-    ("mac", macros::mac),
     ("cons", lists::cons),
     ("car", lists::car),
     ("cdr", lists::cdr),
@@ -67,18 +65,15 @@ static PRIMITIVES: [(&str, Primitive); 29] = [
     ("not", predicates::not),
     ("is", predicates::is),
     ("atom", predicates::atom),
-    ("+", numbers::add),
-    ("-", numbers::subtract),
-    ("*", numbers::multiply),
-    ("/", numbers::divide),
-    ("<", numbers::less),
-    ("<=", numbers::less_equal),
     ("print", printing::print),
 ];
+
+/// The primitive [`macros::expansion`], which has no name.
 const EXPANSION: Value = Value::primitive(0);
 
 struct Machine {
-    variant: Variant,
+    variant: &'static Variant,
+    primitives: Vec<Primitive>,
     host: Host,
     heap: Heap,
     /// The arguments that open calls have evaluated so far, and other values not to be collected.
@@ -92,17 +87,18 @@ struct Machine {
 }
 
 impl Machine {
-    fn new(variant: Variant, host: Host) -> Self {
+    fn new(variant: &'static Variant, host: Host) -> Self {
         let mut heap = Heap::default();
-        let truth = Value::symbol(heap.intern(b"t"));
+        let truth = heap.symbol(b"t");
         heap.define("t", truth);
-        for (id, (name, _)) in (0..).zip(&PRIMITIVES) {
-            let primitive = Value::primitive(id);
-            if let Some(name) = (variant.name_of)(name).filter(|_| primitive != EXPANSION) {
-                heap.define(name, primitive);
-            }
+        let mut primitives: Vec<Primitive> = vec![macros::expansion];
+        for &(name, primitive) in PRIMITIVES.iter().chain(variant.primitives.into_iter().flatten())
+        {
+            heap.define(name, Value::primitive(primitives.len() as Id));
+            primitives.push(primitive);
         }
-        Self { variant, host, heap, held: Vec::new(), truth, has_blamed: false, abandoned_calls: 0 }
+        let held = Vec::new();
+        Self { variant, primitives, host, heap, held, truth, has_blamed: false, abandoned_calls: 0 }
     }
 
     fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool> {
@@ -111,8 +107,8 @@ impl Machine {
         let Some(form) = self.read(source)? else { return Ok(false) };
         let value = self.eval(form, &top_level, Position::Operand)?;
         if echo == Echo::Value {
-            self.write(value)?;
-            self.host.write(b"\n")?;
+            let text = self.text(value)?;
+            self.host.write_line(&text)?;
         }
         Ok(true)
     }
@@ -130,8 +126,8 @@ impl Interpreter for Machine {
     }
 
     fn names(&self) -> Vec<String> {
-        let bound = self.heap.symbols.iter().filter(|symbol| !symbol.global.is_nil());
-        bound.map(|symbol| String::from_utf8_lossy(&symbol.name).into_owned()).collect()
+        let bound = (0..).zip(&self.heap.symbols).filter(|(_, symbol)| !symbol.global.is_nil());
+        bound.map(|(id, _)| self.heap.names.text(id)).collect()
     }
 
     fn host(&mut self) -> &mut Host {

@@ -26,7 +26,8 @@ pub(super) fn is(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     call.kept = machine.next_value(call)?;
     let (left, right) = (call.kept, machine.next_value(call)?);
     let same = match (left.kind(), right.kind()) {
-        (Kind::Number(a), Kind::Number(b)) => {
+        (Kind::Number, Kind::Number) => {
+            let [a, b] = [left, right].map(machine.variant.widen);
             if a.is_nan() && b.is_nan() {
                 machine.host.note(Note::Unspecified("whether a NaN is itself"));
             }

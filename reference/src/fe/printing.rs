@@ -3,17 +3,17 @@
 use super::evaluation::Call;
 use super::heap::Pair;
 use super::value::{Kind, Value};
-use super::variant::fits_64_bits;
 use super::{EXPANSION, Machine};
 use crate::arena::Id;
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::Result;
 use crate::{Limit, Note};
 
 pub(super) fn print(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     while call.has_more() {
         let value = machine.next_value(call)?;
-        machine.write(value)?;
+        let text = machine.text(value)?;
+        machine.host.write(&text)?;
         if call.has_more() {
             machine.host.write(b" ")?;
         }
@@ -23,11 +23,11 @@ pub(super) fn print(machine: &mut Machine, call: &mut Call) -> Result<Value> {
 }
 
 impl Machine {
-    /// Writes all of a value, or none of it if it has no end.
-    pub(super) fn write(&mut self, value: Value) -> Result<()> {
+    /// A value is written whole or not at all, for it may have no end.
+    pub(super) fn text(&mut self, value: Value) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         self.render(value, 0, &mut text)?;
-        self.host.write(&text)
+        Ok(text)
     }
 
     fn render(&mut self, value: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
@@ -35,13 +35,13 @@ impl Machine {
         self.host.check_text(text.len())?;
         match value.kind() {
             Kind::Nil => text.extend(b"nil"),
-            Kind::Number(number) => self.render_number(number, text),
-            Kind::Symbol(id) => text.extend(&*self.heap.symbols[id as usize].name),
+            Kind::Number => text.extend(self.numeral((self.variant.widen)(value)).bytes()),
+            Kind::Symbol(id) => text.extend(self.heap.names.spelling(id)),
             Kind::String(id) if depth == 0 => text.extend(&self.heap.strings[id]),
             Kind::String(id) => render_quoted(&self.heap.strings[id], text),
             Kind::Pair(id) if self.heap.pairs[id].car == EXPANSION => {
                 self.host.note(Note::Unspecified("a call that expanded to an atom, seen as data"));
-                with_stack(depth, || self.render(self.heap.pairs[id].cdr, depth + 1, text))?;
+                deeper(depth, |depth| self.render(self.heap.pairs[id].cdr, depth, text))?;
             }
             Kind::Pair(id) => self.render_list(b"(", id, depth, text)?,
             Kind::Function(id) | Kind::Macro(id) if self.variant.prints_source => {
@@ -70,7 +70,7 @@ impl Machine {
                 return Err(Limit::Cycle.into());
             }
             let Pair { car, cdr } = self.heap.pairs[pair];
-            with_stack(depth, || self.render(car, depth + 1, text))?;
+            deeper(depth, |depth| self.render(car, depth, text))?;
             match cdr.kind() {
                 Kind::Pair(next) => {
                     text.push(b' ');
@@ -79,7 +79,7 @@ impl Machine {
                 Kind::Nil => break,
                 _ => {
                     text.extend(b" . ");
-                    with_stack(depth, || self.render(cdr, depth + 1, text))?;
+                    deeper(depth, |depth| self.render(cdr, depth, text))?;
                     break;
                 }
             }
@@ -88,13 +88,17 @@ impl Machine {
         Ok(())
     }
 
-    fn render_number(&mut self, number: f64, text: &mut Vec<u8>) {
+    fn numeral(&mut self, number: f64) -> String {
         if number.is_nan() {
             self.host.note(Note::Unspecified("the sign of a printed NaN"));
-        } else if !self.variant.single_precision && !fits_64_bits(number) {
-            self.host.note(Note::Corner("print/beyond-64-bits"));
+        } else if self.variant.prints_integers {
+            if !(i64::MIN as f64..-(i64::MIN as f64)).contains(&number) {
+                self.host.note(Note::Corner("print/beyond-64-bits"));
+            } else if number.fract() == 0.0 {
+                return (number as i64).to_string();
+            }
         }
-        text.extend((self.variant.format_number)(number).bytes());
+        general_format(number)
     }
 }
 
@@ -110,16 +114,13 @@ fn render_quoted(string: &[u8], text: &mut Vec<u8>) {
 }
 
 /// C's `%.7g`: seven significant digits, no trailing zeros, and an exponent only when needed.
-pub(super) fn general_format(number: f64) -> String {
+fn general_format(number: f64) -> String {
     fn trim(digits: &str) -> &str {
         if digits.contains('.') {
             digits.trim_end_matches('0').trim_end_matches('.')
         } else {
             digits
         }
-    }
-    if number != 0.0 && number.fract() == 0.0 && number.abs() < 1e7 {
-        return (number as i32).to_string();
     }
     let scientific = format!("{number:.6e}");
     let Some((digits, exponent)) = scientific.split_once('e') else {

@@ -2,7 +2,7 @@
 
 use super::value::Value;
 use super::{Machine, SYNTAX};
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 use crate::{Note, Source};
 
@@ -30,12 +30,12 @@ impl Machine {
             return self.read_token(source, depth).map(Some);
         }
         source.take();
-        with_stack(depth, || match first {
-            b'(' => self.read_list(source, depth + 1),
-            b'\'' => self.read_quoted(source, depth + 1),
+        match first {
+            b'(' => deeper(depth, |depth| self.read_list(source, depth)),
+            b'\'' => deeper(depth, |depth| self.read_quoted(source, depth)),
             b'"' => self.read_string(source),
             _ => Err(self.read_error("stray ')'", depth > 1)),
-        })
+        }
         .map(Some)
     }
 
@@ -89,7 +89,7 @@ impl Machine {
             self.host.blame(line);
             return Err(Stop::error("stray '''"));
         };
-        let quote = Value::symbol(self.heap.intern(b"quote"));
+        let quote = self.heap.symbol(b"quote");
         Ok(self.heap.list(&[quote, form], Value::NIL))
     }
 
@@ -125,9 +125,9 @@ impl Machine {
             _ => {}
         }
         Ok(match str::from_utf8(token).ok().and_then(parse_number) {
-            Some(number) => Value::number(self.narrow(number)),
+            Some(number) => (self.variant.narrow)(number),
             None if token == b"nil" => Value::NIL,
-            None => Value::symbol(self.heap.intern(token)),
+            None => self.heap.symbol(token),
         })
     }
 }

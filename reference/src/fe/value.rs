@@ -1,8 +1,11 @@
 //! A value in one machine word.
 //!
-//! A number is the bits of a double. Everything else hides in bit patterns that only a NaN could
-//! have, and that arithmetic never makes: a tag in the double's upper half, and an index into the
-//! heap in its lower. The halves are stored swapped, so that testing a tag takes one instruction.
+//! A number is the bits of a float, inverted. That leaves the smallest words unused: as doubles
+//! they would be NaNs that arithmetic never makes. They are shared out in ranges, one for each other
+//! type, and the offset into a range is an index into the heap. A single comparison therefore tells
+//! both that a value is a pair and that its index is in bounds.
+
+use num_traits::Float;
 
 use crate::arena::Id;
 
@@ -14,7 +17,7 @@ pub(super) struct Value(u64);
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Kind {
     Nil,
-    Number(f64),
+    Number,
     Pair(Id),
     Symbol(Id),
     String(Id),
@@ -23,23 +26,22 @@ pub(super) enum Kind {
     Primitive(Id),
 }
 
-const NIL: u32 = 0xFFFF_FFF0;
-const PAIR: u32 = NIL + 1;
-const SYMBOL: u32 = NIL + 2;
-const STRING: u32 = NIL + 3;
-const FUNCTION: u32 = NIL + 4;
-const MACRO: u32 = NIL + 5;
-const PRIMITIVE: u32 = NIL + 6;
+/// The length of each range.
+const RANGE: u64 = 1 << 28;
+
+const PAIR: u64 = 0;
+const SYMBOL: u64 = 1;
+const STRING: u64 = 2;
+const FUNCTION: u64 = 3;
+const MACRO: u64 = 4;
+const PRIMITIVE: u64 = 5;
+const NIL: u64 = 6;
 
 impl Value {
     pub(super) const NIL: Self = Self::tagged(NIL, 0);
 
-    const fn tagged(tag: u32, id: Id) -> Self {
-        Self((id as u64) << 32 | tag as u64)
-    }
-
-    pub(super) fn number(number: f64) -> Self {
-        Self(number.to_bits().rotate_left(32))
+    const fn tagged(tag: u64, id: Id) -> Self {
+        Self(tag * RANGE + id as u64)
     }
 
     pub(super) const fn pair(id: Id) -> Self {
@@ -69,54 +71,83 @@ impl Value {
     #[inline(always)]
     pub(super) fn kind(self) -> Kind {
         let id = self.id();
-        match self.tag() {
-            NIL => Kind::Nil,
+        match self.0 / RANGE {
             PAIR => Kind::Pair(id),
             SYMBOL => Kind::Symbol(id),
             STRING => Kind::String(id),
             FUNCTION => Kind::Function(id),
             MACRO => Kind::Macro(id),
             PRIMITIVE => Kind::Primitive(id),
-            _ => Kind::Number(f64::from_bits(self.0.rotate_right(32))),
+            NIL => Kind::Nil,
+            _ => Kind::Number,
         }
-    }
-
-    fn tag(self) -> u32 {
-        self.0 as u32
-    }
-
-    fn id_if(self, tag: u32) -> Option<Id> {
-        (self.tag() == tag).then_some(self.id())
-    }
-
-    pub(super) fn as_pair(self) -> Option<Id> {
-        self.id_if(PAIR)
-    }
-
-    pub(super) fn as_symbol(self) -> Option<Id> {
-        self.id_if(SYMBOL)
     }
 
     /// The index of the object, for a value that is known to be of the right type.
     pub(super) fn id(self) -> Id {
-        (self.0 >> 32) as Id
+        (self.0 % RANGE) as Id
     }
 
-    pub(super) fn as_primitive(self) -> Option<Id> {
-        self.id_if(PRIMITIVE)
+    /// The index of a pair. For any other value it is out of bounds.
+    pub(super) fn pair_index(self) -> usize {
+        self.index(PAIR)
     }
 
-    pub(super) fn as_number(self) -> Option<f64> {
-        (self.tag() < NIL).then(|| f64::from_bits(self.0.rotate_right(32)))
+    /// The index of a symbol. For any other value it is out of bounds.
+    pub(super) fn symbol_index(self) -> usize {
+        self.index(SYMBOL)
+    }
+
+    /// The index of a primitive. For any other value it is out of bounds.
+    pub(super) fn primitive_index(self) -> usize {
+        self.index(PRIMITIVE)
+    }
+
+    fn index(self, tag: u64) -> usize {
+        usize::try_from(self.0.wrapping_sub(tag * RANGE)).unwrap_or(usize::MAX)
+    }
+
+    pub(super) fn as_pair(self) -> Option<Id> {
+        (self.0 < RANGE).then_some(self.0 as Id)
+    }
+
+    pub(super) fn is_number(self) -> bool {
+        self.0 > Self::NIL.0
     }
 
     pub(super) fn is_nil(self) -> bool {
-        self.tag() == NIL
+        self == Self::NIL
     }
 }
 
 impl Default for Value {
     fn default() -> Self {
         Self::NIL
+    }
+}
+
+/// The type of a dialect's numbers. A value does not say which it holds, for no machine has both.
+pub(super) trait Number: Float {
+    fn pack(self) -> Value;
+    fn unpack(value: Value) -> Self;
+}
+
+impl Number for f32 {
+    fn pack(self) -> Value {
+        Value(!u64::from(self.to_bits()))
+    }
+
+    fn unpack(value: Value) -> Self {
+        Self::from_bits(!value.0 as u32)
+    }
+}
+
+impl Number for f64 {
+    fn pack(self) -> Value {
+        Value(!self.to_bits())
+    }
+
+    fn unpack(value: Value) -> Self {
+        Self::from_bits(!value.0)
     }
 }

@@ -11,11 +11,12 @@ use crate::stop::Result;
 impl Machine {
     /// The innermost binding of `symbol`, or else its global.
     #[inline(always)]
-    pub(super) fn variable(&mut self, symbol: Id, mut env: Env) -> &mut Value {
-        let entry = &mut self.heap.symbols[symbol as usize];
+    pub(super) fn variable(&mut self, symbol: Value, mut env: Env) -> &mut Value {
+        let symbol = symbol.symbol_index();
+        let entry = &mut self.heap.symbols[symbol];
         if entry.ever_local {
-            while let Some(binding) = self.heap.bindings.get(env.0) {
-                if binding.symbol == symbol {
+            while let Some(binding) = self.heap.bindings.get(env.0 as usize) {
+                if binding.symbol == symbol as Id {
                     return &mut self.heap.bindings[env.0].value;
                 }
                 env = binding.outer;
@@ -27,15 +28,16 @@ impl Machine {
     /// `outer` with one more variable. A name that is no symbol can never be looked up.
     #[inline(always)]
     pub(super) fn bind(&mut self, name: Value, value: Value, outer: Env) -> Env {
-        let Some(symbol) = name.as_symbol() else { return outer };
-        self.heap.symbols[symbol as usize].ever_local = true;
+        let Some(entry) = self.heap.symbols.get_mut(name.symbol_index()) else { return outer };
+        entry.ever_local = true;
+        let symbol = name.symbol_index() as Id;
         Env(self.heap.bindings.add(Binding { symbol, value, outer }))
     }
 
     #[inline(always)]
-    fn next_name(&mut self, call: &mut Call) -> Result<Id> {
+    fn next_name(&mut self, call: &mut Call) -> Result<Value> {
         let name = self.next_form(call)?;
-        name.as_symbol().ok_or_else(|| self.wrong_type("symbol", name))
+        if self.heap.is_symbol(name) { Ok(name) } else { Err(self.wrong_type("symbol", name)) }
     }
 }
 
@@ -47,7 +49,7 @@ pub(super) fn r#let(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     let name = machine.next_name(call)?;
     if let Some(body) = call.caller.filter(|_| call.position != Position::Operand) {
         let value = machine.next_value(call)?;
-        body.env.set(machine.bind(Value::symbol(name), value, body.env.get()));
+        body.env.set(machine.bind(name, value, body.env.get()));
     }
     Ok(Value::NIL)
 }

@@ -1,46 +1,58 @@
 //! All that differs between fe and Fe.
 
-use super::printing::general_format;
+use super::value::{Number, Value};
+use super::{Primitive, control, macros, numbers, variables};
 
 pub(super) struct Variant {
-    /// The name of the primitive that fe calls so, or `None` where it does not exist.
-    pub(super) name_of: fn(&'static str) -> Option<&'static str>,
+    /// The primitives besides those that both have.
+    pub(super) primitives: [&'static [(&'static str, Primitive)]; 2],
     pub(super) number_type: &'static str,
     pub(super) function_type: &'static str,
     pub(super) primitive_type: &'static str,
-    /// Numbers are narrowed to 32 bits after each operation.
-    pub(super) single_precision: bool,
     /// A function prints as its source, and not as an address.
     pub(super) prints_source: bool,
-    pub(super) format_number: fn(f64) -> String,
+    /// The nearest number that the dialect has.
+    pub(super) narrow: fn(f64) -> Value,
+    pub(super) widen: fn(Value) -> f64,
+    /// The original prints whole numbers through an integer of 64 bits.
+    pub(super) prints_integers: bool,
     pub(super) same_number: fn(f64, f64) -> bool,
 }
 
-pub(super) const FE: Variant = Variant {
-    name_of: |name| (!matches!(name, "env" | "assert")).then_some(name),
+pub(super) static FE: Variant = Variant {
+    primitives: [&arithmetic::<f32>(), &[("mac", macros::mac)]],
     number_type: "number",
     function_type: "func",
     primitive_type: "prim",
-    single_precision: true,
     prints_source: false,
-    format_number: general_format,
+    narrow: |number| (number as f32).pack(),
+    widen: |value| f32::unpack(value).into(),
+    prints_integers: false,
     same_number: |a, b| a == b,
 };
 
-pub(super) const FE_NC: Variant = Variant {
-    name_of: |name| Some(if name == "mac" { "macro" } else { name }),
+pub(super) static FE_NC: Variant = Variant {
+    primitives: [
+        &arithmetic::<f64>(),
+        &[("macro", macros::mac), ("env", variables::env), ("assert", control::assert)],
+    ],
     number_type: "double",
     function_type: "fn",
     primitive_type: "primitive",
-    single_precision: false,
     prints_source: true,
-    format_number: |number| match number.fract() == 0.0 && fits_64_bits(number) {
-        true => (number as i64).to_string(),
-        false => general_format(number),
-    },
+    narrow: f64::pack,
+    widen: f64::unpack,
+    prints_integers: true,
     same_number: |a, b| a == b || (a - b).abs() / (a.abs() + b.abs()).min(f64::MAX) < f64::EPSILON,
 };
 
-pub(super) fn fits_64_bits(number: f64) -> bool {
-    (i64::MIN as f64..-(i64::MIN as f64)).contains(&number)
+const fn arithmetic<N: Number>() -> [(&'static str, Primitive); 6] {
+    [
+        ("+", numbers::add::<N>),
+        ("-", numbers::subtract::<N>),
+        ("*", numbers::multiply::<N>),
+        ("/", numbers::divide::<N>),
+        ("<", numbers::less::<N>),
+        ("<=", numbers::less_equal::<N>),
+    ]
 }

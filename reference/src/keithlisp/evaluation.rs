@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::heap::{Cons, Value};
-use super::walk::{Walk, step};
+use super::walk::Walk;
 use super::{Machine, PRIMITIVES};
 use crate::arena::Id;
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 
 /// The places of a call's arguments in [`Machine::held`]. They last until the call returns.
@@ -32,7 +32,7 @@ pub(super) fn eval(machine: &mut Machine, args: Args) -> Result<Value> {
 
 impl Machine {
     pub(super) fn eval(&mut self, form: Value) -> Result<Value> {
-        step(&mut self.host)?;
+        self.host.step()?;
         match form {
             Value::Symbol(name) if form != self.truth => self.variable(name),
             Value::Cons(call) => self.eval_call(call),
@@ -46,7 +46,7 @@ impl Machine {
         self.host.check_depth(depth)?;
         self.calls.push(call);
         self.collect_if_due()?;
-        let value = with_stack(depth, || self.apply(call))?;
+        let value = deeper(depth, |_| self.apply(call))?;
         self.calls.truncate(depth);
         self.held.truncate(held);
         Ok(value)

@@ -29,7 +29,7 @@ impl Machine {
     pub(super) fn function(&mut self, head: Value) -> Result<Value> {
         let Value::Symbol(name) = head else { return Err(expected("a function's name", head)) };
         let Some(entry) = self.functions.find(name, &mut self.heap, &mut self.host)? else {
-            let name = String::from_utf8_lossy(self.heap.name(name));
+            let name = self.heap.names.text(name);
             return Err(Stop::error(format!("unknown function {name}")));
         };
         Ok(self.heap.conses[entry].cdr)
@@ -48,7 +48,7 @@ impl Machine {
     }
 
     fn check_parameter(&self, parameter: Value) -> Result<()> {
-        let name = self.heap.name(self.as_name(parameter)?);
+        let name = self.heap.names.spelling(self.as_name(parameter)?);
         match UNSUPPORTED.iter().find(|marker| marker.as_bytes() == name) {
             Some(marker) => Err(Stop::error(format!("{marker} parameters are not supported"))),
             None => Ok(()),

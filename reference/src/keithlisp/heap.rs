@@ -1,12 +1,9 @@
 //! Values, the objects that they refer to, and the collector that frees those.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
-use crate::arena::{Arena, Id};
-
-/// The heap may grow by this many bytes before any collection; it then still fits in a cache.
-const HEADROOM: usize = 128 << 10;
+use crate::arena::{Arena, Id, Pace};
+use crate::names::Names;
 
 /// Equality is `eq`: the same integer, or the same object.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,16 +62,13 @@ pub(super) struct Heap {
     pub(super) conses: Arena<Cons>,
     pub(super) definitions: Arena<Definition>,
     pub(super) strings: Arena<Box<[u8]>>,
-    /// The text of each symbol. Symbols are never freed: only the reader makes them.
-    pub(super) symbols: Vec<Rc<[u8]>>,
+    pub(super) names: Names,
     /// The line on which a list began, for lists that were read from a file.
     pub(super) lines: HashMap<Id, usize>,
     /// How often a watched half of a cons has been changed.
     pub(super) edits: u64,
-    symbol_ids: HashMap<Rc<[u8]>, Id>,
     string_bytes: usize,
-    /// What the last collection had to go through.
-    visited_bytes: usize,
+    pace: Pace,
 }
 
 impl Heap {
@@ -105,32 +99,21 @@ impl Heap {
         Value::String(self.strings.add(bytes.into()))
     }
 
-    pub(super) fn intern(&mut self, name: &[u8]) -> Id {
-        if let Some(&id) = self.symbol_ids.get(name) {
-            return id;
-        }
-        let (name, id) = (Rc::<[u8]>::from(name), self.symbols.len() as Id);
-        self.symbol_ids.insert(name.clone(), id);
-        self.symbols.push(name);
-        id
-    }
-
-    pub(super) fn name(&self, symbol: Id) -> &[u8] {
-        &self.symbols[symbol as usize]
+    pub(super) fn symbol(&mut self, name: &[u8]) -> Value {
+        Value::Symbol(self.names.intern(name))
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.conses.bytes() + self.definitions.bytes() + self.strings.bytes() + self.string_bytes
     }
 
-    /// Waiting until the heap has doubled keeps the collector's work in step with the program's.
     pub(super) fn is_due(&self) -> bool {
-        self.bytes() > 2 * self.visited_bytes + HEADROOM
+        self.pace.is_due(self.bytes())
     }
 
     /// Frees whatever cannot be reached from the values in `pending`.
     pub(super) fn collect(&mut self, mut pending: Vec<Value>) {
-        let root_bytes = size_of_val(pending.as_slice());
+        let (before, roots) = (self.bytes(), size_of_val(pending.as_slice()));
         self.conses.unmark_all();
         self.definitions.unmark_all();
         self.strings.unmark_all();
@@ -144,7 +127,7 @@ impl Heap {
         self.conses.sweep();
         self.definitions.sweep();
         self.strings.sweep();
-        self.visited_bytes = self.bytes() + root_bytes;
+        self.pace.collected(before, self.bytes() + roots);
     }
 
     fn mark(&mut self, value: Value, pending: &mut Vec<Value>) {

@@ -99,10 +99,10 @@ struct Machine {
 impl Machine {
     fn new(host: Host) -> Self {
         let mut heap = Heap::default();
-        let truth = Value::Symbol(heap.intern(b"t"));
+        let truth = heap.symbol(b"t");
         let mut primitives = Value::Nil;
         for (id, (name, ..)) in (0..).zip(&PRIMITIVES) {
-            let name = Value::Symbol(heap.intern(name.as_bytes()));
+            let name = heap.symbol(name.as_bytes());
             let entry = heap.cons(name, Value::Primitive(id));
             let link = heap.add_cons(entry, primitives);
             heap.conses[link].lists_primitive = true;
@@ -155,7 +155,7 @@ impl Interpreter for Machine {
 
     fn names(&self) -> Vec<String> {
         let bound = self.variables.names(&self.heap).chain(self.functions.names(&self.heap));
-        let text = |name| String::from_utf8_lossy(self.heap.name(name)).into_owned();
+        let text = |name| self.heap.names.text(name);
         BTreeSet::from_iter(bound).into_iter().map(text).collect()
     }
 

@@ -5,7 +5,7 @@ use super::evaluation::Args;
 use super::heap::Value;
 use super::reading::ESCAPES;
 use super::walk::Walk;
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::Result;
 use crate::{Limit, Note};
 
@@ -20,8 +20,7 @@ impl Machine {
     pub(super) fn write_line(&mut self, value: Value) -> Result<()> {
         let mut text = Vec::new();
         self.render(value, 0, &mut text)?;
-        text.push(b'\n');
-        self.host.write(&text)
+        self.host.write_line(&text)
     }
 
     fn render(&mut self, value: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
@@ -29,9 +28,9 @@ impl Machine {
         match value {
             Value::Nil => text.extend(b"nil"),
             Value::Integer(integer) => text.extend(integer.to_string().bytes()),
-            Value::Symbol(id) => text.extend(self.heap.name(id)),
+            Value::Symbol(id) => text.extend(self.heap.names.spelling(id)),
             Value::String(id) => render_string(&self.heap.strings[id], text),
-            Value::Cons(_) => with_stack(depth, || self.render_list(value, depth + 1, text))?,
+            Value::Cons(_) => deeper(depth, |depth| self.render_list(value, depth, text))?,
             Value::Function(_) => self.render_definition(b"#<function>", text),
             Value::Macro(_) => self.render_definition(b"#<macro>", text),
             Value::Primitive(_) => self.render_definition(b"#<primitive>", text),

@@ -2,10 +2,9 @@
 
 use super::evaluation::Args;
 use super::heap::Value;
-use super::walk::step;
 use super::{Machine, SYNTAX};
 use crate::arena::Id;
-use crate::host::with_stack;
+use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 use crate::{Note, Source};
 
@@ -20,9 +19,9 @@ pub(super) fn atoms_alist(machine: &mut Machine, args: Args) -> Result<Value> {
     let [] = machine.exactly(args)?;
     machine.host.note(Note::Unspecified("what the atoms-alist holds"));
     let mut alist = Value::Nil;
-    for symbol in 0..machine.heap.symbols.len() as Id {
-        step(&mut machine.host)?;
-        let text = machine.heap.string(machine.heap.name(symbol).to_vec());
+    for symbol in 0..machine.heap.names.len() as Id {
+        machine.host.step()?;
+        let text = machine.heap.string(machine.heap.names.spelling(symbol).to_vec());
         let entry = machine.heap.cons(Value::Symbol(symbol), text);
         alist = machine.heap.cons(entry, alist);
     }
@@ -59,14 +58,14 @@ impl Machine {
         self.host.blame(line);
         self.host.check_depth(depth)?;
         let Some(first) = source.peek() else { return Ok(Item::End) };
-        step(&mut self.host)?;
+        self.host.step()?;
         if !SYNTAX.delimits(first) {
             return self.read_token(source, depth);
         }
         source.take();
         let form = match first {
-            b'(' => with_stack(depth, || self.read_list(source, line, depth + 1))?,
-            b'\'' => with_stack(depth, || self.read_quoted(source, line, depth + 1))?,
+            b'(' => deeper(depth, |depth| self.read_list(source, line, depth))?,
+            b'\'' => deeper(depth, |depth| self.read_quoted(source, line, depth))?,
             b'"' => self.read_string(source)?,
             _ => return Ok(Item::Close),
         };
@@ -93,7 +92,7 @@ impl Machine {
 
     fn read_quoted(&mut self, source: &mut Source<'_>, line: usize, depth: usize) -> Result<Value> {
         const LONELY: &str = "a quote mark needs a form";
-        let quote = Value::Symbol(self.heap.intern(b"quote"));
+        let quote = self.heap.symbol(b"quote");
         match self.read_item(source, depth)? {
             Item::Form(form) => Ok(self.heap.list(&[quote, form], Value::Nil)),
             Item::End => Err(self.unfinished(LONELY, line)),
@@ -137,9 +136,9 @@ impl Machine {
             [_, ..] if unsigned.iter().all(u8::is_ascii_digit) => self.integer(token, depth)?,
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 self.host.note(Note::Unspecified("a token that only begins as a number"));
-                Value::Symbol(self.heap.intern(token))
+                self.heap.symbol(token)
             }
-            _ => Value::Symbol(self.heap.intern(token)),
+            _ => self.heap.symbol(token),
         }))
     }
 

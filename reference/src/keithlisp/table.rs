@@ -17,10 +17,19 @@ const DAMAGED: Note = Note::Unspecified("a syms-alist or funs-alist that is no a
 pub(super) struct Table {
     title: &'static str,
     head: Value,
-    /// For each name, its first few entries, the topmost last. `None` says that no more follow.
-    known: BTreeMap<Id, Vec<Option<Id>>>,
-    /// The value of [`Heap::edits`] for which `known` holds.
-    edits: u64,
+    /// One for each name.
+    known: Vec<Known>,
+    /// How often the memory has been wiped for a reason that [`Heap::edits`] does not count.
+    wipes: u64,
+}
+
+/// What is remembered of one name.
+#[derive(Default)]
+struct Known {
+    /// Its first few entries, the topmost last. `None` says that no more follow.
+    entries: Vec<Option<Id>>,
+    /// The counts of edits and wipes for which that holds.
+    as_of: (u64, u64),
 }
 
 /// Where an entry is in the list.
@@ -32,7 +41,7 @@ struct Place {
 
 impl Table {
     pub(super) fn new(title: &'static str, head: Value) -> Self {
-        Self { title, head, known: BTreeMap::new(), edits: 0 }
+        Self { title, head, known: Vec::new(), wipes: 0 }
     }
 
     pub(super) fn head(&self) -> Value {
@@ -99,7 +108,7 @@ impl Table {
     }
 
     pub(super) fn forget(&mut self) {
-        self.known.clear();
+        self.wipes += 1;
     }
 
     /// The names that have an entry, some of them more than once.
@@ -109,11 +118,12 @@ impl Table {
     }
 
     fn known(&mut self, name: Id, heap: &Heap) -> &mut Vec<Option<Id>> {
-        if self.edits != heap.edits {
-            self.edits = heap.edits;
-            self.forget();
+        self.known.resize_with(heap.names.len(), Known::default);
+        let (known, now) = (&mut self.known[name as usize], (heap.edits, self.wipes));
+        if std::mem::replace(&mut known.as_of, now) != now {
+            known.entries.clear();
         }
-        self.known.entry(name).or_default()
+        &mut known.entries
     }
 
     fn search(&self, name: Id, heap: &mut Heap, host: &mut Host) -> Result<Option<Place>> {

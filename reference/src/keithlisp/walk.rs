@@ -5,11 +5,6 @@ use crate::arena::Id;
 use crate::stop::Result;
 use crate::{Host, Limit, Note};
 
-/// Counts a step. It never collects garbage, so a primitive need not hold what it has made.
-pub(super) fn step(host: &mut Host) -> Result<()> {
-    if host.step() { host.poll() } else { Ok(()) }
-}
-
 /// A place in a list. The conses that chain a list together are its *links*.
 ///
 /// Cycles are found by Brent's method: each link whose number is a power of two becomes the
@@ -34,7 +29,7 @@ impl Walk {
 
     /// The next link, at the cost of a step.
     pub(super) fn next(&mut self, heap: &Heap, host: &mut Host) -> Result<Option<Id>> {
-        step(host)?;
+        host.step()?;
         if self.lap().is_some() {
             host.note(Note::Unspecified("a search for the end of a cyclic list"));
             return Err(Limit::Cycle.into());
