@@ -1,96 +1,101 @@
-//! Every example of every specification on its reference, and the shape of the specifications.
+//! Every example of every specification on its reference: what it gives, and what it notes.
+//!
+//! These are the only tests in mutation testing, which selects them by the start of their names.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::process::ExitCode;
 
 use libtest_mimic::{Arguments, Trial};
-use lispec_conformance::{Check, Dialect, Errors, KnownFailures, Role, Suite, dialect};
-use lispec_reference::{Host, Limits};
-use walkdir::WalkDir;
+use lispec_conformance::{
+    Check, Dialect, Ending, Errors, Example, Outcome, Reading, Suite, Verdict, dialect,
+};
+use lispec_reference::Note;
+
+/// Examples of these touch what is unspecified, and take care that it does not show in a result.
+const NEAR_THE_UNSPECIFIED: [&str; 5] =
+    ["read/stray-bracket#3", "number/nan#2", "/env/", "keithlisp/read/dot#", "/atoms-alist/"];
 
 fn main() -> ExitCode {
     let mut check = Check::default();
     check.errors = Errors::Exact;
+    let arguments = Arguments::from_args();
     let mut trials = Vec::new();
     for &dialect in dialect::ALL {
         let Some(reference) = dialect.reference() else { continue };
-        let spec = Suite::spec(dialect);
-        trials.extend(check.trials(&spec, reference));
-        let shapes = [
-            ("every primitive has a rule", every_primitive_has_a_rule as fn(&Suite)),
-            ("every rule has an example", every_rule_has_an_example),
-            ("rule ids are well formed and unique", rule_ids_are_well_formed_and_unique),
-            ("every chapter is embedded", every_chapter_is_embedded),
+        trials.extend(check.trials(&Suite::spec(dialect), reference));
+        let tests = [
+            ("corners", each_corner_is_noted_in_its_own_rule_alone as fn(_)),
+            ("settled", no_rule_relies_on_the_unspecified),
+            ("unspecified", what_is_unspecified_is_noted),
         ];
-        for (name, test) in shapes {
-            trials.push(Trial::test(format!("{}: {name}", dialect.name()), move || {
-                test(&Suite::spec(dialect));
+        trials.extend(tests.map(|(name, test)| {
+            Trial::test(format!("{}/notes/{name}", dialect.name()), move || {
+                test(dialect);
                 Ok(())
-            }));
+            })
+        }));
+    }
+    libtest_mimic::run(&arguments, trials).exit_code()
+}
+
+fn observe(dialect: &Dialect, example: &Example) -> Vec<(Outcome, Vec<Note>)> {
+    dialect.reference().unwrap().observe(&example.inputs().collect::<Vec<_>>()).unwrap()
+}
+
+fn is_unspecified(note: &Note) -> bool {
+    matches!(note, Note::Unspecified(_))
+}
+
+/// The fuzzer stops at the corners of known failures. One that is missed blames an original for
+/// what is already listed, and one that is noted too readily hides other faults.
+fn each_corner_is_noted_in_its_own_rule_alone(dialect: &'static Dialect) {
+    let lists = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/known-failures")).unwrap();
+    let lists: String =
+        lists.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    for example in Suite::spec(dialect).examples() {
+        let id = &example.rule.as_ref().unwrap().id;
+        let rule = id.split_once('/').unwrap().1;
+        let noted = observe(dialect, example).into_iter().flat_map(|(_, notes)| notes);
+        let corners: BTreeSet<&str> = noted
+            .filter_map(|note| if let Note::Corner(corner) = note { Some(corner) } else { None })
+            .collect();
+        let expected = match rule {
+            // Printing a cycle is exhausted, which ends the comparison anyway.
+            "print/cycle" => vec![],
+            // fe shares its evaluator with Fe, which has this defect.
+            "error/repeated" => vec![rule],
+            "rest/too-few" => vec!["rest/collects", rule],
+            _ if lists.contains(&format!("\"{id}\"")) => vec![rule],
+            _ => vec![],
+        };
+        assert_eq!(Vec::from_iter(corners), expected, "{}", example.name);
+    }
+}
+
+fn no_rule_relies_on_the_unspecified(dialect: &'static Dialect) {
+    for example in Suite::spec(dialect).examples() {
+        if !NEAR_THE_UNSPECIFIED.iter().any(|name| example.name.contains(name)) {
+            for (_, notes) in observe(dialect, example) {
+                assert!(!notes.iter().any(is_unspecified), "{}: {notes:?}", example.name);
+            }
         }
     }
-    trials.push(Trial::test("built-in known failures name real rules", || {
-        built_in_known_failures_name_real_rules();
-        Ok(())
-    }));
-    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
 }
 
-fn every_primitive_has_a_rule(spec: &Suite) {
-    let head =
-        |section: &str| Some(section.strip_prefix('(')?.split([' ', ')']).next()?.to_owned());
-    let covered: BTreeSet<String> = spec.rules().filter_map(|rule| head(&rule.section)).collect();
-    let language = spec.dialect.language().unwrap();
-    let mut bound = language.start(Host::capturing(Limits::default())).names();
-    assert!(bound.len() > 20);
-    bound.retain(|name| name != "t" && !covered.contains(name));
-    assert_eq!(bound, [""; 0], "these have no section with a rule");
-}
-
-fn every_rule_has_an_example(spec: &Suite) {
-    let mut illustrated = BTreeSet::new();
-    for example in spec.examples() {
-        assert_eq!(example.role, Role::Test, "{} does not run", example.name);
-        illustrated.insert(&example.rule.as_ref().expect(&example.name).id);
-    }
-    for rule in spec.rules() {
-        assert!(illustrated.contains(&rule.id), "{} has no example", rule.id);
-    }
-}
-
-fn rule_ids_are_well_formed_and_unique(spec: &Suite) {
-    let mut seen = BTreeSet::new();
-    for rule in spec.rules() {
-        let parts: Vec<&str> = rule.id.split('/').collect();
-        assert_eq!((parts[0], parts.len()), (spec.dialect.name(), 3), "{}", rule.id);
-        assert!(
-            parts.concat().chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-')),
-            "{}",
-            rule.id
-        );
-        assert!(seen.insert(&rule.id), "{} is used twice", rule.id);
-    }
-}
-
-fn files_in(folder: &str) -> Vec<String> {
-    let walk = WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).min_depth(1);
-    walk.into_iter().map(|entry| entry.unwrap().file_name().to_str().unwrap().to_owned()).collect()
-}
-
-fn every_chapter_is_embedded(spec: &Suite) {
-    let folder = format!("spec/{}", spec.dialect.name());
-    for name in files_in(&folder).iter().filter(|name| *name != "README.md") {
-        let path = format!("{folder}/{name}");
-        assert!(spec.documents.iter().any(|document| document.file == path), "{path} is left out");
-    }
-}
-
-fn built_in_known_failures_name_real_rules() {
-    for file in files_in("known-failures") {
-        let known = KnownFailures::load(file.strip_suffix(".toml").unwrap()).unwrap();
-        let first = known.ids().next().unwrap();
-        let dialect = Dialect::named(first.split('/').next().unwrap()).unwrap();
-        assert_eq!(known.validate(dialect, None), Ok(()));
+fn what_is_unspecified_is_noted(dialect: &'static Dialect) {
+    let page = format!("{}/spec/{}/unspecified.md", env!("CARGO_MANIFEST_DIR"), dialect.name());
+    let page = Suite::load(&[page], &Reading::new(dialect));
+    assert_eq!(page.errors().next(), None);
+    assert!(page.examples().next().is_some());
+    let any_ending = Outcome::new("", Ending::Exhausted(String::new()));
+    for example in page.examples() {
+        let observed = observe(dialect, example);
+        assert_eq!(observed.len(), example.steps.len(), "{}", example.name);
+        for (step, (outcome, notes)) in example.steps.iter().zip(observed) {
+            let is_marked = step.expected.judge(&any_ending, Errors::Any) == Verdict::Passed;
+            assert_eq!(notes.iter().any(is_unspecified), is_marked, "{}", step.input);
+            let verdict = step.expected.judge(&outcome, Errors::Exact);
+            assert_eq!(verdict, Verdict::Passed, "{}: {outcome:?}", step.input);
+        }
     }
 }

@@ -1,0 +1,90 @@
+//! What every specification must have, besides true examples.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use lispec_conformance::{Dialect, KnownFailures, Role, Suite, dialect};
+use lispec_reference::{Host, Limits};
+use walkdir::WalkDir;
+
+fn specs() -> impl Iterator<Item = Suite> {
+    dialect::ALL.iter().copied().filter(|dialect| dialect.language().is_some()).map(Suite::spec)
+}
+
+#[test]
+fn every_primitive_has_a_rule() {
+    for spec in specs() {
+        let head =
+            |section: &str| Some(section.strip_prefix('(')?.split([' ', ')']).next()?.to_owned());
+        let covered: BTreeSet<String> =
+            spec.rules().filter_map(|rule| head(&rule.section)).collect();
+        let language = spec.dialect.language().unwrap();
+        let mut bound = language.start(Host::capturing(Limits::default())).names();
+        assert!(bound.len() > 20);
+        bound.retain(|name| name != "t" && !covered.contains(name));
+        assert_eq!(bound, [""; 0], "these have no section with a rule");
+    }
+}
+
+#[test]
+fn every_rule_has_an_example() {
+    for spec in specs() {
+        let mut illustrated = BTreeSet::new();
+        for example in spec.examples() {
+            assert_eq!(example.role, Role::Test, "{} does not run", example.name);
+            illustrated.insert(&example.rule.as_ref().expect(&example.name).id);
+        }
+        for rule in spec.rules() {
+            assert!(illustrated.contains(&rule.id), "{} has no example", rule.id);
+        }
+    }
+}
+
+#[test]
+fn rule_ids_are_well_formed_and_unique() {
+    for spec in specs() {
+        let mut seen = BTreeSet::new();
+        for rule in spec.rules() {
+            let parts: Vec<&str> = rule.id.split('/').collect();
+            assert_eq!((parts[0], parts.len()), (spec.dialect.name(), 3), "{}", rule.id);
+            assert!(
+                parts.concat().chars().all(|c| matches!(c, 'a'..='z' | '0'..='9' | '-')),
+                "{}",
+                rule.id
+            );
+            assert!(seen.insert(&rule.id), "{} is used twice", rule.id);
+        }
+    }
+}
+
+fn files_in(folder: &str) -> Vec<String> {
+    let walk = WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).min_depth(1);
+    walk.into_iter().map(|entry| entry.unwrap().file_name().to_str().unwrap().to_owned()).collect()
+}
+
+#[test]
+fn every_chapter_is_embedded() {
+    for spec in specs() {
+        let folder = format!("spec/{}", spec.dialect.name());
+        for name in files_in(&folder)
+            .iter()
+            .filter(|name| !["README.md", "unspecified.md"].contains(&name.as_str()))
+        {
+            let path = format!("{folder}/{name}");
+            assert!(
+                spec.documents.iter().any(|document| document.file == path),
+                "{path} is left out"
+            );
+        }
+    }
+}
+
+#[test]
+fn built_in_known_failures_name_real_rules() {
+    for file in files_in("known-failures") {
+        let known = KnownFailures::load(file.strip_suffix(".toml").unwrap()).unwrap();
+        let first = known.ids().next().unwrap();
+        let dialect = Dialect::named(first.split('/').next().unwrap()).unwrap();
+        assert_eq!(known.validate(dialect, None), Ok(()));
+    }
+}
