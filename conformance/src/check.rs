@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::implementation::run_guarded;
+use crate::guard::run_guarded;
 use crate::report::{ExampleResult, Report, StepResult};
 use crate::{
     Document, Ending, Errors, Example, Implementation, KnownFailures, Level, Outcome, Role,

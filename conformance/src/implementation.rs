@@ -1,7 +1,6 @@
 //! The trait that every interpreter under test implements, and what it returns.
 
 use std::io;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// An interpreter that can be checked.
 ///
@@ -37,25 +36,6 @@ impl<T: Implementation + ?Sized> Implementation for Box<T> {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         (**self).run(inputs)
     }
-}
-
-/// Runs `inputs`, and turns a panic or a surplus outcome into a crash of this run alone.
-pub fn run_guarded(
-    implementation: &dyn Implementation,
-    inputs: &[&str],
-) -> Result<Vec<Outcome>, SetupError> {
-    let cause = match catch_unwind(AssertUnwindSafe(|| implementation.run(inputs))) {
-        Ok(Ok(outcomes)) if outcomes.len() > inputs.len() => {
-            format!("returned {} outcomes for {} inputs", outcomes.len(), inputs.len())
-        }
-        Ok(result) => return result,
-        Err(panic) => {
-            let owned = panic.downcast_ref::<String>().map(String::as_str);
-            let message = owned.or_else(|| panic.downcast_ref::<&str>().copied());
-            format!("panicked on this step or a later one: {}", message.unwrap_or("no message"))
-        }
-    };
-    Ok(vec![Outcome::new("", Ending::Crash(cause))])
 }
 
 /// What one input did.

@@ -23,6 +23,7 @@ pub mod dialect;
 mod document;
 mod driver;
 mod expected;
+mod guard;
 mod harness;
 mod implementation;
 mod judge;
@@ -54,4 +55,4 @@ pub use text::FileError;
 
 // These, like `text`, serve lispec's other crates. They are no part of the public interface.
 #[doc(hidden)]
-pub use {driver::shell_words, implementation::run_guarded, report::pretty::outcome_diff};
+pub use {driver::shell_words, guard::run_guarded, report::pretty::outcome_diff};

@@ -200,3 +200,17 @@ fn a_panic_or_a_miscount_fails_that_example_alone() {
     assert_eq!(passed(|inputs| if inputs[0] == "1" { panic!("a bug") } else { ok(2) }), 1);
     assert_eq!([passed(|_| ok(0)), passed(|_| ok(1)), passed(|_| ok(3))], [0; 3]);
 }
+
+#[test]
+fn a_panic_is_blamed_on_its_own_step_where_examples_share_a_state() {
+    let block = |input| format!("```\n> 1\nok\n> {input}\nok\n```\n");
+    let suite = suite(vec![parse("a.md", &["2", "3", "bug", "4"].map(block).concat())]);
+    let panicking = Broken(|inputs| {
+        assert!(!inputs.contains(&"bug"));
+        vec![Outcome::value("ok\n"); inputs.len()]
+    });
+    let report = Check::default().run(&suite, &panicking).unwrap();
+    let steps = report.results().iter().flat_map(|result| &result.steps);
+    let passed: Vec<bool> = steps.map(|step| step.verdict.name() == "passed").collect();
+    assert_eq!(passed, [true, true, true, true, true, false, true, true]);
+}

@@ -181,13 +181,15 @@ fn exhaustion_is_inconclusive_and_a_panic_is_a_finding() {
     assert_eq!((summary.findings.len(), summary.inconclusive), (0, 100));
 
     let panicking = altered(StackFe::default(), |inputs, _| {
-        assert!(!inputs[0].contains("cons"), "no cons here");
+        assert!(!inputs.iter().skip(1).any(|input| input.contains("cons")), "no cons here");
         Ok(())
     });
     let mut fuzzer = fuzzer(100);
     fuzzer.max_findings = 1;
     let finding = fuzzer.run(&panicking).unwrap().findings.remove(0);
     assert!(finding.difference.actual.ending.detail().unwrap().contains("no cons here"));
+    assert!(!finding.flaky);
+    assert!(matches!(finding.difference.program.inputs()[..], [_, last] if last.contains("cons")));
 }
 
 #[test]
