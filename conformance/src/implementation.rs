@@ -124,6 +124,7 @@ impl Ending {
 pub enum SetupError {
     /// The command could not be started.
     #[error("cannot start `{command}`: {source}\nCheck the path, and that the file is executable.")]
+    #[non_exhaustive]
     Start {
         /// The command, as a shell would show it.
         command: String,
@@ -132,6 +133,7 @@ pub enum SetupError {
     },
     /// The command started, but does not behave as its driver needs.
     #[error("`{command}` {problem}\n{advice}")]
+    #[non_exhaustive]
     Unsuitable {
         /// The command, as a shell would show it.
         command: String,

@@ -5,9 +5,10 @@ use std::path::Path;
 
 use toml_edit::{DocumentMut, Item, value};
 
-use crate::text::{FileError, TextFile, suggestion, write_atomically};
+use crate::file::{TextFile, write_atomically};
+use crate::text::suggestion;
 use crate::toml_file::TomlFile;
-use crate::{Dialect, Report, Suite, Verdict, dialect};
+use crate::{Dialect, FileError, Report, Suite, Verdict, dialect};
 
 /// Rules that an implementation is known to fail.
 #[derive(Clone, Debug, Default)]
@@ -98,7 +99,8 @@ impl KnownFailures {
 
     /// Makes the file at `path` list the rules that failed in `report`, and returns how many it
     /// lists. Reasons and comments that are there stay, and so do rules that did not run in full.
-    pub fn write(path: &Path, report: &Report) -> Result<usize, FileError> {
+    pub fn write(path: impl AsRef<Path>, report: &Report) -> Result<usize, FileError> {
+        let path = path.as_ref();
         let old = path.is_file().then(|| TextFile::read(path)).transpose()?;
         let text = old.as_ref().map_or("version = 1\n", TextFile::content);
         Self::parse(&path.to_string_lossy(), text)?;

@@ -19,12 +19,13 @@
 
 mod bless;
 mod check;
+mod config;
 pub mod dialect;
 mod document;
 mod driver;
 mod expected;
+mod file;
 mod guard;
-mod harness;
 mod implementation;
 mod judge;
 mod known;
@@ -32,27 +33,33 @@ mod reference;
 mod report;
 mod settings;
 mod suite;
-#[doc(hidden)]
-pub mod text;
+mod text;
 mod toml_file;
 
 pub use bless::Blessing;
 pub use check::Check;
 pub use dialect::Dialect;
 pub use document::{Document, Example, Level, Reading, Role, Rule, Step, write_transcript};
-pub use driver::{Driver, ErrorPattern, External};
+pub use driver::{Driver, ErrorPattern, External, PatternError};
 pub use expected::Expected;
+pub use file::FileError;
 pub use implementation::{Ending, Implementation, Outcome, SetupError};
 pub use judge::{Errors, Verdict};
 pub use known::KnownFailures;
 pub use reference::Reference;
-pub use report::ci;
-pub use report::{ExampleResult, Format, Matrix, Report, StepResult, Tally};
-pub use settings::{Config, Settings};
+pub use report::{ExampleResult, Matrix, Report, StepResult, Tally};
 pub use suite::Suite;
-#[doc(inline)]
-pub use text::FileError;
 
-// These, like `text`, serve lispec's other crates. They are no part of the public interface.
+/// What lispec's other crates share with this one. It may change in any release.
 #[doc(hidden)]
-pub use {driver::shell_words, guard::run_guarded, report::pretty::outcome_diff};
+pub mod internal {
+    pub use crate::check::thread_pool;
+    pub use crate::config::Config;
+    pub use crate::file::{TextFile, write_atomically};
+    pub use crate::guard::run_guarded;
+    pub use crate::report::ci;
+    pub use crate::report::diff::outcome_diff;
+    pub use crate::report::json::outcome_json;
+    pub use crate::settings::{Format, Settings};
+    pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words};
+}

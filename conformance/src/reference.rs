@@ -27,6 +27,7 @@ impl Reference {
     }
 
     /// Like [`run`](Implementation::run), with what the reference noted during each input.
+    #[doc(hidden)]
     pub fn observe(&self, inputs: &[&str]) -> Result<Vec<(Outcome, Vec<Note>)>, SetupError> {
         let mut interpreter = self.language.start(Host::capturing(self.limits.clone()));
         let mut observed = Vec::with_capacity(inputs.len());

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use walkdir::WalkDir;
 
 use crate::dialect::{Embedded, Inheritance};
-use crate::text::{FileError, TextFile};
+use crate::file::{FileError, TextFile};
 use crate::{Dialect, Document, Example, Reading, Rule};
 
 /// The extensions of the files that are taken from a folder.

@@ -1,139 +1,9 @@
-//! Text files as people save them: decoding on the way in, and safe writing on the way out.
+//! Lines of text, and the wording of messages.
 
-use std::fmt;
-use std::fs::{self, File};
-use std::io::{Read, Write};
-use std::path::Path;
-
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
-/// The largest file that is read, in bytes.
-const LARGEST_FILE: u64 = 64 << 20;
+use std::ffi::OsString;
 
 /// What a web page puts in place of a space.
 pub const NO_BREAK_SPACE: char = '\u{a0}';
-
-/// A file that cannot be read, understood or written.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub struct FileError {
-    /// The file, as the user named it.
-    pub file: String,
-    /// The line, counted from 1, if the fault has one.
-    pub line: Option<usize>,
-    /// The cause.
-    pub message: String,
-}
-
-impl FileError {
-    /// A fault of the file as a whole.
-    pub fn new(file: impl AsRef<Path>, message: impl fmt::Display) -> Self {
-        Self { file: file.as_ref().display().to_string(), line: None, message: message.to_string() }
-    }
-
-    /// A fault on one line.
-    pub fn at(file: impl AsRef<Path>, line: usize, message: impl fmt::Display) -> Self {
-        Self { line: Some(line), ..Self::new(file, message) }
-    }
-}
-
-impl fmt::Display for FileError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(out, "{}:{line}: {}", self.file, self.message),
-            None => write!(out, "{}: {}", self.file, self.message),
-        }
-    }
-}
-
-/// A decoded file, which remembers how it was encoded.
-#[derive(Clone, Debug)]
-pub struct TextFile {
-    content: String,
-    encoding: &'static Encoding,
-    byte_order_mark: bool,
-}
-
-impl TextFile {
-    /// Reads UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
-    pub fn read(path: &Path) -> Result<Self, FileError> {
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-            .map_err(|error| FileError::new(path, format!("cannot read: {error}")))?;
-        if bytes.len() as u64 > LARGEST_FILE {
-            let limit = LARGEST_FILE >> 20;
-            return Err(FileError::new(path, format!("larger than the limit of {limit} MiB")));
-        }
-        Self::decode(path, &bytes)
-    }
-
-    fn decode(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
-        if matches!(bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) {
-            return Err(FileError::new(path, "UTF-32 is not supported; save the file as UTF-8"));
-        }
-        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-        let Some(content) =
-            encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        else {
-            let message = format!("begins as {} but is cut short or damaged", encoding.name());
-            return Err(FileError::new(path, message));
-        };
-        if let Some(offset) = content.find('\0') {
-            let line = line_at(&content, offset);
-            return Err(FileError::at(path, line, "holds a NUL byte, so it is not a text file"));
-        }
-        Ok(Self { content: content.into_owned(), encoding, byte_order_mark: mark > 0 })
-    }
-
-    /// The text, with its line ends as they are in the file.
-    pub fn content(&self) -> &str {
-        &self.content
-    }
-
-    /// The text with LF line ends, if all its lines end alike. Otherwise a CR may be meant, and stays.
-    pub fn with_plain_line_ends(&self) -> String {
-        let mut endings =
-            lines(&self.content).map(|(_, ending)| ending).filter(|end| !end.is_empty());
-        match endings.next() {
-            Some(first) if endings.all(|ending| ending == first) => {
-                self.content.replace(first, "\n")
-            }
-            _ => self.content.clone(),
-        }
-    }
-
-    /// Whether the file's encoding can hold `text`.
-    pub(crate) fn can_hold(&self, text: &str) -> bool {
-        self.encoding != WINDOWS_1252 || !WINDOWS_1252.encode(text).2
-    }
-
-    /// `content`, encoded as this file was.
-    pub(crate) fn encode(&self, content: &str) -> Vec<u8> {
-        let marked = if self.byte_order_mark { &format!("\u{feff}{content}") } else { content };
-        if self.encoding == UTF_16LE {
-            marked.encode_utf16().flat_map(u16::to_le_bytes).collect()
-        } else if self.encoding == UTF_16BE {
-            marked.encode_utf16().flat_map(u16::to_be_bytes).collect()
-        } else {
-            self.encoding.encode(marked).0.into_owned()
-        }
-    }
-}
-
-/// UTF-16 gives itself away by the zero byte in each ASCII character.
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    let mostly_zero = |offset: usize| {
-        let zeros = bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
-        zeros * 4 > bytes.len()
-    };
-    match (mostly_zero(0), mostly_zero(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
-}
 
 /// Each line with its ending: LF, CRLF, CR, or nothing on the last.
 pub(crate) fn lines(mut text: &str) -> impl Iterator<Item = (&str, &str)> {
@@ -149,31 +19,6 @@ pub(crate) fn lines(mut text: &str) -> impl Iterator<Item = (&str, &str)> {
 /// The number of the line that holds the byte at `offset`.
 pub(crate) fn line_at(text: &str, offset: usize) -> usize {
     text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
-}
-
-/// Replaces a file in one step, so that a full disk or a kill leaves the old one whole. A symbolic
-/// link is followed, permissions are kept, and a read-only file is refused.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    let write = || -> std::io::Result<()> {
-        let old = fs::metadata(path).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(path, bytes);
-        }
-        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-            return Err(std::io::Error::other("the file is read-only"));
-        }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let folder = target.parent().unwrap_or(&target);
-        let mut new = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-        new.as_file_mut().write_all(bytes)?;
-        if let Some(old) = old {
-            new.as_file().set_permissions(old.permissions())?;
-        }
-        new.as_file().sync_all()?;
-        new.persist(&target)?;
-        Ok(())
-    };
-    write().map_err(|error| FileError::new(path, format!("cannot write: {error}")))
 }
 
 /// `text` made safe for a terminal or a report: control and invisible characters become escapes.
@@ -216,4 +61,17 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub(crate) fn suggestion(word: &str, choices: &[&str]) -> String {
     let close = similar::get_close_matches(word, choices, 1, 0.6);
     close.first().map(|choice| format!(" Did you mean `{choice}`?")).unwrap_or_default()
+}
+
+/// A command as one would type it into a shell.
+pub fn shell_words(words: &[OsString]) -> String {
+    let quote = |word: &OsString| {
+        let word = word.to_string_lossy();
+        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:=,+@".contains(c);
+        match shlex::try_quote(&word) {
+            Ok(quoted) if word.is_empty() || !word.chars().all(is_plain) => quoted.into_owned(),
+            _ => word.to_string(),
+        }
+    };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }

@@ -4,7 +4,8 @@ use std::fmt::Display;
 
 use toml_edit::{Document, Item, TableLike};
 
-use crate::text::{self, FileError, NO_BREAK_SPACE, line_at, suggestion};
+use crate::FileError;
+use crate::text::{self, NO_BREAK_SPACE, line_at, suggestion};
 
 /// The newest format of each file that this release reads.
 const VERSION: i64 = 1;

@@ -87,7 +87,7 @@ fn restructured_text_has_directives_and_literal_blocks() {
 fn in_plain_text_the_end_of_a_result_is_inferred_and_said_to_be() {
     let text = "Intro\n> (print 1)\n1\nnil\nProse goes on.\n  > (car 1)\n  error: no\nProse.\n> 2\n3\n> 4\n4\nerror: no\n> 5\n";
     assert_eq!(verdicts("a.txt", text), ["passed", "passed", "failed", "failed", "failed"]);
-    let pretty = check_with(&Check::default(), parse("a.txt", text)).to_pretty(&|_| String::new());
+    let pretty = check_with(&Check::default(), parse("a.txt", text)).to_string();
     assert!(pretty.contains("for 5 steps the end was inferred"), "{pretty}");
 }
 
@@ -126,7 +126,7 @@ fn a_wildcard_stays_within_its_line() {
 #[test]
 fn a_trailing_space_and_control_characters_are_visible_in_the_diff() {
     let text = "```\n> \"a \"\na\n> \"\x1b[2J\"\nb \n```";
-    let pretty = check_with(&Check::default(), parse("a.md", text)).to_pretty(&|_| String::new());
+    let pretty = check_with(&Check::default(), parse("a.md", text)).to_string();
     assert!(["+ a·", "- b·", "+ \\u{1b}[2J"].iter().all(|part| pretty.contains(part)), "{pretty}");
     assert!(!pretty.contains("\x1b[2J"));
 }
@@ -153,7 +153,7 @@ fn a_block_without_prompts_runs_only_on_request() {
     reading.run_unprompted = true;
     let report = check_with(&Check::default(), Document::parse("a.md", text, &reading));
     assert_eq!((report.steps().passed, report.steps().failed), (2, 1));
-    assert!(report.to_pretty(&|_| String::new()).contains("a.md:5"));
+    assert!(report.to_string().contains("a.md:5"));
     let unclosed = Document::parse("a.md", "```\n1\n(list 1\n```", &reading);
     assert_eq!(unclosed.errors[0].line, Some(3));
 }

@@ -7,7 +7,7 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use lispec_conformance::{Check, SetupError, Suite};
-use lispec_fuzz::generators::FE;
+use lispec_fuzz::generator::FE;
 use lispec_fuzz::{Fault, Fuzzer, StackFe};
 
 fn main() -> Result<(), SetupError> {
@@ -29,7 +29,7 @@ fn main() -> Result<(), SetupError> {
         by_spec += usize::from(failed > 0);
         let summary = fuzzer.run(&faulty)?;
         let seconds = summary.elapsed.as_secs_f64();
-        print!("{:34} {failed:8} {:9} {seconds:8.2}", fault.name(), summary.programs);
+        print!("{:34} {failed:8} {:9} {seconds:8.2}", format!("{fault:?}"), summary.programs);
         let Some(finding) = summary.findings.first() else {
             println!("     -  not found");
             continue;

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use lispec_conformance::{Check, External, Implementation, KnownFailures, Suite};
-use lispec_fuzz::generators::FE;
+use lispec_fuzz::generator::FE;
 use lispec_fuzz::{Fuzzer, StackFe};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;

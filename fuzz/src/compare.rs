@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use lispec_conformance::text::printable;
+use lispec_conformance::internal::{outcome_diff, printable, run_guarded};
 use lispec_conformance::{
     Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Verdict,
-    outcome_diff, run_guarded,
 };
 use lispec_reference::Note;
 use proptest::test_runner::TestCaseError;

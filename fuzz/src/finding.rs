@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use lispec_conformance::text::write_atomically;
-use lispec_conformance::{Dialect, FileError, outcome_diff, write_transcript};
+use lispec_conformance::internal::{outcome_diff, write_atomically};
+use lispec_conformance::{Dialect, FileError, write_transcript};
 
 use crate::Difference;
 

@@ -6,7 +6,7 @@
 //! from [`Generator::programs`] and give each to a [`Comparison`]:
 //!
 //! ```
-//! use lispec_fuzz::{Comparison, StackFe, generators::FE};
+//! use lispec_fuzz::{Comparison, StackFe, generator::FE};
 //! use proptest::test_runner::TestRunner;
 //!
 //! let my_fe = StackFe::default();
@@ -16,22 +16,21 @@
 //!     .unwrap();
 //! ```
 
-mod cause;
 mod compare;
 mod finding;
 mod fuzzer;
-mod generate;
-pub mod generators;
+pub mod generator;
 mod program;
 mod reduce;
-mod second;
 mod stack_fe;
-mod strategy;
 
 pub use compare::{Compared, Comparison, Difference};
 pub use finding::Finding;
 pub use fuzzer::{Fuzzer, Progress, Shard, Summary};
-pub use generators::Generator;
+pub use generator::Generator;
 pub use program::Program;
-pub use second::StackFe;
+pub use stack_fe::StackFe;
+
+// The faults serve lispec's own tests and benchmarks, and may change in any release.
+#[doc(hidden)]
 pub use stack_fe::Fault;

@@ -2,7 +2,10 @@
 
 use std::fmt;
 
-use lispec_reference::Syntax;
+use lispec_conformance::Dialect;
+
+/// Stands between steps while a program is one text.
+pub(crate) const END_OF_STEP: char = '\0';
 
 /// Inputs that run in order from a fresh state, each one top-level form.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -17,8 +20,8 @@ impl Program {
     }
 
     /// The top-level forms of a source file.
-    pub fn parse(source: &str, syntax: Syntax) -> Self {
-        Self::new(syntax.forms(source))
+    pub fn parse(source: &str, dialect: &Dialect) -> Self {
+        Self::new(dialect.syntax().forms(source))
     }
 
     /// The inputs, as an [`Implementation`](lispec_conformance::Implementation) takes them.

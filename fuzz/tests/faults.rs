@@ -29,8 +29,8 @@ fn every_fault_fails_an_example() {
         parts.iter().any(|part| !Check::default().run(part, &machine).unwrap().conforms())
     };
     let missed = Fault::ALL.iter().filter(|&&fault| !is_caught(fault));
-    let missed: Vec<&str> = missed.map(|fault| fault.name()).collect();
-    assert_eq!(missed, [""; 0], "the specification has no example for these");
+    let missed: Vec<&Fault> = missed.collect();
+    assert!(missed.is_empty(), "the specification has no example for {missed:?}");
 }
 
 /// The specification in parts: the quick examples chapter by chapter, then each slow one alone. Few

@@ -7,13 +7,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use lispec_conformance::{
     Check, Ending, Errors, Implementation, KnownFailures, Outcome, Reading, SetupError, Suite,
 };
-use lispec_fuzz::generators::FE;
-use lispec_fuzz::{Compared, Comparison, Fault, Fuzzer, Program, StackFe, Summary};
+use lispec_fuzz::generator::FE;
+use lispec_fuzz::{Compared, Comparison, Fault, Fuzzer, Program, Shard, StackFe, Summary};
 use proptest::test_runner::{TestError, TestRunner};
-
-fn faulty(name: &str) -> StackFe {
-    StackFe::with_fault(*Fault::ALL.iter().find(|fault| fault.name() == name).expect(name))
-}
 
 fn fuzzer(cases: u64) -> Fuzzer {
     let mut fuzzer = Fuzzer::new(&FE);
@@ -54,17 +50,17 @@ fn a_sound_implementation_gives_no_finding() {
 
 #[test]
 fn one_fault_is_one_small_finding() {
-    let summary = fuzzer(1000).run(&faulty("lone-minus-negates")).unwrap();
+    let summary = fuzzer(1000).run(&StackFe::with_fault(Fault::LoneMinusNegates)).unwrap();
     assert_eq!(programs(&summary), ["(- 0)"]);
     assert!(summary.findings[0].count > 10 && !summary.findings[0].flaky);
 }
 
 #[test]
 fn jobs_and_shards_do_not_change_the_programs() {
-    let seen = |jobs: usize, shard: &str| {
+    let seen = |jobs: usize, (index, count): (u64, u64)| {
         let log = Mutex::new(Vec::new());
         let mut fuzzer = fuzzer(300);
-        (fuzzer.jobs, fuzzer.shard) = (NonZero::new(jobs), shard.parse().unwrap());
+        (fuzzer.jobs, fuzzer.shard) = (NonZero::new(jobs), Shard::new(index, count).unwrap());
         let record = altered(StackFe::default(), |inputs, _| {
             log.lock().unwrap().push(inputs.join("\n"));
             Ok(())
@@ -75,10 +71,10 @@ fn jobs_and_shards_do_not_change_the_programs() {
         programs.sort();
         programs
     };
-    let all = seen(1, "1/1");
+    let all = seen(1, (1, 1));
     assert!(all.len() > 280);
-    assert_eq!(seen(4, "1/1"), all);
-    let mut shards = ["1/3", "2/3", "3/3"].map(|shard| seen(2, shard)).concat();
+    assert_eq!(seen(4, (1, 1)), all);
+    let mut shards = [(1, 3), (2, 3), (3, 3)].map(|shard| seen(2, shard)).concat();
     shards.sort();
     assert_eq!(shards, all);
 }
@@ -86,10 +82,10 @@ fn jobs_and_shards_do_not_change_the_programs() {
 #[test]
 fn a_finding_is_a_regression_test() {
     let folder = tempfile::tempdir().unwrap();
-    for name in ["print-spaces-late", "cr-is-not-space", "dynamic-scope"] {
+    for fault in [Fault::PrintSpacesLate, Fault::CrIsNotSpace, Fault::DynamicScope] {
         let mut fuzzer = fuzzer(100_000);
         fuzzer.max_findings = 1;
-        let path = fuzzer.run(&faulty(name)).unwrap().findings[0]
+        let path = fuzzer.run(&StackFe::with_fault(fault)).unwrap().findings[0]
             .save(FE.dialect(), folder.path())
             .unwrap();
         let suite = Suite::load(&[path], &Reading::new(FE.dialect()));
@@ -97,7 +93,11 @@ fn a_finding_is_a_regression_test() {
             Check::default().run(&suite, &implementation).unwrap().examples().failed
         };
         assert_eq!(
-            (suite.examples().count(), failed(faulty(name)), failed(StackFe::default())),
+            (
+                suite.examples().count(),
+                failed(StackFe::with_fault(fault)),
+                failed(StackFe::default())
+            ),
             (1, 1, 0)
         );
     }
@@ -118,16 +118,16 @@ fn a_known_failure_is_not_reported_and_hides_nothing_else() {
     };
     // The first rule has a corner in the reference; the second is recognised by its examples.
     for (fault, rule) in [
-        ("nil-expansion-is-true", "fe/macro/expands-to-nil"),
-        ("lone-minus-negates", "fe/subtract/one-argument"),
+        (Fault::NilExpansionIsTrue, "fe/macro/expands-to-nil"),
+        (Fault::LoneMinusNegates, "fe/subtract/one-argument"),
     ] {
         let mut fuzzer = fuzzer(2000);
-        assert!(!fuzzer.run(&faulty(fault)).unwrap().findings.is_empty());
+        assert!(!fuzzer.run(&StackFe::with_fault(fault)).unwrap().findings.is_empty());
         let known =
             KnownFailures::parse("known.toml", &format!("[rules]\n'{rule}' = 'why'")).unwrap();
         known.validate(FE.dialect(), None).unwrap();
         fuzzer.comparison.known_failures = known;
-        let summary = fuzzer.run(&with_second_fault(faulty(fault))).unwrap();
+        let summary = fuzzer.run(&with_second_fault(StackFe::with_fault(fault))).unwrap();
         assert!(summary.known > 0 && !summary.findings.is_empty());
         assert!(
             programs(&summary).iter().all(|program| program.starts_with("(atom ")),
@@ -195,11 +195,12 @@ fn exhaustion_is_inconclusive_and_a_panic_is_a_finding() {
 #[test]
 fn an_interrupt_keeps_what_was_found() {
     let runs = AtomicUsize::new(0);
-    let interrupted =
-        altered(faulty("lone-minus-negates"), |_, _| match runs.fetch_add(1, Ordering::Relaxed) {
+    let interrupted = altered(StackFe::with_fault(Fault::LoneMinusNegates), |_, _| {
+        match runs.fetch_add(1, Ordering::Relaxed) {
             ..2000 => Ok(()),
             _ => Err(SetupError::Interrupted),
-        });
+        }
+    });
     let summary = fuzzer(u64::MAX).run(&interrupted).unwrap();
     assert!(summary.interrupted);
     assert_eq!(programs(&summary), ["(- 0)"]);
@@ -207,9 +208,9 @@ fn an_interrupt_keeps_what_was_found() {
 
 #[test]
 fn the_reducer_drops_hoists_inlines_and_renames_to_a_fixed_point() {
-    let reduce = |fault: &str, source: &str| {
-        let (comparison, implementation) = (Comparison::new(&FE), faulty(fault));
-        let program = Program::parse(source, FE.dialect().syntax());
+    let reduce = |fault: Fault, source: &str| {
+        let (comparison, implementation) = (Comparison::new(&FE), StackFe::with_fault(fault));
+        let program = Program::parse(source, FE.dialect());
         let Ok(Compared::Differs(difference)) = comparison.compare(&program, &implementation)
         else {
             panic!("no difference on {source}");
@@ -217,14 +218,15 @@ fn the_reducer_drops_hoists_inlines_and_renames_to_a_fixed_point() {
         comparison.reduce(difference, &implementation).unwrap().program.to_string()
     };
     let source = "(= unused 1) (= amount 1234) ; why\n(= negate (fn (value)\n  (- value)))\n(print \"is\" (list (negate amount)))";
-    assert_eq!(reduce("lone-minus-negates", source), "(- 0)");
-    assert_eq!(reduce("lone-minus-negates", "(- 0)"), "(- 0)");
-    assert_eq!(reduce("cr-is-not-space", "(list 1   2\r3 ; no\n 4)"), "(list\r0)");
+    assert_eq!(reduce(Fault::LoneMinusNegates, source), "(- 0)");
+    assert_eq!(reduce(Fault::LoneMinusNegates, "(- 0)"), "(- 0)");
+    assert_eq!(reduce(Fault::CrIsNotSpace, "(list 1   2\r3 ; no\n 4)"), "(list\r0)");
 }
 
 #[test]
 fn proptest_shrinks_with_the_reducer() {
-    let (comparison, implementation) = (Comparison::new(&FE), faulty("lone-minus-negates"));
+    let (comparison, implementation) =
+        (Comparison::new(&FE), StackFe::with_fault(Fault::LoneMinusNegates));
     let result = TestRunner::deterministic()
         .run(&FE.programs(), |program| comparison.assert_same(&program, &implementation));
     let Err(TestError::Fail(_, smallest)) = result else { panic!("{result:?}") };

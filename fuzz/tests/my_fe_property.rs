@@ -1,6 +1,6 @@
 //! The comparison with the reference as a property test. `StackFe` stands in for your interpreter.
 
-use lispec_fuzz::{Comparison, StackFe as MyFe, generators::FE};
+use lispec_fuzz::{Comparison, StackFe as MyFe, generator::FE};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

@@ -1,7 +1,7 @@
 //! What must hold of the references, with no second implementation to compare with.
 
 use lispec_conformance::{Ending, Implementation, Outcome, Reference};
-use lispec_fuzz::generators::{self, FE};
+use lispec_fuzz::generator::{self, FE};
 use lispec_fuzz::{Compared, Comparison, Generator, Program};
 use lispec_reference::Note;
 use proptest::prelude::*;
@@ -57,7 +57,7 @@ fn printing_what_was_read_gives_the_same_text() {
 
 #[test]
 fn collecting_at_every_step_changes_nothing() {
-    for &generator in generators::ALL {
+    for &generator in generator::ALL {
         let mut collecting = reference(generator);
         collecting.limits.always_collect = true;
         collecting.limits.steps = 5_000;
@@ -115,7 +115,7 @@ fn renaming_a_local_changes_nothing() {
 
 #[test]
 fn no_input_panics_a_reference() {
-    for &generator in generators::ALL {
+    for &generator in generator::ALL {
         let damage = prop::collection::vec(
             (any::<prop::sample::Index>(), "[()\\[\\]'\" .;\\\\a1]|\\PC|"),
             0..6,
@@ -125,7 +125,7 @@ fn no_input_panics_a_reference() {
             for (place, replacement) in damage {
                 *place.get_mut(&mut text) = replacement;
             }
-            let damaged = Program::parse(&text.concat(), generator.dialect().syntax());
+            let damaged = Program::parse(&text.concat(), generator.dialect());
             let inputs = [damaged.inputs(), vec![&noise]].concat();
             for outcome in reference(generator).run(&inputs).unwrap() {
                 prop_assert!(!matches!(outcome.ending, Ending::Crash(_) | Ending::Timeout(_)));
@@ -138,7 +138,7 @@ fn no_input_panics_a_reference() {
 #[test]
 fn programs_use_every_built_in_and_nearly_all_run_to_the_end() {
     const COUNT: usize = 3000;
-    for &generator in generators::ALL {
+    for &generator in generator::ALL {
         let programs: Vec<Program> =
             (0..COUNT as u64).map(|index| generator.program(1, index)).collect();
         let (comparison, reference) = (Comparison::new(generator), reference(generator));

@@ -35,8 +35,9 @@ pub struct Limits {
     pub deadline: Option<Instant>,
     /// A flag that another thread or a signal handler raises to cause [`Stop::Interrupted`].
     /// It stays raised until its owner lowers it.
-    pub interrupt: Option<Arc<AtomicBool>>,
+    pub interrupt: Arc<AtomicBool>,
     /// Collect garbage at every point where it is allowed. Slow: it tests the collector.
+    #[doc(hidden)]
     pub always_collect: bool,
 }
 
@@ -48,7 +49,7 @@ impl Default for Limits {
             steps: u64::MAX,
             output: usize::MAX,
             deadline: None,
-            interrupt: None,
+            interrupt: Arc::default(),
             always_collect: false,
         }
     }
@@ -122,6 +123,7 @@ impl Host {
     }
 
     /// What was noted since the last call, each note once.
+    #[doc(hidden)]
     pub fn take_notes(&mut self) -> Vec<Note> {
         std::mem::take(&mut self.notes)
     }
@@ -181,7 +183,7 @@ impl Host {
         self.fuel = self.tank();
         self.steps += u64::from(self.fuel);
         let Limits { steps, deadline, interrupt, .. } = &self.limits;
-        if interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if interrupt.load(Ordering::Relaxed) {
             Err(Box::new(Stop::Interrupted))
         } else if deadline.is_some_and(|deadline| Instant::now() > deadline) {
             Err(Box::new(Stop::Timeout))

@@ -25,11 +25,15 @@ mod syntax;
 
 pub use amalgam::AMALGAM;
 pub use fe::{FE, FE_NC};
-pub use host::{Host, Limits, Note};
+pub use host::{Host, Limits};
 pub use keithlisp::KEITHLISP;
 pub use source::Source;
 pub use stop::{Limit, Stop};
-pub use syntax::{Scanner, Syntax};
+pub use syntax::Syntax;
+
+// These serve lispec's other crates, and may change in any release.
+#[doc(hidden)]
+pub use {host::Note, syntax::Scanner};
 
 /// A language that has a reference interpreter.
 #[derive(Debug)]
@@ -53,6 +57,7 @@ impl Language {
 
 /// Whether the value of a form is written after it is evaluated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Echo {
     /// Write it on a line, as a REPL does.
     Value,
@@ -60,8 +65,13 @@ pub enum Echo {
     Nothing,
 }
 
-/// A running reference interpreter. It stays usable after any [`Stop`].
-pub trait Interpreter {
+mod sealed {
+    pub trait Sealed {}
+}
+
+/// A running reference interpreter. It stays usable after any [`Stop`]. Only this crate implements
+/// it.
+pub trait Interpreter: sealed::Sealed {
     /// Reads and evaluates the next form. `Ok(false)` means that `source` holds no more.
     fn eval_next(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool, Stop>;
 

@@ -52,6 +52,7 @@ pub enum Limit {
     Output(usize),
     /// One number, string or vector grew too large.
     #[error("{what} of more than {most} {unit}")]
+    #[non_exhaustive]
     Size {
         /// What grew, such as `a vector`.
         what: &'static str,

@@ -21,6 +21,7 @@ impl Syntax {
         Self { square_brackets: true, quotes_in_tokens: false, reader_macros: true };
 
     /// A scanner at the start of a text.
+    #[doc(hidden)]
     pub fn scanner(self) -> Scanner {
         Scanner { syntax: self, mode: Mode::Between, depth: 0, in_form: false }
     }
@@ -71,16 +72,19 @@ impl Syntax {
     }
 
     /// Whether `byte` opens a list or vector.
+    #[doc(hidden)]
     pub fn opens(self, byte: u8) -> bool {
         byte == b'(' || (self.square_brackets && byte == b'[')
     }
 
     /// Whether `byte` closes a list or vector.
+    #[doc(hidden)]
     pub fn closes(self, byte: u8) -> bool {
         byte == b')' || (self.square_brackets && byte == b']')
     }
 
     /// Whether `byte` cannot continue a symbol or number.
+    #[doc(hidden)]
     pub fn delimits(self, byte: u8) -> bool {
         is_space(byte)
             || byte == b';'

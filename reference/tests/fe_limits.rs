@@ -110,7 +110,7 @@ fn output_is_limited() {
 fn an_empty_loop_sees_the_deadline_and_the_interrupt() {
     let late = run_with(|limits| limits.deadline = Some(Instant::now()), "(while t)");
     assert!(matches!(late, Err(Stop::Timeout)));
-    let raised = Some(Arc::new(AtomicBool::new(true)));
+    let raised = Arc::new(AtomicBool::new(true));
     assert!(matches!(
         run_with(|limits| limits.interrupt = raised, "(while t)"),
         Err(Stop::Interrupted)

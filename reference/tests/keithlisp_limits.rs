@@ -262,7 +262,7 @@ fn a_deadline_or_an_interrupt_stops_a_program_and_removes_its_bindings() {
     let mut lisp = Lisp::with(|limits| limits.deadline = Some(Instant::now()));
     lisp.value(TIMES);
     assert!(matches!(lisp.answer("(times 60 1)"), Err(Stop::Timeout)));
-    lisp.0.host().limits_mut().interrupt = Some(Arc::new(AtomicBool::new(true)));
+    lisp.0.host().limits_mut().interrupt = Arc::new(AtomicBool::new(true));
     assert!(matches!(lisp.answer("(times 60 1)"), Err(Stop::Interrupted)));
     assert_eq!(lisp.value("(syms-alist!)"), "nil");
 }

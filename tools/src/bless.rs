@@ -4,10 +4,10 @@ use std::process::ExitCode;
 
 use clap::Args;
 use lispec_conformance::Blessing;
-use lispec_conformance::text::{counted, printable};
+use lispec_conformance::internal::{counted, printable};
 
 use crate::check::no_examples;
-use crate::options::{Examples, Target};
+use crate::options::{Runnable, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Status};
 
 #[derive(Args)]
@@ -17,7 +17,7 @@ use crate::output::{self, COULD_NOT, DIFFERS, Status};
 }))]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    examples: Examples,
+    runnable: Runnable,
     /// Show the change as a diff, and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -25,10 +25,10 @@ pub(crate) struct Arguments {
     target: Target,
 }
 
-pub(crate) fn main(Arguments { examples, dry_run, target }: Arguments) -> Status {
+pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status {
     let settings = target.settings()?;
     let implementation = settings.connect(output::interrupt_flag()?)?;
-    let check = examples.check(&settings)?;
+    let (check, examples) = (runnable.check(&settings)?, &runnable.examples);
     let blessings =
         check.bless(&examples.documents, &examples.reading(&settings), &implementation)?;
 

@@ -8,16 +8,16 @@ use std::sync::atomic::AtomicBool;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use lispec_conformance::text::{counted, printable};
-use lispec_conformance::{Example, KnownFailures, Report, Settings, Suite, shell_words};
+use lispec_conformance::internal::{Settings, counted, printable, shell_words};
+use lispec_conformance::{Example, KnownFailures, Report, Suite};
 
-use crate::options::{Examples, FormatOption, Target};
+use crate::options::{FormatOption, Runnable, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, Status};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    examples: Examples,
+    runnable: Runnable,
     #[command(flatten)]
     format: FormatOption,
     /// Make FILE list the rules that fail in this run; reasons that are there stay
@@ -29,9 +29,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn main(arguments: Arguments) -> Status {
     let settings = arguments.target.settings()?;
-    let suite = arguments.examples.suite(&settings)?;
-    let report = run(&arguments.examples, &suite, &settings, output::interrupt_flag()?)?;
-    let rerun = |example: &Example| arguments.rerun(example);
+    let suite = arguments.runnable.examples.suite(&settings)?;
+    let report = run(&arguments.runnable, &suite, &settings, output::interrupt_flag()?)?;
+    let rerun = |example: &Example| Some(arguments.rerun(example));
     let format = arguments.format.or(&settings);
     output::report(
         format,
@@ -50,12 +50,12 @@ pub(crate) fn main(arguments: Arguments) -> Status {
 
 /// Runs a check, under a progress bar if standard error is a terminal.
 pub(crate) fn run(
-    examples: &Examples,
+    runnable: &Runnable,
     suite: &Suite,
     settings: &Settings,
     interrupt: Arc<AtomicBool>,
 ) -> Result<Report, Failure> {
-    let check = examples.check(settings)?;
+    let check = runnable.check(settings)?;
     check.known_failures.validate(suite.dialect, Some(suite))?;
     let implementation = &settings.connect(interrupt)?;
     let total = suite.examples().filter(|example| check.selects(example)).count();
@@ -101,11 +101,11 @@ impl Arguments {
     /// The command that runs `example` alone.
     fn rerun(&self, example: &Example) -> String {
         let mut words: Vec<OsString> = vec!["lispec".into(), "check".into()];
-        if !self.examples.documents.is_empty() {
+        if !self.runnable.examples.documents.is_empty() {
             words.push(example.file.as_str().into());
         }
         words.extend(["--filter".into(), example.name.as_str().into()]);
-        words.extend(self.examples.words());
+        words.extend(self.runnable.words());
         words.extend(self.target.words());
         shell_words(&words)
     }

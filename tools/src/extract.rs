@@ -9,7 +9,6 @@ use crate::options::{Context, Examples};
 use crate::output::{self, COULD_NOT, Status};
 
 #[derive(Args)]
-#[command(mut_arg("isolate", |arg| arg.hide(true)))]
 pub(crate) struct Arguments {
     #[command(flatten)]
     examples: Examples,

@@ -5,18 +5,18 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use lispec_conformance::text::{printable, write_atomically};
-use lispec_conformance::{Matrix, Settings, SetupError, shell_words};
+use lispec_conformance::internal::{Settings, printable, shell_words, write_atomically};
+use lispec_conformance::{Matrix, SetupError};
 
 use crate::check;
-use crate::options::{Examples, Running};
+use crate::options::{Runnable, Running};
 use crate::output::{self, COULD_NOT, Failure, Status};
 
 #[derive(Args)]
 #[command(mut_arg("command", |arg| arg.help("One more column: an interpreter and its arguments")))]
 pub(crate) struct Arguments {
     #[command(flatten)]
-    examples: Examples,
+    runnable: Runnable,
     /// A column from lispec.toml [default: all of them, unless another column is given]
     #[arg(long, short, value_name = "NAME")]
     implementation: Vec<String>,
@@ -50,8 +50,8 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let interrupt = output::interrupt_flag()?;
     let (mut reports, mut status) = (Vec::new(), 0);
     for (name, settings) in arguments.columns()? {
-        let checked = arguments.examples.suite(&settings).and_then(|suite| {
-            let report = check::run(&arguments.examples, &suite, &settings, interrupt.clone())?;
+        let checked = arguments.runnable.examples.suite(&settings).and_then(|suite| {
+            let report = check::run(&arguments.runnable, &suite, &settings, interrupt.clone())?;
             Ok((check::status(&suite, &report)?, report))
         });
         // One implementation that cannot be started does not cost the others their columns.

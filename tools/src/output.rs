@@ -7,9 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use anstyle::{AnsiColor, Style};
-use lispec_conformance::ci::{self, TestCase};
-use lispec_conformance::text::printable;
-use lispec_conformance::{FileError, Format, SetupError};
+use lispec_conformance::internal::ci::{self, TestCase};
+use lispec_conformance::internal::{Format, printable};
+use lispec_conformance::{FileError, SetupError};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 pub(crate) const DIFFERS: u8 = 1;
@@ -58,7 +58,7 @@ pub(crate) fn report(
         Format::Json => plain(&json())?,
         Format::Junit => plain(&ci::junit(&cases())?)?,
         Format::Tap => plain(&ci::tap(&cases()))?,
-        _ => styled(&pretty())?,
+        Format::Pretty => styled(&pretty())?,
     }
     match std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
         true if format == Format::Pretty => plain(&ci::annotations(&cases())),

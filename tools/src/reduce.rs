@@ -33,7 +33,7 @@ pub(crate) fn main(Arguments { file, target }: Arguments) -> Status {
         suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
         Program::new(suite.examples().flat_map(|example| example.inputs()))
     } else {
-        Program::parse(&read_source(&file, dialect.syntax())?, dialect.syntax())
+        Program::parse(&read_source(&file, dialect.syntax())?, dialect)
     };
     if program.size() == 0 {
         return Err(FileError::new(&file, "holds no program").into());

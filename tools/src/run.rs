@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::Args;
 use lispec_conformance::FileError;
-use lispec_conformance::text::{NO_BREAK_SPACE, TextFile};
+use lispec_conformance::internal::{NO_BREAK_SPACE, TextFile};
 use lispec_reference::{Echo, Host, Limits, Source, Stop, Syntax};
 
 use crate::options::Context;

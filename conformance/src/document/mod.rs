@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use crate::dialect::{self, Dialect};
 use crate::expected::Expected;
-use crate::text::{self, FileError};
+use crate::{FileError, text};
 use block::{Block, Mark};
 pub use transcript::write_transcript;
 
@@ -41,7 +41,7 @@ impl Level {
     }
 
     /// The level that is called so.
-    pub fn named(name: &str) -> Option<Self> {
+    pub(crate) fn named(name: &str) -> Option<Self> {
         Self::ALL.iter().copied().find(|level| level.name() == name)
     }
 }
@@ -111,13 +111,8 @@ pub struct Example {
 }
 
 impl Example {
-    /// `file:line`.
-    pub fn place(&self) -> String {
-        format!("{}:{}", self.file, self.line)
-    }
-
     /// Under a rule, the document's name without folder or extension; elsewhere its path.
-    pub fn chapter(&self) -> &str {
+    pub(crate) fn chapter(&self) -> &str {
         let stem = Path::new(&self.file).file_stem().and_then(|stem| stem.to_str());
         stem.filter(|_| self.rule.is_some()).unwrap_or(&self.file)
     }

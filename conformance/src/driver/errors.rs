@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use regex::Regex;
 
 use super::External;
-use super::process::stderr_tail;
+use super::halt::stderr_tail;
 use crate::{Ending, Outcome};
 
 /// What interpreters say when they reach a limit, in lower case.
@@ -28,14 +28,21 @@ const CRASHES: [&str; 3] = ["Sanitizer", "panicked at", "Segmentation fault"];
 #[derive(Clone, Debug)]
 pub struct ErrorPattern(Regex);
 
-impl FromStr for ErrorPattern {
-    type Err = String;
+/// Why a text cannot be an [`ErrorPattern`].
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct PatternError(String);
 
-    fn from_str(pattern: &str) -> Result<Self, String> {
-        match regex::RegexBuilder::new(pattern).multi_line(true).build() {
-            Ok(regex) if regex.is_match("") => Err("the pattern matches empty output".to_owned()),
-            Ok(regex) => Ok(Self(regex)),
-            Err(error) => Err(error.to_string()),
+impl FromStr for ErrorPattern {
+    type Err = PatternError;
+
+    fn from_str(pattern: &str) -> Result<Self, PatternError> {
+        let regex = regex::RegexBuilder::new(pattern).multi_line(true).build();
+        match regex.map_err(|error| PatternError(error.to_string()))? {
+            regex if regex.is_match("") => {
+                Err(PatternError("the pattern matches empty output".into()))
+            }
+            regex => Ok(Self(regex)),
         }
     }
 }

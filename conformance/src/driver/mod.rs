@@ -1,6 +1,7 @@
 //! Drivers, which put an external program behind the common trait.
 
 mod errors;
+mod halt;
 mod marker;
 mod process;
 mod protocol;
@@ -15,8 +16,9 @@ use std::time::Duration;
 
 use lispec_reference::Syntax;
 
+use crate::text::shell_words;
 use crate::{Dialect, Ending, Implementation, Outcome, SetupError};
-pub use errors::ErrorPattern;
+pub use errors::{ErrorPattern, PatternError};
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -117,19 +119,6 @@ impl External {
         let command = shell_words(&self.command);
         SetupError::Unsuitable { command, problem: problem.into(), advice }
     }
-}
-
-/// A command as one would type it into a shell.
-pub fn shell_words(words: &[OsString]) -> String {
-    let quote = |word: &OsString| {
-        let word = word.to_string_lossy();
-        let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_./:=,+@".contains(c);
-        match shlex::try_quote(&word) {
-            Ok(quoted) if word.is_empty() || !word.chars().all(is_plain) => quoted.into_owned(),
-            _ => word.to_string(),
-        }
-    };
-    words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
 /// `detail` is appended as it is.

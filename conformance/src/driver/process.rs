@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::io;
 use std::os::fd::OwnedFd;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -16,9 +16,10 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use rustix::{pty, termios};
 
 use super::errors::without_terminal_codes;
-use super::{External, OUTPUT_CAP, shell_words, timed_out};
-use crate::text::shortened;
-use crate::{Ending, SetupError};
+use super::halt::Halt;
+use super::{External, OUTPUT_CAP};
+use crate::SetupError;
+use crate::text::shell_words;
 
 /// The longest wait between two looks at the interrupt flag and at the child's health.
 const LONGEST_NAP: Duration = Duration::from_millis(25);
@@ -29,14 +30,6 @@ pub(super) enum Stdout {
     /// A raw pseudo-terminal, on which C's stdio flushes each line.
     Terminal,
     Pipe,
-}
-
-/// Why a wait ended without what it was waiting for. The child is dead afterwards.
-#[derive(Clone, Copy)]
-pub(super) enum Halt {
-    Died(ExitStatus),
-    TimedOut(Duration),
-    Flooded,
 }
 
 /// One of the child's outputs, and what has come from it.
@@ -253,50 +246,4 @@ fn open_terminal() -> io::Result<(OwnedFd, OwnedFd)> {
     settings.make_raw();
     termios::tcsetattr(&theirs, termios::OptionalActions::Now, &settings)?;
     Ok((ours, theirs))
-}
-
-impl Halt {
-    /// The ending of the step during which this happened, given what standard error then held.
-    pub(super) fn ending(self, stderr: &str) -> Ending {
-        let tail = stderr_tail(stderr);
-        match self {
-            Self::TimedOut(timeout) => timed_out(timeout, &tail),
-            Self::Flooded => Ending::Crash(format!("wrote more than {} MiB", OUTPUT_CAP >> 20)),
-            Self::Died(status) => match status.code() {
-                Some(code) if tail.is_empty() => Ending::Exit(code),
-                Some(code) => Ending::Crash(format!("exited with status {code}{tail}")),
-                None => Ending::Crash(format!("killed by {}{tail}", signal_name(status))),
-            },
-        }
-    }
-
-    /// What happened, as the predicate of a sentence about the command.
-    pub(super) fn describe(self, stderr: &str) -> String {
-        match self.ending(stderr) {
-            Ending::Exit(code) => format!("exited with status {code}"),
-            Ending::Timeout(text) => format!("gave {text}"),
-            Ending::Crash(text) if text.starts_with("killed") => format!("was {text}"),
-            other => other.detail().unwrap_or_default(),
-        }
-    }
-
-    /// Whether the child ended of its own accord, and not by a signal.
-    pub(super) fn exit_code(self) -> Option<i32> {
-        if let Self::Died(status) = self { status.code() } else { None }
-    }
-}
-
-fn signal_name(status: ExitStatus) -> String {
-    // The standard library knows the names: it writes `signal: 11 (SIGSEGV)`.
-    let signal = ExitStatus::from_raw(status.signal().unwrap_or_default());
-    signal.to_string().replace(':', "")
-}
-
-/// The last lines of standard error, as a continuation of a sentence.
-pub(super) fn stderr_tail(stderr: &str) -> String {
-    const LINES: usize = 8;
-    let lines = stderr.lines().rev().filter(|line| !line.trim().is_empty()).take(LINES);
-    let tail =
-        lines.fold(String::new(), |later, line| format!("\n  {}{later}", shortened(line, 200)));
-    if tail.is_empty() { tail } else { format!("; standard error ends:{tail}") }
 }

@@ -7,7 +7,8 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::process::{Halt, Process, Stdout};
+use super::halt::Halt;
+use super::process::{Process, Stdout};
 use super::{External, form_by_form};
 use crate::text::{printable, shortened};
 use crate::{Ending, Implementation, Outcome, SetupError};

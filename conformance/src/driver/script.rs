@@ -8,8 +8,9 @@ use std::io::Write;
 
 use super::External;
 use super::errors::ErrorStyle;
+use super::halt::Halt;
 use super::marker::Marker;
-use super::process::{Halt, Process, Stdout};
+use super::process::{Process, Stdout};
 use crate::dialect::ScriptStyle;
 use crate::text::{printable, shortened};
 use crate::{Ending, Implementation, Outcome, SetupError};

@@ -5,13 +5,13 @@ use std::fmt::Write;
 use anstream::adapter::strip_str;
 use quick_junit::{NonSuccessKind, TestCaseStatus, TestSuite};
 
-use super::{Report, pretty};
+use super::Report;
+use super::pretty::{self, Rerun};
+use crate::Verdict;
 use crate::text::printable;
-use crate::{Example, Verdict};
 
 /// One test as a CI system sees it.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct TestCase {
     /// The suite that it belongs to.
     pub group: String,
@@ -37,7 +37,8 @@ impl TestCase {
 
 impl Report {
     /// A case for each example, each fault in a document, and each known failure that now passes.
-    pub fn test_cases(&self, rerun: &dyn Fn(&Example) -> String) -> Vec<TestCase> {
+    #[doc(hidden)]
+    pub fn test_cases(&self, rerun: Rerun<'_>) -> Vec<TestCase> {
         let mut cases = Vec::new();
         for result in &self.results {
             let example = &result.example;
@@ -46,7 +47,7 @@ impl Report {
             if result.verdict.is_failure() {
                 case.summary = result.describe();
                 case.details =
-                    strip_str(&pretty::failure(result, Some(&rerun(example)))).to_string();
+                    strip_str(&pretty::failure(result, rerun(example).as_deref())).to_string();
             }
             cases.push(case);
         }

@@ -34,6 +34,7 @@ impl Report {
 
 impl Suite {
     /// The examples that `wanted` accepts, as one JSON object, for another language's test runner.
+    #[doc(hidden)]
     pub fn to_json(&self, wanted: &dyn Fn(&Example) -> bool) -> String {
         let export = |written: &Example| {
             let mut object = example(written, written.steps.iter().map(step).collect());
@@ -57,12 +58,10 @@ impl Suite {
     }
 }
 
-impl Outcome {
-    /// The outcome as it stands in reports.
-    #[doc(hidden)]
-    pub fn to_json(&self) -> Value {
-        json!({ "text": self.text, "ending": self.ending.name(), "detail": self.ending.detail() })
-    }
+/// An outcome as it stands in reports.
+pub fn outcome_json(outcome: &Outcome) -> Value {
+    let Outcome { text, ending } = outcome;
+    json!({ "text": text, "ending": ending.name(), "detail": ending.detail() })
 }
 
 fn error(error: &FileError) -> Value {
@@ -85,7 +84,7 @@ fn result(result: &ExampleResult) -> Value {
     let judged_step = |(written, judged): (&Step, &StepResult)| {
         let mut object = step(written);
         object["verdict"] = json!(judged.verdict.name());
-        object["actual"] = json!(judged.outcome.as_ref().map(Outcome::to_json));
+        object["actual"] = json!(judged.outcome.as_ref().map(outcome_json));
         if let Some(outcome) = judged.outcome.as_ref().filter(|_| written.expected.is_inferred()) {
             object["expected"] = expected(&written.expected.settled(outcome));
         }

@@ -1,7 +1,8 @@
 //! The results of a check, and the formats they are written in.
 
 pub mod ci;
-mod json;
+pub(crate) mod diff;
+pub(crate) mod json;
 mod matrix;
 pub(crate) mod pretty;
 
@@ -11,40 +12,10 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::expected::ending_line;
-use crate::text::{FileError, printable, shortened};
-use crate::{Dialect, Example, KnownFailures, Level, Outcome, Step, Suite, Verdict};
+use crate::text::{printable, shortened};
+use crate::{Dialect, Example, FileError, KnownFailures, Level, Outcome, Step, Suite, Verdict};
 
 pub use matrix::Matrix;
-
-/// The form of a report.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// For a terminal.
-    #[default]
-    Pretty,
-    /// One JSON object.
-    Json,
-    /// JUnit XML.
-    Junit,
-    /// The Test Anything Protocol.
-    Tap,
-}
-
-impl Format {
-    /// Every format.
-    pub const ALL: &[Self] = &[Self::Pretty, Self::Json, Self::Junit, Self::Tap];
-
-    /// The name that `--format` takes.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pretty => "pretty",
-            Self::Json => "json",
-            Self::Junit => "junit",
-            Self::Tap => "tap",
-        }
-    }
-}
 
 /// What one step did, and the judgement on it.
 #[derive(Clone, Debug)]
@@ -213,7 +184,7 @@ impl Report {
     }
 
     /// The count of examples in each chapter of a specification, or in each other document.
-    pub fn by_chapter(&self) -> Vec<(&str, Tally)> {
+    pub(crate) fn by_chapter(&self) -> Vec<(&str, Tally)> {
         let mut places: HashMap<&str, usize> = HashMap::new();
         let mut chapters: Vec<(&str, Tally)> = Vec::new();
         for ExampleResult { example, verdict, .. } in &self.results {
@@ -227,7 +198,7 @@ impl Report {
     }
 
     /// The count of examples at each level that has any.
-    pub fn by_level(&self) -> Vec<(&str, Tally)> {
+    pub(crate) fn by_level(&self) -> Vec<(&str, Tally)> {
         let count = |&level: &Level| {
             let mut tally = Tally::default();
             for ExampleResult { example, verdict, .. } in &self.results {

@@ -2,7 +2,7 @@
 #![no_main]
 
 use lispec_conformance::Errors;
-use lispec_fuzz::generators::FE;
+use lispec_fuzz::generator::FE;
 use lispec_fuzz::{Compared, Comparison, StackFe};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -3,13 +3,13 @@
 #![no_main]
 
 use lispec_conformance::{Ending, Implementation};
-use lispec_fuzz::{Comparison, Program, generators};
+use lispec_fuzz::{Comparison, Program, generator};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&pick, rest)) = bytes.split_first() else { return };
-    let generator = generators::ALL[usize::from(pick / 2) % generators::ALL.len()];
+    let generator = generator::ALL[usize::from(pick / 2) % generator::ALL.len()];
     let program = match pick % 2 {
-        0 => Program::parse(&String::from_utf8_lossy(rest), generator.dialect().syntax()),
+        0 => Program::parse(&String::from_utf8_lossy(rest), generator.dialect()),
         _ => generator.program_from_bytes(rest),
     };
     let mut reference = Comparison::new(generator).reference;

@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 
 use lispec_conformance::{Implementation, SetupError};
 
+use crate::program::END_OF_STEP;
 use crate::{Comparison, Difference, Generator, Program};
 use passes::{Edit, PASSES, Piece};
-use tree::{END_OF_STEP, Tree};
+use tree::Tree;
 
 /// How long a reduction may wait for tries that time out, before it settles for what it has.
 const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(15);

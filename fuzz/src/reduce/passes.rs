@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::tree::{END_OF_STEP, Node, Shape, Tree};
+use super::tree::{Node, Shape, Tree};
 use crate::Generator;
+use crate::program::END_OF_STEP;
 
 /// Replacements in a tree's text, which do not overlap.
 pub(super) type Edit = Vec<(Range<usize>, Piece)>;

@@ -6,9 +6,7 @@ use std::ops::Range;
 use lispec_reference::Syntax;
 
 use crate::Program;
-
-/// Stands between steps while a program is one text.
-pub(super) const END_OF_STEP: char = '\0';
+use crate::program::END_OF_STEP;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Shape {

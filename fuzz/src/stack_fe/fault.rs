@@ -25,19 +25,6 @@ macro_rules! faults {
         impl Fault {
             /// Every fault, grouped by the part of the language that it affects.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// The name of the variant in kebab case, such as `zero-is-false`.
-            pub fn name(self) -> &'static str {
-                const NAMES: &[Name] = &[$(Name::new(stringify!($variant))),*];
-                NAMES[self as usize].as_str()
-            }
-
-            /// What goes wrong, in one line.
-            pub fn description(self) -> &'static str {
-                match self {
-                    $(Self::$variant => $description,)*
-                }
-            }
         }
     };
 }
@@ -260,33 +247,4 @@ faults! {
     GcForgetsDottedTail: "A pair does not keep an atom in its cdr alive.",
     GcStopsAtDepth: "Marking gives up 32 cars deep.",
     GcSkipsOldObjects: "An object that survived once is not searched again.",
-}
-
-/// A name in kebab case, worked out at compile time so that the table spells each fault once.
-struct Name {
-    bytes: [u8; 40],
-    length: usize,
-}
-
-impl Name {
-    const fn new(camel_case: &str) -> Self {
-        let mut name = Self { bytes: [b'-'; 40], length: 0 };
-        let mut rest = camel_case.as_bytes();
-        let mut in_number = false;
-        while let [byte, others @ ..] = rest {
-            let starts_word = byte.is_ascii_uppercase() || byte.is_ascii_digit() && !in_number;
-            if starts_word && name.length > 0 {
-                name.length += 1;
-            }
-            name.bytes[name.length] = byte.to_ascii_lowercase();
-            name.length += 1;
-            in_number = byte.is_ascii_digit();
-            rest = others;
-        }
-        name
-    }
-
-    fn as_str(&self) -> &str {
-        str::from_utf8(&self.bytes[..self.length]).unwrap_or_default()
-    }
 }

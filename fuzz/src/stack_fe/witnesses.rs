@@ -277,10 +277,10 @@ fn every_fault_has_one_witness() {
 
 #[test]
 fn every_witness_shows_its_fault() {
-    let hidden: Vec<&str> = WITNESSES
+    let hidden: Vec<Fault> = WITNESSES
         .iter()
         .filter(|&&(fault, inputs)| observed(Some(fault), inputs) == observed(None, inputs))
-        .map(|(fault, _)| fault.name())
+        .map(|(fault, _)| *fault)
         .collect();
     assert!(hidden.is_empty(), "no difference with {hidden:?}");
 }
@@ -289,13 +289,7 @@ fn every_witness_shows_its_fault() {
 fn no_witness_strains_the_sound_machine() {
     for (fault, inputs) in WITNESSES {
         for (_, end) in answers(None, inputs) {
-            assert!(matches!(end, End::Value | End::Error(_)), "{}: {end:?}", fault.name());
+            assert!(matches!(end, End::Value | End::Error(_)), "{fault:?}: {end:?}");
         }
     }
-}
-
-#[test]
-fn names_are_in_kebab_case() {
-    assert_eq!(TIsConstant.name(), "t-is-constant");
-    assert_eq!(ArgumentsCutAt16.name(), "arguments-cut-at-16");
 }

@@ -141,6 +141,8 @@ impl Machine {
     }
 }
 
+impl crate::sealed::Sealed for Machine {}
+
 impl Interpreter for Machine {
     fn eval_next(
         &mut self,

@@ -38,7 +38,7 @@ pub(super) fn converse(
     let interrupt = Arc::new(AtomicBool::new(false));
     signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt.clone())
         .map_err(SetupError::Io)?;
-    interpreter.host().limits_mut().interrupt = Some(interrupt.clone());
+    interpreter.host().limits_mut().interrupt = interrupt.clone();
     output::note(format_args!(
         "The {} reference. Ctrl-C stops a form; Ctrl-D leaves.",
         language.name

@@ -10,8 +10,8 @@ mod learn;
 mod session;
 
 use super::errors::ErrorStyle;
+use super::halt::Halt;
 use super::marker::Marker;
-use super::process::Halt;
 use super::{External, form_by_form};
 use crate::text::shortened;
 use crate::{Ending, Implementation, Outcome, SetupError};

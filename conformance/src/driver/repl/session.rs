@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use crate::driver::halt::Halt;
 use crate::driver::marker::Marker;
-use crate::driver::process::{Halt, Process, Stdout};
+use crate::driver::process::{Process, Stdout};
 use crate::{External, SetupError};
 
 /// What the REPL wrote in answer to one input.

@@ -1,5 +1,7 @@
 //! `lispec fuzz`.
 
+mod report;
+
 use std::ffi::OsString;
 use std::hash::{BuildHasher, RandomState};
 use std::num::NonZero;
@@ -7,17 +9,15 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anstyle::{AnsiColor, Style};
 use clap::Args;
 use indicatif::ProgressBar;
-use lispec_conformance::ci::TestCase;
-use lispec_conformance::text::counted;
-use lispec_conformance::{FileError, Format, Outcome, Verdict, shell_words};
-use lispec_fuzz::{Finding, Fuzzer, Progress, Shard, Summary};
-use serde_json::{Value, json};
+use lispec_conformance::FileError;
+use lispec_conformance::internal::{Format, shell_words};
+use lispec_fuzz::{Fuzzer, Progress, Shard, Summary};
 
 use crate::options::{FormatOption, Target, comparison, seconds};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
+use report::{show, status, test_cases, to_json};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -34,7 +34,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", default_value = "10")]
     max_findings: NonZero<usize>,
     /// Take only part I of N of the programs, to split a run across machines
-    #[arg(long, value_name = "I/N")]
+    #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
     /// Write each finding there, as a transcript that `lispec check DIR` replays
     #[arg(long, value_name = "DIR")]
@@ -43,6 +43,11 @@ pub(crate) struct Arguments {
     format: FormatOption,
     #[command(flatten)]
     target: Target,
+}
+
+fn shard(text: &str) -> Result<Shard, &'static str> {
+    let parse = |(index, count): (&str, &str)| Shard::new(index.parse().ok()?, count.parse().ok()?);
+    text.split_once('/').and_then(parse).ok_or("expected I/N, with I from 1 to N")
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
@@ -116,35 +121,6 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     }
 }
 
-fn status(summary: &Summary) -> String {
-    let share = |count: u64| 100.0 * count as f64 / summary.programs.max(1) as f64;
-    let seconds = summary.elapsed.as_secs_f64();
-    let mut line = format!(
-        "{} programs in {seconds:.1} s ({:.0}/s), {}, {:.1}% inconclusive",
-        summary.programs,
-        summary.programs as f64 / seconds.max(1e-6),
-        counted(summary.findings.len(), "finding"),
-        share(summary.inconclusive),
-    );
-    if summary.known > 0 {
-        line += &format!(", {:.1}% reach a known failure", share(summary.known));
-    }
-    line
-}
-
-/// The newest finding, whose file is the last of `files`.
-fn show(finding: &Finding, files: &[Option<PathBuf>]) -> String {
-    const STYLE: Style = AnsiColor::Red.on_default().bold();
-    let flaky = if finding.flaky { ", flaky: it does not show on every run" } else { "" };
-    let saved =
-        files.last().and_then(Option::as_ref).map(|path| format!("saved as {}\n", path.display()));
-    let (number, case, saved) = (files.len(), finding.case, saved.unwrap_or_default());
-    format!(
-        "{STYLE}finding {number}{STYLE:#} (program {case}{flaky})\n{:#}{saved}\n",
-        finding.difference
-    )
-}
-
 impl Arguments {
     fn conclusion(&self, summary: &Summary, seed: u64) -> String {
         let mut text = String::new();
@@ -161,47 +137,4 @@ impl Arguments {
         let interrupted = if summary.interrupted { ", interrupted" } else { "" };
         text + &format!("seed {seed}: {}{interrupted}\n", status(summary))
     }
-}
-
-fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBuf>]) -> String {
-    let finding = |(finding, file): (&Finding, &Option<PathBuf>)| {
-        json!({
-            "inputs": finding.difference.program.inputs(),
-            "expected": finding.difference.expected.last().map(Outcome::to_json),
-            "actual": finding.difference.actual.to_json(),
-            "case": finding.case,
-            "count": finding.count,
-            "flaky": finding.flaky,
-            "file": file.as_ref().map(|path| path.to_string_lossy()),
-        })
-    };
-    let report = json!({
-        "version": 1,
-        "dialect": fuzzer.comparison.generator.dialect().name(),
-        "seed": fuzzer.seed,
-        "programs": summary.programs,
-        "inconclusive": summary.inconclusive,
-        "known": summary.known,
-        "seconds": summary.elapsed.as_secs_f64(),
-        "interrupted": summary.interrupted,
-        "findings": summary.findings.iter().zip(files).map(finding).collect::<Value>(),
-    });
-    format!("{report:#}\n")
-}
-
-/// A failing case for each finding, and one for the run as a whole.
-fn test_cases(summary: &Summary, seed: u64) -> Vec<TestCase> {
-    let failing = |finding: &Finding| {
-        let mut case = TestCase::new(
-            "fuzz",
-            format!("seed {seed}, program {}", finding.case),
-            Verdict::Failed,
-        );
-        (case.summary, case.details) =
-            (finding.difference.program.to_string(), finding.difference.to_string());
-        case
-    };
-    let verdict = if summary.is_conclusive() { Verdict::Passed } else { Verdict::Inconclusive };
-    let whole = TestCase::new("fuzz", "most programs could be compared", verdict);
-    summary.findings.iter().map(failing).chain([whole]).collect()
 }

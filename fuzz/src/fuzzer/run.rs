@@ -1,133 +1,30 @@
 //! The differential loop: generate, compare, confirm, reduce, merge.
 
-use std::num::NonZero;
-use std::str::FromStr;
 use std::time::{Duration, Instant};
 
+use lispec_conformance::internal::thread_pool;
 use lispec_conformance::{Implementation, SetupError, Suite};
 use rayon::prelude::*;
 
-use crate::cause::Cause;
-use crate::{Compared, Comparison, Difference, Finding, Generator, Program};
+use super::cause::Cause;
+use super::{Fuzzer, Progress, Summary};
+use crate::{Compared, Difference, Finding, Program};
 
 /// How often a difference must show again not to be called flaky.
 const CONFIRMATIONS: usize = 3;
 
-/// One of several equal parts of a run, written `I/N` with `I` from 1 to `N`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    index: u64,
-    count: u64,
-}
-
-impl Default for Shard {
-    fn default() -> Self {
-        Self { index: 1, count: 1 }
+pub(super) fn run(
+    fuzzer: &Fuzzer,
+    implementation: &dyn Implementation,
+    progress: &mut dyn FnMut(Progress<'_>),
+) -> Result<Summary, SetupError> {
+    let (summary, started) = (Summary::default(), Instant::now());
+    let mut run = Run { fuzzer, implementation, progress, summary, started, causes: Vec::new() };
+    match run.learn_known_causes().and_then(|()| run.compare_all()) {
+        Err(SetupError::Interrupted) => run.summary.interrupted = true,
+        result => result?,
     }
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let numbers =
-            text.split_once('/').and_then(|(i, n)| Some((i.parse().ok()?, n.parse().ok()?)));
-        let (index, count) = numbers
-            .filter(|&(index, count)| (1..=count).contains(&index))
-            .ok_or("expected I/N, with I from 1 to N")?;
-        Ok(Self { index, count })
-    }
-}
-
-/// A fuzzing run. It ends when any of its bounds is reached.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Fuzzer {
-    /// The dialect, and how programs are compared.
-    pub comparison: Comparison,
-    /// The same seed gives the same programs and findings, however many jobs there are.
-    pub seed: u64,
-    /// How many programs there are, in all shards together.
-    pub cases: u64,
-    /// How long new programs are tried. A reduction that has begun is finished.
-    pub time: Duration,
-    /// How many distinct findings are enough.
-    pub max_findings: usize,
-    /// Which of the programs this run takes.
-    pub shard: Shard,
-    /// How many programs run at once. The default is one for each processor.
-    pub jobs: Option<NonZero<usize>>,
-}
-
-/// What a run has found so far.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Summary {
-    /// How many programs were compared.
-    pub programs: u64,
-    /// How many of them reached a limit, or something unspecified.
-    pub inconclusive: u64,
-    /// How many of them reached a known failure.
-    pub known: u64,
-    /// The distinct findings, in the order in which they were found.
-    pub findings: Vec<Finding>,
-    /// How long it has taken.
-    pub elapsed: Duration,
-    /// The user ended it early.
-    pub interrupted: bool,
-}
-
-impl Summary {
-    /// Whether most programs could be compared. If not, having no finding proves nothing.
-    pub fn is_conclusive(&self) -> bool {
-        self.inconclusive * 2 < self.programs
-    }
-}
-
-/// Something that happened during a run.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Progress<'a> {
-    /// Some more programs were compared.
-    Ran(&'a Summary),
-    /// A new finding was reduced.
-    Found(&'a Finding),
-}
-
-impl Fuzzer {
-    /// 10,000 programs from seed 0, or up to 10 findings.
-    pub fn new(generator: &'static Generator) -> Self {
-        Self {
-            comparison: Comparison::new(generator),
-            seed: 0,
-            cases: 10_000,
-            time: Duration::MAX,
-            max_findings: 10,
-            shard: Shard::default(),
-            jobs: None,
-        }
-    }
-
-    /// Compares `implementation` with the reference on generated programs.
-    pub fn run(&self, implementation: &dyn Implementation) -> Result<Summary, SetupError> {
-        self.run_with_progress(implementation, &mut |_| {})
-    }
-
-    /// Like [`run`](Self::run), and tells `progress` what happens.
-    pub fn run_with_progress(
-        &self,
-        implementation: &dyn Implementation,
-        progress: &mut dyn FnMut(Progress<'_>),
-    ) -> Result<Summary, SetupError> {
-        let (summary, started) = (Summary::default(), Instant::now());
-        let mut run =
-            Run { fuzzer: self, implementation, progress, summary, started, causes: Vec::new() };
-        match run.learn_known_causes().and_then(|()| run.compare_all()) {
-            Err(SetupError::Interrupted) => run.summary.interrupted = true,
-            result => result?,
-        }
-        Ok(Summary { elapsed: started.elapsed(), ..run.summary })
-    }
+    Ok(Summary { elapsed: started.elapsed(), ..run.summary })
 }
 
 struct Run<'a> {
@@ -177,8 +74,7 @@ impl Run<'_> {
         const BATCH_TIME: Duration = Duration::from_millis(50);
         let Fuzzer { comparison, seed, cases, time, shard, jobs, .. } = self.fuzzer;
         let (implementation, started) = (self.implementation, self.started);
-        let threads = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, NonZero::get));
-        let threads = threads.build().map_err(std::io::Error::other)?;
+        let threads = thread_pool(*jobs)?;
         let compare = |&case: &u64| {
             let program = || comparison.generator.program(*seed, case);
             (started.elapsed() < *time).then(|| comparison.compare(&program(), implementation))

@@ -1,16 +1,19 @@
 //! Running the examples of a suite on an implementation.
 
+mod sequence;
+mod trials;
+
 use std::num::NonZero;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::guard::run_guarded;
 use crate::report::{ExampleResult, Report, StepResult};
 use crate::{
-    Document, Ending, Errors, Example, Implementation, KnownFailures, Level, Outcome, Role,
-    SetupError, Suite, Verdict,
+    Ending, Errors, Example, Implementation, KnownFailures, Level, Outcome, Role, SetupError, Step,
+    Suite, Verdict,
 };
+use sequence::Sequence;
 
 /// Which examples to run, and how to judge them.
 ///
@@ -20,7 +23,7 @@ use crate::{
 /// let mut check = Check::default();
 /// check.filters.push("fe/let/".to_owned());
 /// let report = check.run(&Suite::spec(&FE), &FE.reference().unwrap())?;
-/// assert!(report.conforms());
+/// assert!(report.conforms(), "{report}");
 /// # Ok::<(), lispec_conformance::SetupError>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -39,18 +42,6 @@ pub struct Check {
     pub jobs: Option<NonZero<usize>>,
     /// Rules whose failure does not fail the check.
     pub known_failures: KnownFailures,
-}
-
-/// Examples that share one state. Those that are not selected only prepare it.
-#[derive(Default)]
-pub(crate) struct Sequence {
-    pub(crate) members: Vec<Member>,
-}
-
-#[derive(Clone)]
-pub(crate) struct Member {
-    pub(crate) example: Arc<Example>,
-    pub(crate) selected: bool,
 }
 
 impl Check {
@@ -95,48 +86,10 @@ impl Check {
             results.iter().for_each(progress);
             Ok::<_, SetupError>(results)
         };
-        let threads =
-            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.map_or(0, NonZero::get));
-        let results = threads.build().map_err(std::io::Error::other)?.install(|| {
+        let results = thread_pool(self.jobs)?.install(|| {
             sequences.par_iter().with_max_len(1).map(run).collect::<Result<Vec<_>, _>>()
         })?;
         Ok(Report::new(suite, results.into_iter().flatten().collect(), &self.known_failures))
-    }
-
-    pub(crate) fn sequences(&self, document: &Document) -> Vec<Sequence> {
-        let mut sequences: Vec<Sequence> = Vec::new();
-        let mut setup: Vec<Member> = Vec::new();
-        let mut continues = false;
-        for example in &document.examples {
-            let shares_state = !self.isolate && example.rule.is_none();
-            if !(continues && shares_state) {
-                sequences.push(Sequence { members: setup.clone() });
-            }
-            continues = shares_state;
-            let member = Member { example: example.clone(), selected: self.selects(example) };
-            if example.role == Role::Setup {
-                setup.push(Member { selected: false, ..member.clone() });
-            }
-            if let Some(sequence) = sequences.last_mut() {
-                sequence.members.push(member);
-            }
-        }
-        for sequence in &mut sequences {
-            while sequence.members.pop_if(|member| !member.selected).is_some() {}
-        }
-        sequences.retain(|sequence| !sequence.members.is_empty());
-        sequences
-    }
-
-    pub(crate) fn run_sequence(
-        &self,
-        sequence: &Sequence,
-        implementation: &dyn Implementation,
-    ) -> Result<Vec<ExampleResult>, SetupError> {
-        let examples: Vec<&Example> = sequence.members.iter().map(|m| &*m.example).collect();
-        let outcomes = outcomes(&examples, implementation)?;
-        let judged = sequence.members.iter().zip(outcomes).filter(|(member, _)| member.selected);
-        Ok(judged.map(|(member, outcomes)| self.judge(&member.example, outcomes)).collect())
     }
 
     fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {
@@ -146,7 +99,7 @@ impl Check {
         });
         let stopped_short = unobserved.is_none() && outcomes.len() < example.steps.len();
         let mut outcomes = outcomes.into_iter();
-        let judge_step = |step: &crate::Step| match outcomes.next() {
+        let judge_step = |step: &Step| match outcomes.next() {
             Some(outcome) => {
                 let verdict = step.expected.judge(&outcome, self.errors);
                 StepResult { outcome: Some(outcome), verdict }
@@ -176,45 +129,8 @@ impl Check {
     }
 }
 
-/// The outcomes of each example in one state. When a step ends the run, the rest of its example is
-/// lost; a new run then repeats the steps that finished, and goes on with the next example.
-fn outcomes(
-    examples: &[&Example],
-    implementation: &dyn Implementation,
-) -> Result<Vec<Vec<Outcome>>, SetupError> {
-    let mut all: Vec<Vec<Outcome>> = Vec::with_capacity(examples.len());
-    let mut finished: Vec<&str> = Vec::new();
-    while all.len() < examples.len() {
-        let remaining = &examples[all.len()..];
-        let fresh = remaining.iter().flat_map(|example| example.inputs());
-        let inputs: Vec<&str> = finished.iter().copied().chain(fresh).collect();
-        let mut run = match inputs.len() > finished.len() {
-            true => run_guarded(implementation, &inputs)?,
-            false => Vec::new(),
-        };
-        if let Some(end) = run.iter().position(|outcome| !outcome.ending.continues()) {
-            run.truncate(end + 1);
-        } else if run.len() < inputs.len() {
-            let cause = format!("returned {} outcomes for {} inputs", run.len(), inputs.len());
-            run.push(Outcome::new("", Ending::Crash(cause)));
-        }
-        // If the run ended while repeating old steps, that ending is all there is to show.
-        let mut run = run.drain(finished.len().min(run.len().saturating_sub(1))..);
-
-        for example in remaining {
-            let own: Vec<Outcome> = run.by_ref().take(example.steps.len()).collect();
-            let ending = own.last().map(|last| last.ending.clone()).filter(|end| !end.continues());
-            finished.extend(example.inputs().take(own.len() - usize::from(ending.is_some())));
-            all.push(own);
-            match ending {
-                Some(ending @ Ending::Unobserved(_)) => {
-                    all.resize(examples.len(), vec![Outcome::new("", ending)]);
-                    break;
-                }
-                Some(_) => break,
-                None => {}
-            }
-        }
-    }
-    Ok(all)
+/// So many threads, or one for each processor.
+pub fn thread_pool(jobs: Option<NonZero<usize>>) -> std::io::Result<rayon::ThreadPool> {
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, NonZero::get));
+    builder.build().map_err(std::io::Error::other)
 }

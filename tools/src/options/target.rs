@@ -1,4 +1,4 @@
-//! The options that several commands share.
+//! The options that say which interpreter is meant, and how it is run.
 
 use std::ffi::OsString;
 use std::num::NonZero;
@@ -8,38 +8,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lispec_conformance::{
-    Check, Config, Dialect, Driver, ErrorPattern, Errors, Format, Level, Reading, Settings,
-    SetupError, Suite, dialect,
-};
+use lispec_conformance::internal::{Config, Settings};
+use lispec_conformance::{Check, Dialect, Driver, ErrorPattern, Errors, SetupError, dialect};
 use lispec_fuzz::{Comparison, Generator};
 use lispec_reference::Language;
 
+use super::{one_of, seconds, unless_empty};
 use crate::output::Failure;
-
-/// A parser for one of `choices`, which `--help` lists by name.
-pub(crate) fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: &'static [T],
-    name: fn(T) -> &'static str,
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&choice| name(choice))).try_map(move |given| {
-        choices.iter().copied().find(|&choice| name(choice) == given).ok_or("unknown name")
-    })
-}
-
-pub(crate) fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
-}
-
-pub(crate) fn prompt(text: &str) -> Result<String, &'static str> {
-    if text.trim().is_empty() { Err("a prompt cannot be blank") } else { Ok(text.to_owned()) }
-}
-
-fn unless_empty<T: Clone>(values: &[T]) -> Option<Vec<T>> {
-    (!values.is_empty()).then(|| values.to_vec())
-}
 
 /// The language, and the file that may say which it is.
 #[derive(Args)]
@@ -60,9 +35,7 @@ impl Context {
     }
 
     fn given(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.dialect = self.dialect;
-        settings
+        Settings { dialect: self.dialect, ..Settings::default() }
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, Failure> {
@@ -109,15 +82,16 @@ fn jobs(text: &str) -> Result<NonZero<usize>, &'static str> {
 impl Running {
     /// What the command line says, and nothing from a file.
     pub(crate) fn given(&self) -> Settings {
-        let mut settings = self.context.given();
-        settings.command = unless_empty(&self.command);
-        settings.driver = self.driver;
-        settings.timeout = self.timeout;
-        settings.error_pattern.clone_from(&self.error_pattern);
-        settings.errors = self.errors;
-        settings.known_failures.clone_from(&self.known_failures);
-        settings.jobs = self.jobs;
-        settings
+        Settings {
+            command: unless_empty(&self.command),
+            driver: self.driver,
+            timeout: self.timeout,
+            error_pattern: self.error_pattern.clone(),
+            errors: self.errors,
+            known_failures: self.known_failures.clone(),
+            jobs: self.jobs,
+            ..self.context.given()
+        }
     }
 }
 
@@ -168,83 +142,6 @@ pub(crate) fn comparison(
     let Check { errors, known_failures, .. } = settings.check()?;
     known_failures.validate(settings.dialect(), None)?;
     (comparison.errors, comparison.known_failures) = (errors, known_failures);
-    comparison.reference.limits.interrupt = Some(interrupt);
+    comparison.reference.limits.interrupt = interrupt;
     Ok(comparison)
-}
-
-#[derive(Args)]
-pub(crate) struct FormatOption {
-    /// The form of the report [default: pretty]
-    #[arg(long, value_parser = one_of(Format::ALL, Format::name))]
-    format: Option<Format>,
-}
-
-impl FormatOption {
-    pub(crate) fn or(&self, settings: &Settings) -> Format {
-        self.format.or(settings.format).unwrap_or_default()
-    }
-}
-
-/// Which examples are meant, and how they are read.
-#[derive(Args)]
-pub(crate) struct Examples {
-    /// Documents, or folders of them [default: the dialect's specification]
-    #[arg(value_name = "DOC|DIR")]
-    pub(crate) documents: Vec<PathBuf>,
-    /// Only examples whose rule or file contains TEXT, or the one at FILE:LINE
-    #[arg(long, value_name = "TEXT")]
-    filter: Vec<String>,
-    /// Only rules of this level
-    #[arg(long, value_delimiter = ',', value_parser = one_of(Level::ALL, Level::name))]
-    level: Vec<Level>,
-    /// What begins an input in the documents [default: "> " or "fe > "]
-    #[arg(long, value_name = "TEXT", value_parser = prompt, allow_hyphen_values = true)]
-    prompt: Option<String>,
-    /// Start each block afresh, and not each document
-    #[arg(long)]
-    isolate: bool,
-    /// Run blocks that have no prompt too; each of their forms must give a value
-    #[arg(long)]
-    run_unprompted: bool,
-}
-
-impl Examples {
-    fn over(&self, settings: &Settings) -> Settings {
-        let mut given = Settings::default();
-        (given.filters, given.levels) = (unless_empty(&self.filter), unless_empty(&self.level));
-        given.prompt.clone_from(&self.prompt);
-        given.or(settings.clone())
-    }
-
-    pub(crate) fn reading(&self, settings: &Settings) -> Reading {
-        let mut reading = self.over(settings).reading();
-        reading.run_unprompted = self.run_unprompted;
-        reading
-    }
-
-    pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
-        let mut check = self.over(settings).check()?;
-        check.isolate = self.isolate;
-        Ok(check)
-    }
-
-    pub(crate) fn suite(&self, settings: &Settings) -> Result<Suite, Failure> {
-        if !self.documents.is_empty() {
-            Ok(Suite::load(&self.documents, &self.reading(settings)))
-        } else if settings.dialect().language().is_some() {
-            Ok(Suite::spec(settings.dialect()))
-        } else {
-            Err(Failure::usage("the dialect `none` has no specification; name your documents"))
-        }
-    }
-
-    /// The options that decide how a document is read, as words of a command line.
-    pub(crate) fn words(&self) -> Vec<OsString> {
-        let prompt = self.prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
-        let flags = [
-            self.isolate.then_some("--isolate"),
-            self.run_unprompted.then_some("--run-unprompted"),
-        ];
-        prompt.chain(flags.into_iter().flatten()).map(OsString::from).collect()
-    }
 }

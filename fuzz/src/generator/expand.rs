@@ -3,12 +3,10 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use super::Choices;
+use super::choices::Choices;
 use super::grammar::{Features, Filler, Grammar, KindId, Piece, Production, Separator};
 use crate::Program;
-
-/// Stands between steps while the program is one text.
-const END_OF_STEP: char = '\0';
+use crate::program::END_OF_STEP;
 
 struct Expansion<'a, 'c> {
     grammar: &'a Grammar,
@@ -23,11 +21,10 @@ struct Expansion<'a, 'c> {
 }
 
 impl Grammar {
-    pub(crate) fn generate(&self, choices: &mut Choices<'_>) -> Program {
+    pub(super) fn generate(&self, choices: &mut Choices<'_>) -> Program {
         // Few features let each act undisturbed; many let them meet.
         let eighths = [2, 4, 4, 6][choices.below(4) as usize];
-        let bits =
-            (0..self.feature_count()).map(|bit| u64::from(choices.below(8) < eighths) << bit);
+        let bits = (0..self.features.len()).map(|bit| u64::from(choices.below(8) < eighths) << bit);
         let features = bits.sum::<Features>() & !self.reserved;
         let depth = 3 + choices.below(4);
         let mut expansion = Expansion {

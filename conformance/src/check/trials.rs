@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
-use crate::check::{Member, Sequence};
+use super::sequence::{Member, Sequence};
 use crate::report::pretty;
 use crate::{Check, Implementation, Suite, Verdict};
 

@@ -2,10 +2,10 @@
 
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError};
 
-use crate::stack_fe::{End, Fault, Machine};
+use super::{End, Fault, Machine};
 
 /// An fe interpreter that shares no code with the reference: a stack machine, written from the
-/// specification alone. The default has no fault.
+/// specification alone. It stands in for your own in the examples.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StackFe {
     fault: Option<Fault>,
@@ -13,6 +13,7 @@ pub struct StackFe {
 
 impl StackFe {
     /// The interpreter with one mistake that a porter might make.
+    #[doc(hidden)]
     pub fn with_fault(fault: Fault) -> Self {
         Self { fault: Some(fault) }
     }

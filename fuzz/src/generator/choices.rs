@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-pub(crate) struct Choices<'a> {
+pub(super) struct Choices<'a> {
     /// Used first.
     bytes: &'a [u8],
     rng: Rng,
@@ -10,12 +10,12 @@ pub(crate) struct Choices<'a> {
 
 impl<'a> Choices<'a> {
     /// Each program has a stream of its own, so it does not matter which thread makes it, or when.
-    pub(crate) fn seeded(seed: u64, index: u64) -> Self {
+    pub(super) fn seeded(seed: u64, index: u64) -> Self {
         let scrambled = |number: u64| Rng::with_seed(number).u64(..);
         Self { bytes: &[], rng: Rng::with_seed(scrambled(scrambled(seed) ^ index)) }
     }
 
-    pub(crate) fn from_bytes(bytes: &'a [u8]) -> Self {
+    pub(super) fn from_bytes(bytes: &'a [u8]) -> Self {
         Self { bytes, rng: Rng::with_seed(0) }
     }
 

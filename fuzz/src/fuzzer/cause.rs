@@ -7,7 +7,7 @@ use crate::{Difference, Generator};
 
 /// What a difference needs in order to show.
 #[derive(Clone, Debug)]
-pub(crate) struct Cause {
+pub(super) struct Cause {
     /// The corners that the reference passed. These name a cause exactly.
     corners: BTreeSet<&'static str>,
     /// The built-in names, and the kinds of unusual notation, in the program.
@@ -17,7 +17,7 @@ pub(crate) struct Cause {
 }
 
 impl Cause {
-    pub(crate) fn of(difference: &Difference, generator: &Generator) -> Self {
+    pub(super) fn of(difference: &Difference, generator: &Generator) -> Self {
         let tree = Tree::new(&difference.program, generator.language().syntax);
         let mut ingredients = BTreeSet::new();
         for node in &tree.nodes {
@@ -39,7 +39,7 @@ impl Cause {
     }
 
     /// Whether `other` has all that this needs, so that this may well be its cause too.
-    pub(crate) fn explains(&self, other: &Self) -> bool {
+    pub(super) fn explains(&self, other: &Self) -> bool {
         if !self.corners.is_empty() {
             return self.corners.is_subset(&other.corners);
         }

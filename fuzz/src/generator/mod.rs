@@ -1,4 +1,11 @@
-//! The table of generators: one for each dialect that has a reference.
+//! The generators of programs: one for each dialect that has a reference. Each has a grammar that
+//! knows scope and types.
+
+mod choices;
+mod expand;
+mod grammar;
+mod notation;
+mod strategy;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -7,14 +14,15 @@ use lispec_conformance::{Dialect, dialect};
 use lispec_reference::{Host, Language, Limits};
 
 use crate::Program;
-use crate::generate::{Choices, Grammar};
+use choices::Choices;
+use grammar::Grammar;
 
 /// Makes programs in one dialect, and knows how to make them simpler.
 #[derive(Debug)]
 pub struct Generator {
     dialect: &'static Dialect,
     language: &'static Language,
-    /// In the notation that `generate/grammar.rs` describes.
+    /// In the notation that `notation.rs` describes.
     grammar_text: &'static [&'static str],
     /// The plainest expressions, which the reducer tries in place of others.
     pub(crate) simplest: &'static [&'static str],
@@ -27,7 +35,7 @@ pub struct Generator {
 /// Programs in fe.
 pub static FE: Generator = Generator::new(
     (&dialect::FE, &lispec_reference::FE),
-    &[include_str!("../grammars/fe-shared.txt"), include_str!("../grammars/fe.txt")],
+    &[include_str!("../../grammars/fe-shared.txt"), include_str!("../../grammars/fe.txt")],
     &["0", "1", "nil"],
     &["=", "let"],
 );
@@ -35,7 +43,7 @@ pub static FE: Generator = Generator::new(
 /// Programs in Fe.
 pub static FE_NC: Generator = Generator::new(
     (&dialect::FE_NC, &lispec_reference::FE_NC),
-    &[include_str!("../grammars/fe-shared.txt"), include_str!("../grammars/fe-nc.txt")],
+    &[include_str!("../../grammars/fe-shared.txt"), include_str!("../../grammars/fe-nc.txt")],
     &["0", "1", "nil"],
     &["=", "let"],
 );
@@ -43,7 +51,7 @@ pub static FE_NC: Generator = Generator::new(
 /// Programs in Amalgam.
 pub static AMALGAM: Generator = Generator::new(
     (&dialect::AMALGAM, &lispec_reference::AMALGAM),
-    &[include_str!("../grammars/amalgam.txt")],
+    &[include_str!("../../grammars/amalgam.txt")],
     &["0", "1", "[]"],
     &["setn"],
 );
@@ -51,7 +59,7 @@ pub static AMALGAM: Generator = Generator::new(
 /// Programs in Keithlisp.
 pub static KEITHLISP: Generator = Generator::new(
     (&dialect::KEITHLISP, &lispec_reference::KEITHLISP),
-    &[include_str!("../grammars/keithlisp.txt")],
+    &[include_str!("../../grammars/keithlisp.txt")],
     &["0", "1", "nil"],
     &[],
 );

@@ -29,95 +29,10 @@
 //! then it lasts to the end of the production around. In a program with the feature `spacing`, some
 //! spaces between tokens are replaced by the kind `gap`.
 
-pub(super) type KindId = usize;
-
-/// A set of features, one bit each.
-pub(super) type Features = u64;
-
-#[derive(Debug, Default)]
-pub(crate) struct Grammar {
-    pub(super) kinds: Vec<Kind>,
-    features: Vec<&'static str>,
-    /// The features that only `{on ..}` turns on.
-    pub(super) reserved: Features,
-    pub(super) spacing: Features,
-    pub(super) start: KindId,
-    pub(super) gap: KindId,
-}
-
-#[derive(Debug)]
-pub(super) struct Kind {
-    name: &'static str,
-    pub(super) productions: Vec<Production>,
-    /// Its variables outlive it.
-    pub(super) declares: bool,
-}
-
-#[derive(Debug)]
-pub(super) struct Production {
-    pub(super) weight: u32,
-    pub(super) features: Features,
-    /// The kinds of which a variable must be in scope beforehand.
-    pub(super) needs: Vec<KindId>,
-    /// It ends without recursion, or only passes the choice on to another kind.
-    pub(super) is_shallow: bool,
-    pub(super) pieces: Vec<Piece>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Piece {
-    Text(&'static str),
-    /// A space between tokens.
-    Gap,
-    EndOfStep,
-    Hole {
-        label: Option<u8>,
-        filler: Filler,
-    },
-    Repeat {
-        filler: Filler,
-        count: Option<(u32, u32)>,
-        separator: Separator,
-    },
-    Recall(u8),
-    Declare(u8, KindId),
-    Switch(Features, bool),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Filler {
-    Kind(KindId),
-    Variable(KindId),
-    Fresh,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Separator {
-    Gap,
-    Nothing,
-    EndOfStep,
-}
-
-impl Production {
-    fn fillers(&self) -> impl Iterator<Item = Filler> {
-        self.pieces.iter().filter_map(|piece| match *piece {
-            Piece::Hole { filler, .. } | Piece::Repeat { filler, .. } => Some(filler),
-            _ => None,
-        })
-    }
-
-    fn kinds(&self) -> impl Iterator<Item = KindId> {
-        self.fillers()
-            .filter_map(|filler| if let Filler::Kind(id) = filler { Some(id) } else { None })
-    }
-
-    pub(super) fn only_passes_on(&self) -> bool {
-        matches!(self.pieces[..], [Piece::Hole { .. }])
-    }
-}
+use super::grammar::{Features, Filler, Grammar, Kind, KindId, Piece, Production, Separator};
 
 impl Grammar {
-    pub(crate) fn parse(files: &[&'static str]) -> Result<Self, String> {
+    pub(super) fn parse(files: &[&'static str]) -> Result<Self, String> {
         let mut grammar = Self::default();
         (grammar.start, grammar.gap) = (grammar.kind("program"), grammar.kind("gap"));
         grammar.spacing = grammar.feature("spacing");
@@ -159,10 +74,6 @@ impl Grammar {
             self.features.push(name);
         }
         1 << self.features.iter().take_while(|known| **known != name).count()
-    }
-
-    pub(super) fn feature_count(&self) -> usize {
-        self.features.len()
     }
 
     fn production(&mut self, line: &'static str, kind: KindId) -> Option<Production> {

@@ -1,0 +1,131 @@
+//! Rewrites the expected results in a document to what an implementation really gives.
+
+mod editor;
+mod merge;
+
+use std::path::{Path, PathBuf};
+
+use similar::TextDiff;
+
+use crate::file::{TextFile, write_atomically};
+use crate::suite::find_documents;
+use crate::text::{self, printable};
+use crate::{
+    Check, Document, Ending, ExampleResult, FileError, Implementation, Outcome, Reading,
+    SetupError, Step, Suite, expected,
+};
+use editor::Editor;
+use merge::merge;
+
+/// The change that blessing would make to one document. Nothing is written until it is asked for.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Blessing {
+    /// The document.
+    pub path: PathBuf,
+    /// How many steps were judged.
+    pub judged: usize,
+    /// How many results change.
+    pub changed: usize,
+    /// Failing steps that stay as they are, because a crash or a limit is no result to record.
+    pub unrecorded: Vec<FileError>,
+    file: TextFile,
+    content: String,
+}
+
+impl Check {
+    /// A blessing for each document under `paths`, or the reasons why it cannot have one.
+    pub fn bless(
+        &self,
+        paths: &[impl AsRef<Path>],
+        reading: &Reading,
+        implementation: &dyn Implementation,
+    ) -> Result<Vec<Result<Blessing, Vec<FileError>>>, SetupError> {
+        let bless = |found: Result<PathBuf, FileError>| {
+            let (file, path) = match found.and_then(|path| Ok((TextFile::read(&path)?, path))) {
+                Ok(read) => read,
+                Err(error) => return Ok(Err(vec![error])),
+            };
+            let document = Document::parse(&path.to_string_lossy(), file.content(), reading);
+            if !document.errors.is_empty() {
+                return Ok(Err(document.errors));
+            }
+            let suite = Suite { dialect: reading.dialect, documents: vec![document] };
+            let report = self.run(&suite, implementation)?;
+            Ok(Blessing::new(path, file, report.results(), reading).map_err(|error| vec![error]))
+        };
+        find_documents(paths).map(bless).collect()
+    }
+}
+
+impl Blessing {
+    fn new(
+        path: PathBuf,
+        file: TextFile,
+        results: &[ExampleResult],
+        reading: &Reading,
+    ) -> Result<Self, FileError> {
+        let mut editor = Editor::new(file.content());
+        let mut unrecorded = Vec::new();
+        let mut changed = 0;
+        for result in results.iter().filter(|result| result.verdict.is_failure()) {
+            let mut written = Vec::new();
+            for (step, judged) in result.culprits() {
+                if step.expected.is_inferred() {
+                    let message = "in plain text the end of a result is a guess, so it is not \
+                        rewritten; put the examples in fenced blocks";
+                    return Err(FileError::at(&path, step.line, message));
+                }
+                match recordable(step, judged.outcome.as_ref()) {
+                    Ok(outcome) => {
+                        let can_hold = |text: &str| file.can_hold(text);
+                        let fresh = expected::write_outcome(outcome, &reading.prompts(), can_hold);
+                        let lines = merge(&step.expected, fresh, outcome);
+                        editor.replace_result(step, &lines);
+                        written.extend(lines);
+                        changed += 1;
+                    }
+                    Err(why) => unrecorded.push(FileError::at(&path, step.line, why)),
+                }
+            }
+            editor.lengthen_fences(&result.example, &written);
+        }
+        let content = editor.finish();
+        let steps = results.iter().flat_map(|result| &result.steps);
+        let judged = steps.filter(|step| step.outcome.is_some()).count();
+        Ok(Self { path, judged, changed, unrecorded, file, content })
+    }
+
+    /// The change as a unified diff, safe to show on a terminal.
+    pub fn diff(&self) -> String {
+        let [old, new] = [self.file.content(), &self.content].map(|content| {
+            printable(&text::lines(content).flat_map(|(line, _)| [line, "\n"]).collect::<String>())
+        });
+        let name = printable(&self.path.to_string_lossy());
+        TextDiff::from_lines(&old, &new).unified_diff().header(&name, &name).to_string()
+    }
+
+    /// Replaces the document in one step, unless someone has changed it since it was read.
+    pub fn write(&self) -> Result<(), FileError> {
+        if self.changed == 0 {
+            return Ok(());
+        }
+        if TextFile::read(&self.path)?.content() != self.file.content() {
+            return Err(FileError::new(
+                &self.path,
+                "changed while its examples ran; bless it again",
+            ));
+        }
+        write_atomically(&self.path, &self.file.encode(&self.content))
+    }
+}
+
+fn recordable<'a>(step: &Step, outcome: Option<&'a Outcome>) -> Result<&'a Outcome, String> {
+    let Some(outcome) = outcome else { return Err("not recorded: never reached".to_owned()) };
+    let ending = expected::ending_line(&outcome.ending).unwrap_or_default();
+    match outcome.ending {
+        _ if step.width == 0 => Err(format!("not recorded: a form without a prompt gave {ending}")),
+        Ending::Value | Ending::Error(_) | Ending::Exit(_) => Ok(outcome),
+        _ => Err(format!("not recorded: {ending}")),
+    }
+}

@@ -1,0 +1,63 @@
+//! The ways in which a child process fails to answer, and how each is reported.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+use std::time::Duration;
+
+use super::{OUTPUT_CAP, timed_out};
+use crate::Ending;
+use crate::text::shortened;
+
+/// Why a wait ended without what it was waiting for. The child is dead afterwards.
+#[derive(Clone, Copy)]
+pub(super) enum Halt {
+    Died(ExitStatus),
+    TimedOut(Duration),
+    Flooded,
+}
+
+impl Halt {
+    /// The ending of the step during which this happened, given what standard error then held.
+    pub(super) fn ending(self, stderr: &str) -> Ending {
+        let tail = stderr_tail(stderr);
+        match self {
+            Self::TimedOut(timeout) => timed_out(timeout, &tail),
+            Self::Flooded => Ending::Crash(format!("wrote more than {} MiB", OUTPUT_CAP >> 20)),
+            Self::Died(status) => match status.code() {
+                Some(code) if tail.is_empty() => Ending::Exit(code),
+                Some(code) => Ending::Crash(format!("exited with status {code}{tail}")),
+                None => Ending::Crash(format!("killed by {}{tail}", signal_name(status))),
+            },
+        }
+    }
+
+    /// What happened, as the predicate of a sentence about the command.
+    pub(super) fn describe(self, stderr: &str) -> String {
+        match self.ending(stderr) {
+            Ending::Exit(code) => format!("exited with status {code}"),
+            Ending::Timeout(text) => format!("gave {text}"),
+            Ending::Crash(text) if text.starts_with("killed") => format!("was {text}"),
+            other => other.detail().unwrap_or_default(),
+        }
+    }
+
+    /// Whether the child ended of its own accord, and not by a signal.
+    pub(super) fn exit_code(self) -> Option<i32> {
+        if let Self::Died(status) = self { status.code() } else { None }
+    }
+}
+
+fn signal_name(status: ExitStatus) -> String {
+    // The standard library knows the names: it writes `signal: 11 (SIGSEGV)`.
+    let signal = ExitStatus::from_raw(status.signal().unwrap_or_default());
+    signal.to_string().replace(':', "")
+}
+
+/// The last lines of standard error, as a continuation of a sentence.
+pub(super) fn stderr_tail(stderr: &str) -> String {
+    const LINES: usize = 8;
+    let lines = stderr.lines().rev().filter(|line| !line.trim().is_empty()).take(LINES);
+    let tail =
+        lines.fold(String::new(), |later, line| format!("\n  {}{later}", shortened(line, 200)));
+    if tail.is_empty() { tail } else { format!("; standard error ends:{tail}") }
+}

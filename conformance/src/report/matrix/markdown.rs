@@ -1,0 +1,62 @@
+//! The matrix as Markdown.
+
+use std::fmt::Write;
+
+use super::{Diff, Matrix, Scores};
+use crate::expected::fence_length;
+
+impl Matrix {
+    /// Two tables, the scores and the rules, and then each difference.
+    pub fn to_markdown(&self) -> String {
+        let heading = |first: &str| {
+            let names: String =
+                self.columns.iter().map(|column| format!(" {} |", literal(&column.name))).collect();
+            format!("| {first} |{names}\n|---|{}\n", "---|".repeat(self.columns.len()))
+        };
+        let mut out = format!("# Conformance matrix\n\n{}", heading("Examples passed"));
+        for Scores { kind, name, cells } in &self.scores {
+            let score = |cell: &Option<(usize, usize)>| {
+                cell.map_or(" n/a |".into(), |(passed, all)| format!(" {passed}/{all} |"))
+            };
+            _ = writeln!(
+                out,
+                "| {kind}: {} |{}",
+                literal(name),
+                cells.iter().map(score).collect::<String>()
+            );
+        }
+        let mut differences = String::new();
+        out += &format!("\n{}", heading("Rule"));
+        for row in self.chapters.iter().flat_map(|chapter| &chapter.rows) {
+            _ = write!(out, "| {} |", literal(&row.id));
+            for (column, cell) in self.columns.iter().zip(&row.cells) {
+                out += &cell
+                    .as_ref()
+                    .map_or(" n/a |".into(), |cell| format!(" {} {} |", cell.sign, cell.verdict));
+                for Diff { place, lines } in cell.iter().flat_map(|cell| &cell.diffs) {
+                    let [name, id, place] =
+                        [&column.name, &row.id, place].map(|text| literal(text));
+                    let (fence, lines) = ("`".repeat(fence_length(lines, '`')), lines.join("\n"));
+                    _ = write!(
+                        differences,
+                        "\n{name}, {id} ({place}):\n\n{fence}diff\n{lines}\n{fence}\n"
+                    );
+                }
+            }
+            out.push('\n');
+        }
+        if differences.is_empty() { out } else { format!("{out}\n## Differences\n{differences}") }
+    }
+}
+
+/// `text` as Markdown that renders as that text and nothing else.
+fn literal(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if character.is_ascii_punctuation() && !"/-.,:".contains(character) {
+            escaped.push('\\');
+        }
+        escaped.push(if character == '\n' { ' ' } else { character });
+    }
+    escaped
+}

@@ -1,0 +1,115 @@
+//! A fuzzing run: its bounds, and what it finds.
+
+mod cause;
+mod run;
+
+use std::num::NonZero;
+use std::time::Duration;
+
+use lispec_conformance::{Implementation, SetupError};
+
+use crate::{Comparison, Finding, Generator};
+
+/// One of several equal parts of a run. The default is the whole.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shard {
+    index: u64,
+    count: u64,
+}
+
+impl Shard {
+    /// Part `index` of `count`, if `index` is from 1 to `count`.
+    pub fn new(index: u64, count: u64) -> Option<Self> {
+        (1..=count).contains(&index).then_some(Self { index, count })
+    }
+}
+
+impl Default for Shard {
+    fn default() -> Self {
+        Self { index: 1, count: 1 }
+    }
+}
+
+/// A fuzzing run. It ends when any of its bounds is reached.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fuzzer {
+    /// The dialect, and how programs are compared.
+    pub comparison: Comparison,
+    /// The same seed gives the same programs and findings, however many jobs there are.
+    pub seed: u64,
+    /// How many programs there are, in all shards together.
+    pub cases: u64,
+    /// How long new programs are tried. A reduction that has begun is finished.
+    pub time: Duration,
+    /// How many distinct findings are enough.
+    pub max_findings: usize,
+    /// Which of the programs this run takes.
+    pub shard: Shard,
+    /// How many programs run at once. The default is one for each processor.
+    pub jobs: Option<NonZero<usize>>,
+}
+
+/// What a run has found so far.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Summary {
+    /// How many programs were compared.
+    pub programs: u64,
+    /// How many of them reached a limit, or something unspecified.
+    pub inconclusive: u64,
+    /// How many of them reached a known failure.
+    pub known: u64,
+    /// The distinct findings, in the order in which they were found.
+    pub findings: Vec<Finding>,
+    /// How long it has taken.
+    pub elapsed: Duration,
+    /// The user ended it early.
+    pub interrupted: bool,
+}
+
+impl Summary {
+    /// Whether most programs could be compared. If not, having no finding proves nothing.
+    pub fn is_conclusive(&self) -> bool {
+        self.inconclusive * 2 < self.programs
+    }
+}
+
+/// Something that happened during a run.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// Some more programs were compared.
+    Ran(&'a Summary),
+    /// A new finding was reduced.
+    Found(&'a Finding),
+}
+
+impl Fuzzer {
+    /// 10,000 programs from seed 0, or up to 10 findings.
+    pub fn new(generator: &'static Generator) -> Self {
+        Self {
+            comparison: Comparison::new(generator),
+            seed: 0,
+            cases: 10_000,
+            time: Duration::MAX,
+            max_findings: 10,
+            shard: Shard::default(),
+            jobs: None,
+        }
+    }
+
+    /// Compares `implementation` with the reference on generated programs.
+    pub fn run(&self, implementation: &dyn Implementation) -> Result<Summary, SetupError> {
+        self.run_with_progress(implementation, &mut |_| {})
+    }
+
+    /// Like [`run`](Self::run), and tells `progress` what happens.
+    pub fn run_with_progress(
+        &self,
+        implementation: &dyn Implementation,
+        progress: &mut dyn FnMut(Progress<'_>),
+    ) -> Result<Summary, SetupError> {
+        run::run(self, implementation, progress)
+    }
+}

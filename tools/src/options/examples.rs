@@ -1,0 +1,95 @@
+//! The options that say which examples are meant, and how they are read.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::Args;
+use lispec_conformance::internal::Settings;
+use lispec_conformance::{Check, Level, Reading, Suite};
+
+use super::{one_of, unless_empty};
+use crate::output::Failure;
+
+#[derive(Args)]
+pub(crate) struct Examples {
+    /// Documents, or folders of them [default: the dialect's specification]
+    #[arg(value_name = "DOC|DIR")]
+    pub(crate) documents: Vec<PathBuf>,
+    /// Only examples whose rule or file contains TEXT, or the one at FILE:LINE
+    #[arg(long, value_name = "TEXT")]
+    filter: Vec<String>,
+    /// Only rules of this level
+    #[arg(long, value_delimiter = ',', value_parser = one_of(Level::ALL, Level::name))]
+    level: Vec<Level>,
+    /// What begins an input in the documents [default: "> " or "fe > "]
+    #[arg(long, value_name = "TEXT", value_parser = prompt, allow_hyphen_values = true)]
+    prompt: Option<String>,
+    /// Run blocks that have no prompt too; each of their forms must give a value
+    #[arg(long)]
+    run_unprompted: bool,
+}
+
+impl Examples {
+    fn over(&self, settings: &Settings) -> Settings {
+        let given = Settings {
+            filters: unless_empty(&self.filter),
+            levels: unless_empty(&self.level),
+            prompt: self.prompt.clone(),
+            ..Settings::default()
+        };
+        given.or(settings.clone())
+    }
+
+    pub(crate) fn reading(&self, settings: &Settings) -> Reading {
+        let mut reading = self.over(settings).reading();
+        reading.run_unprompted = self.run_unprompted;
+        reading
+    }
+
+    pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
+        Ok(self.over(settings).check()?)
+    }
+
+    pub(crate) fn suite(&self, settings: &Settings) -> Result<Suite, Failure> {
+        if !self.documents.is_empty() {
+            Ok(Suite::load(&self.documents, &self.reading(settings)))
+        } else if settings.dialect().language().is_some() {
+            Ok(Suite::spec(settings.dialect()))
+        } else {
+            Err(Failure::usage("the dialect `none` has no specification; name your documents"))
+        }
+    }
+
+    /// The options that decide how a document is read, as words of a command line.
+    fn words(&self) -> Vec<OsString> {
+        let prompt = self.prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
+        let flag = self.run_unprompted.then_some("--run-unprompted");
+        prompt.chain(flag).map(OsString::from).collect()
+    }
+}
+
+/// Examples that are to be run, and not only read.
+#[derive(Args)]
+pub(crate) struct Runnable {
+    #[command(flatten)]
+    pub(crate) examples: Examples,
+    /// Start each block afresh, and not each document
+    #[arg(long)]
+    isolate: bool,
+}
+
+impl Runnable {
+    pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
+        let mut check = self.examples.check(settings)?;
+        check.isolate = self.isolate;
+        Ok(check)
+    }
+
+    pub(crate) fn words(&self) -> impl Iterator<Item = OsString> {
+        self.examples.words().into_iter().chain(self.isolate.then(|| "--isolate".into()))
+    }
+}
+
+fn prompt(text: &str) -> Result<String, &'static str> {
+    if text.trim().is_empty() { Err("a prompt cannot be blank") } else { Ok(text.to_owned()) }
+}
