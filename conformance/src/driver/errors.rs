@@ -5,10 +5,11 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use regex::Regex;
+use regex::{Match, Regex};
 
 use super::External;
 use super::halt::stderr_tail;
+use crate::expected::is_trace;
 use crate::{Ending, Outcome};
 
 /// What interpreters say when they reach a limit, in lower case.
@@ -63,27 +64,43 @@ pub(super) struct ErrorStyle {
     any_stderr_line: bool,
     /// What each step writes to standard error whatever happens, such as a prompt.
     routine: String,
+    /// The first words of the lines that follow an error on standard output, as its trace. With no
+    /// failing form to learn them from, everything after an error is its trace.
+    trace_words: Option<Vec<String>>,
 }
 
 impl ErrorStyle {
     pub(super) fn new(external: &External, routine: &str) -> Self {
         static USUAL: LazyLock<Regex> = LazyLock::new(|| constant(r"(?i-u)\w*error:"));
+        let can_learn = !external.dialect.failing_forms.is_empty();
         Self {
             pattern: external.error_pattern.as_ref().map_or(&*USUAL, |given| &given.0).clone(),
-            on_stdout: external.dialect.failing_forms.is_empty(),
+            on_stdout: !can_learn,
+            trace_words: can_learn.then(Vec::new),
             any_stderr_line: false,
             routine: shortest_period(routine).to_owned(),
         }
     }
 
-    /// Learns from what a form that must fail wrote to standard error.
-    pub(super) fn learn(&mut self, stderr: &str) {
+    /// Learns from what a form that must fail wrote.
+    pub(super) fn learn(&mut self, text: &str, stderr: &str) {
         if !self.pattern.is_match(stderr) {
             match self.first_unusual_line(stderr) {
                 Some(_) => self.any_stderr_line = true,
                 None => self.on_stdout = true,
             }
         }
+        let text = without_terminal_codes(text);
+        if let (Some(report), Some(words)) = (self.find_in_text(&text), &mut self.trace_words) {
+            // A word alone is more likely the value of a form that went on after its error.
+            let is_phrase = |line: &&str| line.trim().contains([' ', ':']);
+            words.extend(text[report.end..].lines().filter(is_phrase).map(first_word));
+        }
+    }
+
+    /// Whether a step left no sign of an error on either output.
+    pub(super) fn is_silent(&self, text: &str, stderr: &str) -> bool {
+        self.unusual(stderr).trim().is_empty() && !self.pattern.is_match(text)
     }
 
     /// `stderr` without the routine text around it.
@@ -105,15 +122,19 @@ impl ErrorStyle {
         if CRASHES.iter().any(|sign| stderr.contains(sign)) {
             return Outcome::new(text, Ending::Crash(format!("broke down{}", stderr_tail(stderr))));
         }
-        let in_stderr = self.find(stderr).map(|(_, ending)| ending).or_else(|| {
+        let in_stderr = self.pattern.find(stderr).map(|found| Report::at(found, stderr).ending);
+        let mut ending = in_stderr.or_else(|| {
             let line = self.first_unusual_line(stderr).filter(|_| self.any_stderr_line)?;
             Some(error_or_exhaustion(stderr, line))
         });
-        let in_text = if self.on_stdout { self.find(&text) } else { None };
-        if let Some((start, _)) = in_text {
-            text.truncate(start);
+        let plain = without_terminal_codes(&text);
+        if let Some(report) = self.find_in_text(&plain) {
+            let later = plain[report.end..].split_inclusive('\n');
+            let output: String = later.filter(|line| !self.is_trace(line)).collect();
+            text = format!("{}{output}", &plain[..report.start]);
+            ending = ending.or(Some(report.ending));
         }
-        Outcome::new(text, in_stderr.or(in_text.map(|(_, ending)| ending)).unwrap_or(Ending::Value))
+        Outcome::new(text, ending.unwrap_or(Ending::Value))
     }
 
     /// The line of each error in the standard error of several steps, if they can be told apart.
@@ -122,14 +143,46 @@ impl ErrorStyle {
         is_clear.then(|| stderr.lines().filter(|line| self.pattern.is_match(line)))
     }
 
-    /// Where the first error in `output` begins, and what it says.
-    fn find(&self, output: &str) -> Option<(usize, Ending)> {
-        let found = self.pattern.find(output)?;
-        let rest = &output[found.end()..];
-        let message = rest.lines().next().unwrap_or_default();
-        let line = &output[found.start()..found.end() + message.len()];
-        Some((found.start(), error_or_exhaustion(line, message.trim())))
+    /// The first error on standard output. What stands between quotes is a string's content.
+    fn find_in_text(&self, text: &str) -> Option<Report> {
+        let is_unquoted = |found: &Match<'_>| {
+            let before = text[..found.start()].rsplit('\n').next().unwrap_or_default();
+            let after = text[found.end()..].lines().next().unwrap_or_default();
+            before.matches('"').count().is_multiple_of(2) || !after.contains('"')
+        };
+        let mut found = self.pattern.find_iter(text).take_while(|_| self.on_stdout);
+        Some(Report::at(found.find(is_unquoted)?, text))
     }
+
+    /// Whether a line after an error belongs to it. Any other shows that the form went on.
+    fn is_trace(&self, line: &str) -> bool {
+        let Some(words) = &self.trace_words else { return true };
+        let looks_so = line.starts_with(char::is_whitespace) || is_trace(line);
+        line.ends_with('\n') && (looks_so || words.contains(&first_word(line)))
+    }
+}
+
+/// An error message, and where it stands in an output.
+struct Report {
+    start: usize,
+    /// Where the next line begins.
+    end: usize,
+    ending: Ending,
+}
+
+impl Report {
+    fn at(found: Match<'_>, output: &str) -> Self {
+        let message = output[found.end()..].split_inclusive('\n').next().unwrap_or_default();
+        let (start, end) = (found.start(), found.end() + message.len());
+        Self { start, end, ending: error_or_exhaustion(&output[start..end], message.trim()) }
+    }
+}
+
+/// The start of a line, without the digits that may count frames or lines.
+fn first_word(line: &str) -> String {
+    let word = line.split_whitespace().next().unwrap_or_default();
+    let shape = word.replace(|character: char| character.is_ascii_digit(), "");
+    if line.trim() == word { word.to_owned() } else { shape }
 }
 
 fn error_or_exhaustion(report: &str, message: &str) -> Ending {

@@ -175,7 +175,7 @@ impl Process {
     }
 
     /// Waits up to `most` for a descriptor to be ready, reads what came, and says whether one was.
-    fn read(&mut self, most: Duration) -> io::Result<bool> {
+    pub(super) fn read(&mut self, most: Duration) -> io::Result<bool> {
         let stdin = self.stdin.as_ref().filter(|_| !self.unsent.is_empty());
         let outputs = [&self.stdout.source, &self.stderr.source].into_iter().flatten();
         let mut watched: Vec<PollFd<'_>> =

@@ -24,6 +24,8 @@ pub(super) struct Script {
     marker: Marker,
     errors: ErrorStyle,
     crlf: bool,
+    /// What it writes at its end, whatever the file holds.
+    farewell: String,
     /// It goes on to the next form after an error, so its standard error fits no one step.
     carries_on: bool,
 }
@@ -48,8 +50,15 @@ impl Script {
             return Err(external.unsuitable(problem, "Name one with `--dialect`, or use its REPL."));
         };
         let errors = ErrorStyle::new(&external, "");
-        let mut script =
-            Self { external, style, marker: Marker::new(), errors, crlf: false, carries_on: false };
+        let mut script = Self {
+            external,
+            style,
+            marker: Marker::new(),
+            errors,
+            crlf: false,
+            farewell: String::new(),
+            carries_on: false,
+        };
         let empty = script.trace(&[])?;
         if !empty.started || empty.halt.exit_code() != Some(0) {
             let fate = empty.halt.describe(&empty.stderr);
@@ -62,10 +71,11 @@ impl Script {
                 .unsuitable("did not run a file: it only repeats it", ADVICE));
         }
         script.crlf = empty.crlf;
+        script.farewell = empty.rest.replace("\r\n", "\n");
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
         for form in script.external.dialect.failing_forms {
             let failure = script.trace(&[form])?;
-            script.errors.learn(&failure.stderr);
+            script.errors.learn(failure.texts.first().unwrap_or(&failure.rest), &failure.stderr);
             script.carries_on |= !failure.texts.is_empty();
         }
         Ok(script)
@@ -142,6 +152,7 @@ impl Script {
             crlf = bytes.ends_with(b"\r\n");
         };
         let (rest, stderr) = (decode(&process.take_stdout(usize::MAX)), process.take_stderr());
+        let rest = rest.strip_suffix(&self.farewell).unwrap_or(&rest).to_owned();
         let started = !texts.is_empty();
         Ok(Trace { started, texts: texts.into_iter().skip(1).collect(), rest, stderr, halt, crlf })
     }

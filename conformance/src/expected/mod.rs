@@ -71,10 +71,7 @@ impl Expected {
         if notation == Notation::OpenEnded {
             return Ok(expected);
         }
-        let is_trace = |line: &str| {
-            notation == Notation::Published && (line.starts_with("=> ") || line.starts_with('('))
-        };
-        let is_filler = |line: &str| line.trim().is_empty() || is_remark(line);
+        let is_trace = |line: &str| notation == Notation::Published && is_trace(line);
         if let Some(last) = lines.iter().rposition(|line| !is_filler(line) && !is_trace(line))
             && let Some(ending) = parse_ending(lines[last])
             && (matches!(ending, Want::Error(_)) || lines[last + 1..].iter().all(|l| is_filler(l)))
@@ -115,10 +112,12 @@ impl Expected {
         Self::parse(&lines.iter().map(String::as_str).collect::<Vec<_>>(), self.notation)
     }
 
-    /// How many of the last lines are blank, and may only separate this step from the next.
+    /// How many of the last lines may only separate this step from the next: a blank one, and any
+    /// further blanks and remarks.
     pub(crate) fn separators(&self) -> usize {
-        let blank = self.lines.iter().rev().take_while(|line| line.trim().is_empty());
-        if self.notation == Notation::Strict { 0 } else { blank.count() }
+        let filler = self.lines.iter().rev().take_while(|line| is_filler(line));
+        let blanks = (1..).zip(filler).filter(|(_, line)| line.trim().is_empty());
+        if self.notation == Notation::Strict { 0 } else { blanks.last().map_or(0, |last| last.0) }
     }
 
     /// The lines of text that output must have.
@@ -159,6 +158,15 @@ fn parse_ending(line: &str) -> Option<Want> {
     } else {
         line.starts_with(UNSPECIFIED).then_some(Want::Orderly)
     }
+}
+
+/// Whether a line that follows an error lists an open call, in the way of fe or of Fe.
+pub(crate) fn is_trace(line: &str) -> bool {
+    line.starts_with("=> ") || line.starts_with('(')
+}
+
+fn is_filler(line: &str) -> bool {
+    line.trim().is_empty() || is_remark(line)
 }
 
 /// Whether the line holds a remark and nothing else.

@@ -76,7 +76,7 @@ fn awkward_steps() -> (Vec<&'static str>, Vec<Outcome>) {
             "(car '(aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa bbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbbb c))",
             Outcome::value("aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa\n"),
         ),
-        ("(print 1 (car 1))", Outcome::error("1 ", "expected pair, got number")),
+        ("(print '(1) (car 1))", Outcome::error("(1) ", "expected pair, got number")),
         ("x", Outcome::value("1\n")),
         ("(1 2", Outcome::error("", "unclosed list")),
     ];

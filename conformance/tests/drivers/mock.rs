@@ -1,6 +1,8 @@
 //! An fe interpreter with switchable quirks, as a REPL, a file runner and a protocol adapter.
 
+use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Write};
+use std::os::fd::AsFd;
 use std::process::{Command, exit};
 use std::time::Duration;
 
@@ -11,17 +13,19 @@ pub(crate) struct Mock {
     quirks: Vec<String>,
     fe: Box<dyn Interpreter>,
     prompts: usize,
+    held_back: RefCell<String>,
 }
 
 impl Mock {
     pub(crate) fn main(quirks: Vec<String>) -> ! {
-        let mut mock = Self { quirks, fe: fresh(), prompts: 0 };
+        let mut mock = Self { quirks, fe: fresh(), prompts: 0, held_back: RefCell::default() };
         match mock.quirks[0].as_str() {
             "script" => mock.script(),
             "protocol" => mock.protocol(),
             _ => mock.repl(),
         }
         io::stdout().flush().unwrap();
+        eprint!("{}", mock.held_back.take());
         exit(0)
     }
 
@@ -44,7 +48,13 @@ impl Mock {
     fn prompt(&mut self) {
         self.prompts += 1;
         let prompt = self.option("prompt").unwrap_or("> ").replace('#', &self.prompts.to_string());
-        if self.has("prompt-on-stderr") { eprint!("{prompt}") } else { self.write(&prompt) }
+        if self.has("prompt-on-stderr") {
+            eprint!("{prompt}");
+        } else if self.has("joins-outputs") {
+            print!("{prompt}");
+        } else {
+            self.write(&prompt);
+        }
     }
 
     fn echo(&self, line: &str) {
@@ -82,6 +92,7 @@ impl Mock {
             if at_end || FE.syntax.is_complete(&pending) {
                 self.answer(&std::mem::take(&mut pending));
                 if at_end {
+                    eprint!("{}", self.option("stderr-farewell").unwrap_or(""));
                     return self.write(self.option("farewell").unwrap_or(""));
                 }
                 self.prompt();
@@ -117,7 +128,16 @@ impl Mock {
 
     fn report(&self, message: &str) {
         let line = format!("{}{message}\n", self.option("error-prefix").unwrap_or("error: "));
-        if self.has("errors-on-stdout") { self.write(&line) } else { eprintln!("{line}=> a trace") }
+        if self.has("errors-on-stdout") {
+            self.write(&(line + self.option("after-error").unwrap_or("")));
+        } else if self.has("joins-outputs") {
+            let unbuffered = io::stdout().as_fd().try_clone_to_owned().unwrap();
+            writeln!(std::fs::File::from(unbuffered), "{line}=> a trace").unwrap();
+        } else if self.has("errors-come-late") {
+            self.held_back.borrow_mut().push_str(&line);
+        } else if !(self.has("overlooks-the-end") && message.contains("unclosed")) {
+            eprintln!("{line}=> a trace");
+        }
     }
 
     fn answer(&mut self, form: &str) {
@@ -144,16 +164,20 @@ impl Mock {
             self.report("unclosed list");
             exit(1);
         }
+        let mut status = 0;
         for form in FE.syntax.forms(&source) {
             let (text, error) = self.eval(form);
             self.write(if error.is_some() { &text } else { text.strip_suffix("nil\n").unwrap() });
             if let Some(message) = error {
                 self.report(&message);
                 if !self.has("carries-on") {
-                    exit(1);
+                    status = 1;
+                    break;
                 }
             }
         }
+        self.write(self.option("farewell").unwrap_or(""));
+        exit(status);
     }
 
     fn protocol(&mut self) {

@@ -20,6 +20,9 @@ pub(crate) const CASES: Cases = cases![
     a_repl_need_not_flush_on_a_pipe,
     errors_are_found_wherever_they_go,
     inputs_sent_at_once_are_repeated_if_there_is_doubt,
+    a_trace_is_dropped_but_going_on_after_an_error_shows,
+    a_goodbye_is_no_error,
+    late_errors_are_refused,
     a_warning_is_no_error,
     a_limit_is_inconclusive,
     a_grandchild_neither_hangs_us_nor_survives,
@@ -130,6 +133,8 @@ fn a_repl_need_not_flush_on_a_pipe() {
 fn errors_are_found_wherever_they_go() {
     assert_exact(&["errors-on-stdout"]);
     assert_exact(&["errors-on-stdout", "error-prefix=TypeError: "]);
+    assert_exact(&["errors-on-stdout", "error-prefix=\x1b[31merror:\x1b[0m "]);
+    assert_exact(&["joins-outputs"]);
     assert_exact(&["error-prefix="]);
     assert_exact(&["error-prefix=", "prompt-on-stderr"]);
 
@@ -137,6 +142,25 @@ fn errors_are_found_wherever_they_go() {
     unusual.error_pattern = Some(r"\*\*\*".parse().unwrap());
     let (inputs, outcomes) = awkward_steps();
     assert_eq!(unusual.connect().unwrap().run(&inputs).unwrap(), outcomes);
+}
+
+fn a_trace_is_dropped_but_going_on_after_an_error_shows() {
+    for trace in ["=> (f)\n", "  at f\n\n", "Backtrace:\n#0 in f\n"] {
+        assert_exact(&["errors-on-stdout", &format!("after-error={trace}")]);
+    }
+    let goes_on = connect(Driver::Repl, &["errors-on-stdout", "after-error=nil\n"]);
+    let blocks = ["> (car 1)\nerror: any", "> '(\"no error: fine\")\n(\"no error: fine\")"];
+    assert_eq!(verdicts(&goes_on, &blocks), ["failed", "passed"]);
+}
+
+fn a_goodbye_is_no_error() {
+    let quirks = ["error-prefix=", "stderr-farewell=Bye!\n", "overlooks-the-end"];
+    assert_exact(&quirks[..2]);
+    assert_eq!(last_ending(&connect(Driver::Repl, &quirks), &["(1 2"]), Ending::Value);
+}
+
+fn late_errors_are_refused() {
+    assert!(refusal(external(Driver::Repl, &["errors-come-late"])).contains("2>&1"));
 }
 
 fn a_warning_is_no_error() {

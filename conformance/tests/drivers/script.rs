@@ -23,6 +23,8 @@ fn steps_after_an_error_are_unobserved() {
         &["file={}"],
         &["crlf"],
         &["errors-on-stdout"],
+        &["farewell=Bye!\n"],
+        &["farewell=Bye!\n", "errors-on-stdout"],
         &["carries-on"],
         &["reads-all-first"],
     ] {

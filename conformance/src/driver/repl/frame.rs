@@ -20,6 +20,8 @@ pub(super) struct Frame {
     pub(super) before_marker: String,
     /// What is written around the error when the input ends within a form: prompts, or a goodbye.
     pub(super) farewell: String,
+    /// What is written to standard error when the input ends, whether within a form or not.
+    pub(super) stderr_farewell: String,
 }
 
 impl Frame {
@@ -35,14 +37,14 @@ impl Frame {
         if marker_follows {
             text = self.strip_end(text, &self.before_marker).unwrap_or(text);
         }
-        self.without_value_sign(self.after_input(input, text))
+        self.without_value_sign(&self.without_prompts(input, text))
     }
 
     /// What follows an input that has no line end, because the end of the file came next.
     pub(super) fn last_text(&self, input: &str, raw: &str) -> String {
         let text = self.clean(raw);
         if !self.echo {
-            return self.after_input(input, &text).to_owned();
+            return self.without_prompts(input, &text);
         }
         after_echo(&text, input).unwrap_or(&text).to_owned()
     }
@@ -51,14 +53,20 @@ impl Frame {
         self.strip_end(text, &self.farewell).unwrap_or(text).to_owned()
     }
 
-    fn after_input<'a>(&self, input: &str, text: &'a str) -> &'a str {
+    /// `text` without the prompts for `input`, and without its echo.
+    fn without_prompts<'a>(&self, input: &str, text: &'a str) -> String {
         if self.echo {
             let next_line = |rest: &'a str| rest.split_once('\n').map_or("", |(_, next)| next);
             let after_line = |text, line| after_echo(text, line).map_or(text, next_line);
-            return input.split('\n').fold(text, after_line);
+            return input.split('\n').fold(text, after_line).to_owned();
         }
+        // Where both outputs are joined, an error overtakes a prompt that waits in a buffer.
+        let is_overtaken = self.strip_start(text, &self.prompt).is_none();
+        let last_line = text.rfind('\n').map_or(0, |end| end + 1);
+        let (error, text) = text.split_at(if is_overtaken { last_line } else { 0 });
         let text = self.strip_start(text, &self.prompt).unwrap_or(text);
-        input.matches('\n').fold(text, |text, _| self.strip_line_prompt(text).unwrap_or(text))
+        let lines = input.matches('\n');
+        error.to_owned() + lines.fold(text, |text, _| self.strip_line_prompt(text).unwrap_or(text))
     }
 
     fn strip_line_prompt<'a>(&self, text: &'a str) -> Option<&'a str> {

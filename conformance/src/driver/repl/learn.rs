@@ -13,6 +13,9 @@ const ADVICE: &str = "The repl driver needs a command that reads forms from stan
     writes each value on a line.\nGive the arguments that start its REPL. If it only runs files, \
     try `--driver script`.";
 
+const LATE_ADVICE: &str = "Something holds back its standard error, such as a filter, a container \
+    or a buffer.\nJoin it to standard output where the interpreter starts: `sh -c 'COMMAND 2>&1'`.";
+
 /// A sum over two lines, and its value.
 const TWO_LINES: (&str, &str) = ("(+ 4000\n242)", "4242");
 
@@ -24,9 +27,8 @@ impl Repl {
         let mut errors = ErrorStyle::new(&external, &routine);
 
         learn_prompts(&mut prober, &mut frame)?;
-        for form in external.dialect.failing_forms {
-            errors.learn(&prober.ask(Some(form))?.stderr);
-        }
+        frame.stderr_farewell = errors.unusual(&prober.session()?.leave()?).to_owned();
+        learn_errors(&mut prober, &frame, &mut errors)?;
         let last = prober.session()?.finish("(")?;
         frame.farewell = errors.outcome(frame.last_text("(", &last.stdout), &last.stderr).text;
         drop(prober);
@@ -112,6 +114,36 @@ fn learn_prompts(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), Setup
     frame.line_prompts =
         line_prompts.filter(|extra| extra == prompt || !extra.contains('\n')).collect();
     (frame.prompt, frame.value_sign) = (prompt.to_owned(), value_sign.to_owned());
+    Ok(())
+}
+
+/// An error that arrives after the marker would be put on a later step. That is a race, so it is
+/// given several chances to show.
+fn learn_errors(
+    prober: &mut Prober<'_>,
+    frame: &Frame,
+    errors: &mut ErrorStyle,
+) -> Result<(), SetupError> {
+    const TRIES: usize = 16;
+    for form in prober.external.dialect.failing_forms {
+        for _ in 0..TRIES {
+            let Exchange { stdout, stderr, halt } = prober.ask(Some(form))?;
+            let text = frame.text(form, &stdout, true);
+            let is_silent = halt.is_none() && errors.is_silent(&text, &stderr);
+            let lines = |text: &str| text.matches('\n').count();
+            if is_silent
+                && lines(errors.unusual(&prober.session()?.leave()?))
+                    > lines(&frame.stderr_farewell)
+            {
+                let problem = "reports an error only after it has answered the next input";
+                return Err(prober.external.unsuitable(problem, LATE_ADVICE));
+            }
+            errors.learn(&text, &stderr);
+            if halt.is_some() || errors.is_silent("", &stderr) {
+                break;
+            }
+        }
+    }
     Ok(())
 }
 

@@ -45,7 +45,7 @@ impl Implementation for Repl {
                     Ending::Unobserved("an incomplete input ended the REPL".to_owned()),
                 )
             } else if syntax.is_complete(form) {
-                self.outcome(form, session.exchange(form)?)
+                self.answer(form, &mut session)?
             } else {
                 self.last_outcome(form, session.finish(form)?)
             })
@@ -54,6 +54,19 @@ impl Implementation for Repl {
 }
 
 impl Repl {
+    fn answer(&self, form: &str, session: &mut Session<'_>) -> Result<Outcome, SetupError> {
+        let mut exchange = session.exchange(form)?;
+        let text = self.frame.text(form, &exchange.stdout, true);
+        // With neither a value nor an error, the error may still be on its way.
+        if exchange.halt.is_none()
+            && !text.ends_with('\n')
+            && self.errors.is_silent(&text, &exchange.stderr)
+        {
+            exchange.stderr += &session.await_stderr()?;
+        }
+        Ok(self.outcome(form, exchange))
+    }
+
     fn outcome(&self, input: &str, exchange: Exchange) -> Outcome {
         let Exchange { stdout, stderr, halt } = exchange;
         let text = self.frame.text(input, &stdout, halt.is_none());
@@ -73,8 +86,9 @@ impl Repl {
         if exchange.halt.and_then(Halt::exit_code).is_none() {
             return self.outcome(input, exchange);
         }
-        let outcome =
-            self.errors.outcome(self.frame.last_text(input, &exchange.stdout), &exchange.stderr);
+        let stderr = self.errors.unusual(&exchange.stderr);
+        let stderr = stderr.strip_suffix(&self.frame.stderr_farewell).unwrap_or(stderr);
+        let outcome = self.errors.outcome(self.frame.last_text(input, &exchange.stdout), stderr);
         Outcome::new(self.frame.without_farewell(&outcome.text), outcome.ending)
     }
 }

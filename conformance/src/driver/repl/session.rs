@@ -66,6 +66,19 @@ impl<'a> Session<'a> {
         Ok(self.remains(halt))
     }
 
+    /// What comes on standard error within a moment.
+    pub(super) fn await_stderr(&mut self) -> Result<String, SetupError> {
+        self.process.read(Duration::from_millis(50))?;
+        Ok(self.process.take_stderr())
+    }
+
+    /// Ends the input between two forms, and returns what then comes on standard error.
+    pub(super) fn leave(&mut self) -> Result<String, SetupError> {
+        self.process.close_input();
+        let halt = self.process.wait_for_end(self.external.timeout.min(Duration::from_secs(1)))?;
+        Ok(self.remains(halt).stderr)
+    }
+
     fn remains(&mut self, halt: Halt) -> Exchange {
         self.is_open = false;
         let stdout = String::from_utf8_lossy(&self.process.take_stdout(usize::MAX)).into();
