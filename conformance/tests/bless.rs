@@ -61,6 +61,25 @@ fn a_remark_outlives_its_line() {
 }
 
 #[test]
+fn what_stands_between_steps_stays() {
+    for document in [
+        "```\n> (list 1 2)\nRESULT  ;; a list\n\n;; now add\n> (+ 1 2)\n3\n```",
+        "```\nfe > (list 1 2)\nRESULT\n> (+ 2 2)\n4\n```",
+        "```\n> 1\n1\n  > (list 1 2)\n  RESULT\n```",
+        "!!! note\n\n    ```lisp\n    > (list 1 2)\n    RESULT\n    ```\n",
+    ] {
+        let [old, new] = ["(1 3)", "(1 2)"].map(|result| document.replace("RESULT", result));
+        assert_eq!(blessed("a.md", &old), new);
+    }
+    for line in ["; now add", "  > 2"] {
+        let (_folder, path) = file("a.md", format!("```\n> 1\n1\n{line}\n```"));
+        let blessing = prepare(&path).unwrap();
+        assert_eq!(blessing.changed, 0);
+        assert!(blessing.unrecorded[0].message.contains("would be lost"));
+    }
+}
+
+#[test]
 fn the_fence_grows_around_backticks() {
     assert_eq!(blessed("a.md", "```fe\n> \"```\"\n```\n"), "````fe\n> \"```\"\n```\n````\n");
 }
@@ -135,7 +154,7 @@ fn writing_loses_nothing() {
 
 /// A step whose output is full of what the notation gives meaning to, with a wrong result.
 fn step() -> impl Strategy<Value = Vec<String>> {
-    let piece = r"a|a| |\\n|\\n|\\t|\\r|\\\\|> |>|fe > |```|~~~~|;;| ;; |\[\.\.\]|error: |exit: 1|exactly: |unspecified: |\| |\(|=> |é|\u{a0}";
+    let piece = r"a|a| |\\n|\\n|\\t|\\r|\\\\|> |>|>\(|fe > |```|~~~~|;;| ;; |\[\.\.\]|error: |exit: 1|exactly: |unspecified: |\| |\(|=> |é|\u{a0}";
     let text = prop::collection::vec(piece, 0..5).prop_map(|pieces| pieces.concat());
     let input = (text, 0..4).prop_map(|(text, shape)| match shape {
         0 => format!("> \"{text}\""),

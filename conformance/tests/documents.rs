@@ -2,8 +2,8 @@
 
 use lispec_conformance::dialect::{FE, NONE};
 use lispec_conformance::{
-    Check, Document, Errors, Implementation, Outcome, Reading, Report, Role, SetupError, Suite,
-    Verdict,
+    Check, Document, Ending, Errors, Implementation, Outcome, Reading, Report, Role, SetupError,
+    Suite, Verdict,
 };
 
 fn parse(name: &str, text: &str) -> Document {
@@ -54,10 +54,11 @@ fn blocks_are_found_wherever_they_stand_with_their_lines() {
 }
 
 #[test]
-fn other_languages_and_quotes_are_no_examples() {
+fn other_languages_and_quotes_do_not_run_but_a_call_in_them_is_counted() {
     let text =
         "```sh\n> (cd x)\n```\n```c\n> 1\n```\n\n> (a quote)\n> goes on\n\n```ruby\n> 1\n```";
-    assert!(parse("a.md", text).examples.is_empty());
+    assert_eq!((steps("a.md", text), verdicts("a.md", text)), (vec![], vec!["skipped"; 2]));
+    assert_eq!(verdicts("a.txt", "> (+ 1 2)\n9\n\n```\n> 1\n1\n```"), ["skipped", "passed"]);
     assert_eq!(steps("a.md", "```my-language\n> (f)\n1\n```"), [(2, "(f)".to_owned())]);
     let foreign = parse("a.md", "```amalgam\n> 1\n1\n```");
     assert_eq!(foreign.examples[0].role, Role::Skip("it needs --dialect amalgam".to_owned()));
@@ -80,7 +81,25 @@ fn restructured_text_has_directives_and_literal_blocks() {
     let text = "Title\n=====\n\n.. code-block:: lisp\n   :linenos:\n\n   > (= x 1)\n   nil\n\n   > x\n   1\n\n\
         Prose::\n\n  > (+ x 1)\n  2\n\n.. code:: sh\n\n   > (no)\n\n.. note::\n\n   .. lispec: skip\n\n   .. code::\n\n      > 0\n      1\n";
     assert_eq!(steps("a.rst", text).iter().map(|step| step.0).collect::<Vec<_>>(), [7, 10, 15]);
-    assert_eq!(verdicts("a.rst", text), ["passed", "passed", "skipped"]);
+    assert_eq!(verdicts("a.rst", text), ["passed", "passed", "skipped", "skipped"]);
+    let wrapped = ".. code:: lisp\n   :caption: one\n      two\n\n   > 1\n   2\n";
+    assert_eq!(verdicts("a.rst", wrapped), ["failed"]);
+    let marked = ".. lispec: skip\n\n.. parsed-literal::\n\n   > 1\n\nThen::\n\n   > 1\n   2\n";
+    assert_eq!(verdicts("a.rst", marked), ["skipped", "failed"]);
+}
+
+#[test]
+fn fences_are_found_in_indented_content() {
+    let text = "!!! note\n\n    Prose.\n\n    ```lisp\n    > 1\n    1\n    ```\n\n    ```sh\n    > 2\n    ```\n    ~~~\n    > 3\n    4\n    ~~~\n";
+    assert_eq!(steps("a.md", text), [(6, "1".to_owned()), (14, "3".to_owned())]);
+    assert_eq!(verdicts("a.md", text), ["passed", "failed"]);
+}
+
+#[test]
+fn a_call_after_a_prompt_is_an_input_however_it_is_spaced() {
+    let text = "```\n>(+ 1 1)\n2\nfe > (+ 1 2)\n3\n  > (list 1\n    2)\n  (1 2)\n> 5\n5\n```";
+    assert_eq!(steps("a.md", text).iter().map(|step| step.0).collect::<Vec<_>>(), [2, 4, 6, 9]);
+    assert_eq!(verdicts("a.md", text), ["passed"]);
 }
 
 #[test]
@@ -97,6 +116,8 @@ fn nothing_but_the_whole_text_matches() {
     for wrong in ["123\n", "1", "1 \n", "1\n\n", "1\n1\n", ""] {
         assert!(!accepts("1", Outcome::value(wrong)), "{wrong:?}");
     }
+    assert!(accepts("unspecified: why", Outcome::new("", Ending::Exit(1))));
+    assert!(!accepts("unspecified: why", Outcome::new("", Ending::Exit(139))));
     assert!(!accepts("1", Outcome::error("1\n", "")));
     assert!(!accepts("error: x", Outcome::value("error: x\n")));
     assert!(!accepts("error: x\nnil", Outcome::error("", "x")));
@@ -108,6 +129,7 @@ fn nothing_but_the_whole_text_matches() {
 fn a_remark_is_no_output_but_output_may_look_like_one() {
     assert!(accepts("nil  ;; why\n     ;; and more", Outcome::value("nil\n")));
     assert!(accepts("error: x  ;; why\n          ;; more", Outcome::error("", "x")));
+    assert!(accepts("1\n\n;; next\n", Outcome::value("1\n")));
     assert!(accepts("a ;; b", Outcome::value("a ;; b\n")));
     assert!(accepts("a ;; b ;; why", Outcome::value("a ;; b\n")));
     assert!(!accepts("a ;; b", Outcome::value("a ;; c\n")));
@@ -154,6 +176,8 @@ fn a_block_without_prompts_runs_only_on_request() {
     let report = check_with(&Check::default(), Document::parse("a.md", text, &reading));
     assert_eq!((report.steps().passed, report.steps().failed), (2, 1));
     assert!(report.to_string().contains("a.md:5"));
+    let before_a_prompt = Document::parse("a.md", "```\n(= x 5)\n> x\n5\n```", &reading);
+    assert_eq!(check_with(&Check::default(), before_a_prompt).steps().passed, 2);
     let unclosed = Document::parse("a.md", "```\n1\n(list 1\n```", &reading);
     assert_eq!(unclosed.errors[0].line, Some(3));
 }

@@ -23,7 +23,7 @@ pub struct Finding {
 
 impl Difference {
     /// A Markdown document whose one example is the program, with the reference's results.
-    pub fn transcript(&self, dialect: &Dialect, title: &str) -> String {
+    pub fn transcript(&self, dialect: &'static Dialect, title: &str) -> String {
         let example =
             write_transcript(dialect, self.program.inputs().into_iter().zip(&self.expected));
         let diff = self.expected.last().map(|last| outcome_diff(last, &self.actual, false));
@@ -39,7 +39,7 @@ impl Difference {
 impl Finding {
     /// Writes the transcript into `folder`, under a name that depends on the program alone, so
     /// that no other finding is ever overwritten.
-    pub fn save(&self, dialect: &Dialect, folder: &Path) -> Result<PathBuf, FileError> {
+    pub fn save(&self, dialect: &'static Dialect, folder: &Path) -> Result<PathBuf, FileError> {
         let program = self.difference.program.to_string();
         let hash = program.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
             (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use similar::TextDiff;
 
+use crate::document::prompt_of;
 use crate::file::{TextFile, write_atomically};
 use crate::suite::find_documents;
 use crate::text::{self, printable};
@@ -25,9 +26,12 @@ pub struct Blessing {
     pub path: PathBuf,
     /// How many steps were judged.
     pub judged: usize,
+    /// How many steps were never reached, or not observed. They stay as they are.
+    pub unobserved: usize,
     /// How many results change.
     pub changed: usize,
-    /// Failing steps that stay as they are, because a crash or a limit is no result to record.
+    /// Failing steps that stay as they are, because a crash or a limit is no result to record, or
+    /// because something of the author's would be lost.
     pub unrecorded: Vec<FileError>,
     file: TextFile,
     content: String,
@@ -76,7 +80,7 @@ impl Blessing {
                         rewritten; put the examples in fenced blocks";
                     return Err(FileError::at(&path, step.line, message));
                 }
-                match recordable(step, judged.outcome.as_ref()) {
+                match recordable(step, judged.outcome.as_ref(), reading) {
                     Ok(outcome) => {
                         let can_hold = |text: &str| file.can_hold(text);
                         let fresh = expected::write_outcome(outcome, &reading.prompts(), can_hold);
@@ -92,8 +96,9 @@ impl Blessing {
         }
         let content = editor.finish();
         let steps = results.iter().flat_map(|result| &result.steps);
-        let judged = steps.filter(|step| step.outcome.is_some()).count();
-        Ok(Self { path, judged, changed, unrecorded, file, content })
+        let unobserved = steps.clone().filter(|step| step.verdict.reason().is_some()).count();
+        let judged = steps.count() - unobserved;
+        Ok(Self { path, judged, unobserved, changed, unrecorded, file, content })
     }
 
     /// The change as a unified diff, safe to show on a terminal.
@@ -120,12 +125,30 @@ impl Blessing {
     }
 }
 
-fn recordable<'a>(step: &Step, outcome: Option<&'a Outcome>) -> Result<&'a Outcome, String> {
+fn recordable<'a>(
+    step: &Step,
+    outcome: Option<&'a Outcome>,
+    reading: &Reading,
+) -> Result<&'a Outcome, String> {
     let Some(outcome) = outcome else { return Err("not recorded: never reached".to_owned()) };
     let ending = expected::ending_line(&outcome.ending).unwrap_or_default();
+    if let Some(line) = at_risk(step, outcome, &reading.prompts()) {
+        return Err(format!(
+            "not recorded: `{line}` would be lost; mend it if it is an input or a remark (which \
+             begins with `;;`), and else remove it"
+        ));
+    }
     match outcome.ending {
         _ if step.width == 0 => Err(format!("not recorded: a form without a prompt gave {ending}")),
         Ending::Value | Ending::Error(_) | Ending::Exit(_) => Ok(outcome),
         _ => Err(format!("not recorded: {ending}")),
     }
+}
+
+/// A line of the old result that is no output, and looks like an input or a comment.
+fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &[&str]) -> Option<&'a str> {
+    let lines = step.expected.lines.iter().map(|line| line.trim());
+    lines.filter(|line| !outcome.text.contains(line)).find(|line| {
+        prompt_of(line, prompts).is_some() || (line.starts_with(';') && !expected::is_remark(line))
+    })
 }

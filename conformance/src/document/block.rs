@@ -1,5 +1,6 @@
 //! A block of code, whatever format it was found in, and whether it is meant for us.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Rule;
@@ -52,19 +53,22 @@ impl Mark {
 }
 
 impl Block<'_> {
-    /// The first of `prompts` to begin a line.
-    pub(super) fn prompt<'p>(&self, prompts: &[&'p str]) -> Option<&'p str> {
-        self.lines.iter().find_map(|line| prompt_of(line, prompts))
+    /// The index of the first line that begins an input, and its prompt.
+    pub(super) fn first_input<'p>(&self, prompts: &[&'p str]) -> Option<(usize, &'p str)> {
+        let prompt = |line| prompt_of(line, prompts).or_else(|| prompt_of_call(line, prompts));
+        (0..).zip(&self.lines).find_map(|(index, line)| Some((index, prompt(line)?)))
+    }
+
+    /// The numbers of its lines.
+    pub(super) fn extent(&self) -> Range<usize> {
+        self.first_line..self.first_line + self.lines.len()
     }
 
     /// A tag that we have never heard of may name the author's own Lisp, so the content decides.
     pub(super) fn is_lisp(&self, prompts: &[&str]) -> bool {
         let tag = self.tag.as_str();
         let is_in = |tags: &str| tags.split(' ').any(|listed| listed == tag);
-        let starts_a_call = |line: &&str| {
-            let mut inputs = prompts.iter().filter_map(|prompt| after(line.trim_start(), prompt));
-            inputs.any(|input| input.starts_with('('))
-        };
+        let starts_a_call = |line: &&str| prompt_of_call(line, prompts).is_some();
         tag.is_empty()
             || tag.contains("lisp")
             || is_in(LISP_TAGS)
@@ -79,8 +83,17 @@ impl Block<'_> {
     }
 }
 
-fn prompt_of<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
+pub(crate) fn prompt_of<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
     prompts.iter().copied().find(|prompt| after(line.trim_start(), prompt).is_some())
+}
+
+/// The prompt before a call. Such a line is an input however it is indented or spaced.
+pub(crate) fn prompt_of_call<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
+    let is_before_call = |prompt: &&str| {
+        after(line.trim_start(), prompt.trim_end())
+            .is_some_and(|rest| rest.trim_start().starts_with('('))
+    };
+    prompts.iter().copied().find(is_before_call)
 }
 
 /// What follows `prefix` in `line`, where a no-break space counts as a space.

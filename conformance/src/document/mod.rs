@@ -1,10 +1,12 @@
 //! Reading documents: from text to blocks, and from blocks to examples.
 
 mod block;
+mod examples;
 mod markdown;
 mod rst;
 mod transcript;
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -12,7 +14,9 @@ use std::sync::Arc;
 use crate::dialect::{self, Dialect};
 use crate::expected::Expected;
 use crate::{FileError, text};
-use block::{Block, Mark};
+use block::Block;
+pub(crate) use block::{prompt_of, prompt_of_call};
+use examples::{example, strays};
 pub use transcript::write_transcript;
 
 /// Where a rule comes from.
@@ -173,25 +177,17 @@ impl Document {
     pub fn parse(file: &str, text: &str, reading: &Reading) -> Self {
         let mut document = Self { file: file.to_owned(), ..Self::default() };
         let lines: Vec<&str> = text::lines(text).map(|(line, _)| line).collect();
-        let has_fence = || lines.iter().any(|line| markdown::fence(line.trim_start()).is_some());
-        let extension = Path::new(file).extension().unwrap_or_default().to_ascii_lowercase();
-        let blocks = match extension.to_str() {
-            Some("md" | "markdown" | "mdx") => markdown::blocks(&lines, &mut document),
-            Some("rst" | "rest") => rst::blocks(&lines, &mut document),
-            _ if rst::has_code_directive(&lines) => rst::blocks(&lines, &mut document),
-            _ if has_fence() && lines.iter().any(|line| line.contains("```")) => {
-                markdown::blocks(&lines, &mut document)
-            }
-            _ => block::in_plain_text(&lines, &reading.prompts()),
-        };
-        let mut count = 0;
+        let blocks = document.blocks(&lines, &reading.prompts());
+        let strays = strays(&lines, &blocks, &reading.prompts());
+        let mut blocks: Vec<Block<'_>> = blocks.into_iter().chain(strays).collect();
+        blocks.sort_by_key(|block| block.first_line);
+        let mut counts: HashMap<String, usize> = HashMap::new();
         for block in blocks {
             match example(file, block, reading) {
                 Ok(Some(mut example)) => {
-                    let previous = document.examples.last().and_then(|last| last.rule.as_ref());
                     if let Some(rule) = &example.rule {
-                        let same = previous.is_some_and(|previous| Arc::ptr_eq(previous, rule));
-                        count = if same { count + 1 } else { 1 };
+                        let count = counts.entry(rule.id.clone()).or_default();
+                        *count += 1;
                         example.name = format!("{}#{count}", rule.id);
                     }
                     document.examples.push(Arc::new(example));
@@ -204,6 +200,21 @@ impl Document {
         document
     }
 
+    /// The blocks that are meant for us.
+    fn blocks<'a>(&mut self, lines: &[&'a str], prompts: &[&str]) -> Vec<Block<'a>> {
+        let has_fence = |line: &&str| line.trim_start().starts_with("```");
+        let extension = Path::new(&self.file).extension().unwrap_or_default().to_ascii_lowercase();
+        let mut blocks = match extension.to_str() {
+            Some("md" | "markdown" | "mdx") => markdown::blocks(lines, prompts, self),
+            Some("rst" | "rest") => rst::blocks(lines, self),
+            _ if rst::has_code_directive(lines) => rst::blocks(lines, self),
+            _ if lines.iter().any(has_fence) => markdown::blocks(lines, prompts, self),
+            _ => block::in_plain_text(lines, prompts),
+        };
+        blocks.retain(|block| block.mark.is_some() || block.is_lisp(prompts));
+        blocks
+    }
+
     pub(crate) fn unreadable(error: FileError) -> Self {
         Self { file: error.file.clone(), errors: vec![error], ..Self::default() }
     }
@@ -211,35 +222,4 @@ impl Document {
     fn fault(&mut self, line: usize, message: impl std::fmt::Display) {
         self.errors.push(FileError::at(&self.file, line, message));
     }
-}
-
-/// The example in a block, unless the block is in another language.
-fn example(file: &str, block: Block<'_>, reading: &Reading) -> Result<Option<Example>, FileError> {
-    let prompts = reading.prompts();
-    if block.mark.is_none() && !block.is_lisp(&prompts) {
-        return Ok(None);
-    }
-    let prompt = block.prompt(&prompts);
-    let role = match (&block.mark, block.other_dialect(reading.dialect)) {
-        (Some(Mark::Skip(reason)), _) => Role::Skip(reason.clone()),
-        (_, Some(name)) => Role::Skip(format!("it needs --dialect {name}")),
-        (Some(Mark::Setup), _) => Role::Setup,
-        _ if prompt.is_none() && !reading.run_unprompted => {
-            Role::Skip("it has no prompt; --run-unprompted runs it".to_owned())
-        }
-        _ => Role::Test,
-    };
-    let syntax = reading.dialect.syntax();
-    let steps = match (&role, prompt) {
-        (Role::Skip(_), _) => Ok(Vec::new()),
-        (_, Some(prompt)) => transcript::steps(&block, prompt, syntax),
-        (_, None) => transcript::unprompted_steps(&block, syntax),
-    }
-    .map_err(|(line, message)| FileError::at(file, line, message))?;
-    if steps.is_empty() && !matches!(role, Role::Skip(_)) {
-        return Ok(None);
-    }
-    let line = steps.first().map_or(block.first_line, |step| step.line);
-    let (name, file) = (format!("{file}:{line}"), file.to_owned());
-    Ok(Some(Example { name, file, line, rule: block.rule, role, steps, fences: block.fences }))
 }

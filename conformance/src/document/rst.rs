@@ -6,7 +6,8 @@ use super::block::{Block, Mark, after, dedent, indentation};
 /// The language after a directive that introduces code.
 fn code_directive(line: &str) -> Option<&str> {
     let (name, language) = after(line.trim_start(), "..")?.split_once("::")?;
-    matches!(name.trim(), "code" | "code-block" | "sourcecode").then(|| language.trim())
+    matches!(name.trim(), "code" | "code-block" | "sourcecode" | "parsed-literal")
+        .then(|| language.trim())
 }
 
 pub(super) fn has_code_directive(lines: &[&str]) -> bool {
@@ -34,8 +35,12 @@ pub(super) fn blocks<'a>(lines: &[&'a str], document: &mut Document) -> Vec<Bloc
             continue;
         }
 
-        let is_option = |line: &&&str| directive.is_some() && line.trim_start().starts_with(':');
-        number += lines[number..].iter().take_while(is_option).count();
+        if directive.is_some() && lines.get(number).is_some_and(|line| is_option(line)) {
+            let margin = indentation(lines[number]);
+            let goes_on =
+                |line: &&&str| is_option(line) || (indentation(line) > margin && !is_blank(line));
+            number += lines[number..].iter().take_while(goes_on).count();
+        }
         number += lines[number..].iter().take_while(|line| is_blank(line)).count();
         let body = indented_body(&lines[number..], indentation(line));
         if !body.is_empty() {
@@ -58,6 +63,10 @@ fn indented_body<'a>(lines: &[&'a str], outer: usize) -> Vec<&'a str> {
     let mut body: Vec<&str> = inside.map(|line| dedent(line, margin)).collect();
     while body.pop_if(|line| is_blank(line)).is_some() {}
     body
+}
+
+fn is_option(line: &str) -> bool {
+    line.trim_start().starts_with(':')
 }
 
 fn is_blank(line: &str) -> bool {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use lispec_reference::{Scanner, Syntax};
 
-use super::Step;
-use super::block::{Block, after, dedent, indentation};
+use super::block::{Block, after, dedent, indentation, prompt_of_call};
+use super::{Reading, Step};
 use crate::expected::{self, Expected, Notation};
 use crate::text::{NO_BREAK_SPACE, is_invisible};
 use crate::{Dialect, Outcome};
@@ -15,10 +15,14 @@ type Fault = (usize, String);
 
 const NEVER_BALANCES: &str = "this input never balances: a bracket or a string is still open";
 
-pub(super) fn steps(block: &Block<'_>, prompt: &str, syntax: Syntax) -> Result<Vec<Step>, Fault> {
-    let is_prompt = |line: &&str| after(line.trim_start(), prompt).is_some();
-    let mut next = block.lines.iter().position(is_prompt).unwrap_or(block.lines.len());
-    let margin = block.lines.get(next).map_or(0, |line| indentation(line));
+/// The steps from the line at `start` on, which begins with `prompt`.
+pub(super) fn steps(
+    block: &Block<'_>,
+    (start, prompt): (usize, &str),
+    prompts: &[&str],
+    syntax: Syntax,
+) -> Result<Vec<Step>, Fault> {
+    let margin = indentation(block.lines[start]);
     let lines: Vec<&str> = block.lines.iter().map(|line| dedent(line, margin)).collect();
     let notation = match (block.open_ended, &block.rule) {
         (true, _) => Notation::OpenEnded,
@@ -27,8 +31,10 @@ pub(super) fn steps(block: &Block<'_>, prompt: &str, syntax: Syntax) -> Result<V
     };
 
     let mut steps: Vec<Step> = Vec::new();
-    while let Some(first) = lines.get(next).and_then(|line| after(line, prompt)) {
-        let (line, width) = (block.first_line + next, lines[next].len());
+    let mut next = start;
+    while let Some(first) = lines.get(next).and_then(|line| input_on(line, prompt, prompts)) {
+        let (line, indent) = (block.first_line + next, indentation(lines[next]));
+        let width = dedent(lines[next], indent).len();
         if let Some(last) = steps.last().filter(|last| !syntax.is_complete(&last.input)) {
             return Err((
                 last.line,
@@ -41,10 +47,12 @@ pub(super) fn steps(block: &Block<'_>, prompt: &str, syntax: Syntax) -> Result<V
                 .ok_or_else(|| (line, NEVER_BALANCES.to_owned()))?,
         };
         let start = next + length;
-        let count = lines[start..].iter().take_while(|line| after(line, prompt).is_none()).count();
-        next = start + count;
+        let results =
+            lines[start..].iter().take_while(|line| input_on(line, prompt, prompts).is_none());
+        let results: Vec<&str> = results.map(|line| dedent(line, indent)).collect();
+        next = start + results.len();
 
-        let mut shown = &lines[start..next];
+        let mut shown = results.as_slice();
         // A pasted session often ends in a waiting prompt, from which an editor took the space.
         if let [before @ .., last] = shown
             && (next == lines.len() && !before.is_empty() && *last == prompt.trim_end())
@@ -59,6 +67,14 @@ pub(super) fn steps(block: &Block<'_>, prompt: &str, syntax: Syntax) -> Result<V
         }
     }
     Ok(steps)
+}
+
+/// The start of the input on `line`, if one begins there.
+fn input_on<'a>(line: &'a str, prompt: &str, prompts: &[&str]) -> Option<&'a str> {
+    after(line, prompt).or_else(|| {
+        let prompt = prompt_of_call(line, prompts)?;
+        after(line.trim_start(), prompt.trim_end()).map(str::trim_start)
+    })
 }
 
 /// An input and the number of lines it takes, if it balances before the next prompt.
@@ -92,10 +108,14 @@ fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
     }
 }
 
-/// Each form of a block without prompts, as a step that must give some value.
-pub(super) fn unprompted_steps(block: &Block<'_>, syntax: Syntax) -> Result<Vec<Step>, Fault> {
+/// Each form in the first `count` lines, which have no prompts, as a step that must give some value.
+pub(super) fn unprompted_steps(
+    block: &Block<'_>,
+    count: usize,
+    syntax: Syntax,
+) -> Result<Vec<Step>, Fault> {
     let mut code = String::new();
-    push_code(&mut code, &block.lines.join("\n"), &mut syntax.scanner());
+    push_code(&mut code, &block.lines[..count].join("\n"), &mut syntax.scanner());
     let (mut line, mut counted) = (block.first_line, 0);
     let step = |span: Range<usize>| {
         let (start, form) = (span.start, &code[span]);
@@ -119,7 +139,7 @@ pub(super) fn unprompted_steps(block: &Block<'_>, syntax: Syntax) -> Result<Vec<
 /// assert_eq!(block, "```fe\n> (+ 1 2)\n3\n```\n");
 /// ```
 pub fn write_transcript<'a>(
-    dialect: &Dialect,
+    dialect: &'static Dialect,
     steps: impl IntoIterator<Item = (&'a str, &'a Outcome)>,
 ) -> String {
     let mut lines = Vec::new();
@@ -131,7 +151,7 @@ pub fn write_transcript<'a>(
             && !input.chars().any(is_invisible);
         let shown = if is_plain { input } else { &expected::write_exactly(input, |_| true) };
         lines.push(format!("> {shown}"));
-        lines.extend(expected::write_outcome(outcome, &["> "], |_| true));
+        lines.extend(expected::write_outcome(outcome, &Reading::new(dialect).prompts(), |_| true));
     }
     let fence = "`".repeat(expected::fence_length(&lines, '`'));
     format!("{fence}{}\n{}\n{fence}\n", dialect.name(), lines.join("\n"))

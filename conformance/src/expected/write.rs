@@ -1,6 +1,7 @@
 //! Writing an outcome in the notation, so that it reads back as itself.
 
 use super::{ERROR, EXACTLY, EXIT, REMARK, UNSPECIFIED, WILDCARD};
+use crate::document::prompt_of_call;
 use crate::text::is_invisible;
 use crate::{Ending, Outcome};
 
@@ -33,6 +34,7 @@ pub(crate) fn write_outcome(
             && ![WILDCARD, REMARK].iter().any(|sign| line.contains(sign))
             && ![EXACTLY, ERROR, EXIT, UNSPECIFIED].iter().any(|word| line.starts_with(word))
             && !prompts.iter().any(is_prompt)
+            && prompt_of_call(line, prompts).is_none()
             && can_hold(line)
     };
     let text = &outcome.text;
