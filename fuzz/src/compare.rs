@@ -29,8 +29,10 @@ pub struct Comparison {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Compared {
-    /// No difference, in all the steps that the driver could observe.
+    /// No difference.
     Same,
+    /// No difference up to a step that the driver cannot observe.
+    Unobserved,
     /// No difference up to a step that reaches a known failure.
     Known,
     /// No difference up to a step that reaches a limit, or something unspecified.
@@ -111,7 +113,7 @@ impl Comparison {
                         corners,
                     }));
                 }
-                _ => break,
+                _ => return Ok(Compared::Unobserved),
             }
         }
         Ok(otherwise)

@@ -28,6 +28,7 @@ pub(crate) struct Arguments {
 pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status {
     let settings = target.settings()?;
     let implementation = settings.connect(output::interrupt_flag()?)?;
+    target.note_if_absent();
     let (check, examples) = (runnable.check(&settings)?, &runnable.examples);
     let blessings =
         check.bless(&examples.documents, &examples.reading(&settings), &implementation)?;
@@ -55,6 +56,11 @@ pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status
                 counted(blessing.changed, "result")
             );
             output::plain(&printable(&line))?;
+        }
+        if blessing.unobserved > 0 {
+            let steps = counted(blessing.unobserved, "step");
+            let line = format!("note: {}: {steps} could not be observed", blessing.path.display());
+            output::note(printable(&line));
         }
         blessing.unrecorded.iter().for_each(output::error);
         if !blessing.unrecorded.is_empty() {

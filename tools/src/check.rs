@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use lispec_conformance::internal::{Settings, counted, printable, shell_words};
-use lispec_conformance::{Example, KnownFailures, Report, Suite};
+use lispec_conformance::{Check, Example, KnownFailures, Report, Suite};
 
 use crate::options::{FormatOption, Runnable, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, Status};
@@ -30,6 +30,7 @@ pub(crate) struct Arguments {
 pub(crate) fn main(arguments: Arguments) -> Status {
     let settings = arguments.target.settings()?;
     let suite = arguments.runnable.examples.suite(&settings)?;
+    arguments.target.note_if_absent();
     let report = run(&arguments.runnable, &suite, &settings, output::interrupt_flag()?)?;
     let rerun = |example: &Example| Some(arguments.rerun(example));
     let format = arguments.format.or(&settings);
@@ -57,6 +58,13 @@ pub(crate) fn run(
 ) -> Result<Report, Failure> {
     let check = runnable.check(settings)?;
     check.known_failures.validate(suite.dialect, Some(suite))?;
+    for filter in check.filters.iter().filter(|_| check.filters.len() > 1) {
+        let mut alone = Check::default();
+        alone.filters.push(filter.clone());
+        if !suite.examples().any(|example| alone.selects(example)) {
+            output::note(printable(&format!("warning: the filter `{filter}` matches no example")));
+        }
+    }
     let implementation = &settings.connect(interrupt)?;
     let total = suite.examples().filter(|example| check.selects(example)).count();
     let bar = ProgressBar::new(total as u64);

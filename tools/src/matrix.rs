@@ -1,5 +1,6 @@
 //! `lispec matrix`.
 
+use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -113,6 +114,10 @@ impl Arguments {
             let mut settings = given.clone();
             settings.command = Some(command);
             columns.push((name, settings.or(config.shared().clone())));
+        }
+        let mut seen = HashSet::new();
+        if let Some((name, _)) = columns.iter().find(|(name, _)| !seen.insert(name)) {
+            return Err(Failure::usage(format!("two columns are called `{name}`")));
         }
         if columns.is_empty() {
             return Err(Failure::usage(

@@ -54,6 +54,10 @@ pub(crate) fn main(Arguments { file, target }: Arguments) -> Status {
                 let message = "no difference up to a step that reaches a limit or is unspecified";
                 return Err(FileError::new(&file, message).into());
             }
+            Compared::Unobserved => {
+                let message = "no difference up to a step that the driver cannot observe";
+                return Err(FileError::new(&file, message).into());
+            }
             other => {
                 let up_to =
                     if matches!(other, Compared::Known) { " up to a known failure" } else { "" };

@@ -8,6 +8,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::diff::{LONGEST_LINE, MOST_LINES, difference};
 use super::{ExampleResult, Report, StepResult, Tally};
+use crate::expected::Want;
 use crate::text::{counted, printable, shortened};
 use crate::{Example, Step, Verdict};
 
@@ -51,10 +52,30 @@ impl Report {
         if !self.results.is_empty() {
             out += &table(&[("chapter", self.by_chapter()), ("level", self.by_level())]);
             out += &self.notes();
+            if self.misses_every_error() && rerun(&self.results[0].example).is_some() {
+                out +=
+                    "note: no expected error was matched; --error-pattern says how yours begin\n";
+            }
+            if let count @ 1.. = self.now_passing.len() {
+                let rules = counted(count, "rule");
+                _ = writeln!(out, "{BAD}known failures{BAD:#}: {rules} to take off the list");
+            }
             out += &summary("examples", self.examples());
             out += &summary("steps", self.steps());
         }
         out
+    }
+
+    /// Whether errors are expected, and it seems that the driver does not recognise them.
+    fn misses_every_error(&self) -> bool {
+        let steps =
+            self.results.iter().flat_map(|result| result.example.steps.iter().zip(&result.steps));
+        let verdicts: Vec<&Verdict> = steps
+            .filter(|(step, _)| matches!(step.expected.ending, Want::Error(_)))
+            .map(|(_, judged)| &judged.verdict)
+            .collect();
+        verdicts.iter().filter(|verdict| verdict.is_failure()).count() > 2
+            && !verdicts.contains(&&Verdict::Passed)
     }
 
     fn notes(&self) -> String {

@@ -92,7 +92,7 @@ impl Run<'_> {
                 let Some(compared) = result.transpose()? else { return Ok(()) };
                 self.summary.programs += 1;
                 match compared {
-                    Compared::Same => continue,
+                    Compared::Same | Compared::Unobserved => continue,
                     Compared::Known => self.summary.known += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
                     Compared::Differs(difference) => {

@@ -74,9 +74,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         let cannot = |error| FileError::new(folder, format!("cannot create the folder: {error}"));
         std::fs::create_dir_all(folder).map_err(cannot)?;
     }
-    if settings.command.is_none() {
-        output::note("note: with no `-- COMMAND`, the reference is compared with itself");
-    }
+    arguments.target.note_if_absent();
 
     let implementation = settings.connect(interrupt)?;
     let line = ProgressBar::new_spinner();

@@ -15,7 +15,7 @@ pub(crate) struct Examples {
     /// Documents, or folders of them [default: the dialect's specification]
     #[arg(value_name = "DOC|DIR")]
     pub(crate) documents: Vec<PathBuf>,
-    /// Only examples whose rule or file contains TEXT, or the one at FILE:LINE
+    /// Only examples whose rule or file contains TEXT, or the one that is RULE#N or at FILE:LINE
     #[arg(long, value_name = "TEXT")]
     filter: Vec<String>,
     /// Only rules of this level
@@ -37,7 +37,11 @@ impl Examples {
             prompt: self.prompt.clone(),
             ..Settings::default()
         };
-        given.or(settings.clone())
+        // What `lispec.toml` selects in the specification would leave nothing of a user's findings.
+        match self.documents.is_empty() {
+            true => given.or(settings.clone()),
+            false => given.or(Settings { filters: None, levels: None, ..settings.clone() }),
+        }
     }
 
     pub(crate) fn reading(&self, settings: &Settings) -> Reading {

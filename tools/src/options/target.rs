@@ -14,7 +14,7 @@ use lispec_fuzz::{Comparison, Generator};
 use lispec_reference::Language;
 
 use super::{one_of, seconds, unless_empty};
-use crate::output::Failure;
+use crate::output::{self, Failure};
 
 /// The language, and the file that may say which it is.
 #[derive(Args)]
@@ -109,7 +109,24 @@ impl Target {
     pub(crate) fn settings(&self) -> Result<Settings, Failure> {
         let config = self.running.context.config(self.implementation.is_some())?;
         let named = self.implementation.as_deref().map(|name| config.implementation(name));
-        Ok(self.running.given().or(named.transpose()?.unwrap_or(config.shared()).clone()))
+        let settings =
+            self.running.given().or(named.transpose()?.unwrap_or(config.shared()).clone());
+        let Running { driver, error_pattern, .. } = &self.running;
+        // An unset variable in a script must not make the reference pass in another's place.
+        let is_cut_short = std::env::args_os().next_back().is_some_and(|last| last == "--");
+        if settings.command.is_none()
+            && (is_cut_short || driver.is_some() || error_pattern.is_some())
+        {
+            return Err(Failure::usage("the command is missing; give it after `--`"));
+        }
+        Ok(settings)
+    }
+
+    /// Says so if nothing names an implementation, for the user may have forgotten to.
+    pub(crate) fn note_if_absent(&self) {
+        if self.implementation.is_none() && self.running.command.is_empty() {
+            output::note("note: with no `-- COMMAND`, the implementation is the reference");
+        }
     }
 
     /// The options that decide what an example does, as words of a command line.

@@ -185,3 +185,29 @@ fn ctrl_c_kills_the_interpreter() {
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(130));
     assert!(!kill("-0", &looping));
 }
+
+#[test]
+fn the_reference_never_stands_in_unnoticed() {
+    let folder = Folder::new();
+    folder.run(&["check", "--filter", "/if/"]).shows(0, &["the implementation is the reference"]);
+    for arguments in [&["check", "--"][..], &["fuzz", "--"], &["check", "--driver", "script"]] {
+        folder.run(arguments).shows(2, &["the command is missing"]);
+    }
+    let idle = folder.run(&["check", "--filter", "/if/", "--filter", "/iff/"]);
+    idle.shows(0, &["`/iff/` matches no example"]);
+}
+
+#[test]
+fn errors_that_are_never_recognised_bring_a_hint() {
+    let deaf = format!("'{LISPEC}' repl 2>/dev/null");
+    let ran = Folder::new().run(&["check", "--filter", "/error/", "--", "sh", "-c", &deaf]);
+    ran.shows(1, &["--error-pattern"]);
+}
+
+#[test]
+fn what_a_script_cannot_show_is_no_all_clear() {
+    let folder = Folder::new().with("a.md", "```\n> (car 1)\nerror: x\n> 1\n2\n```");
+    let run = |job| folder.run(&[job, "a.md", "--driver", "script", "--", LISPEC, "run"]);
+    run("reduce").shows(2, &["the driver cannot observe"]);
+    run("bless").shows(0, &["1 step could not be observed"]);
+}

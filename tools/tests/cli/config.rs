@@ -47,3 +47,15 @@ fn a_mistake_names_its_line_and_the_remedy() {
         Folder::new().with("lispec.toml", text).run(&["check"]).shows(2, &[message]);
     }
 }
+
+#[test]
+fn a_selection_in_the_file_does_not_apply_to_named_documents() {
+    let folder = Folder::new().with("lispec.toml", "level = 'manual'\nfilter = '/if/'");
+    folder.with("a.md", "```\n> 1\n1\n```").run(&["check", "a.md"]).shows(0, &["1 passed"]);
+}
+
+#[test]
+fn columns_need_different_names() {
+    let ran = Folder::new().run(&["matrix", "--with", "a=true", "--with", "a=false"]);
+    ran.shows(2, &["two columns are called `a`"]);
+}

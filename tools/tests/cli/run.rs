@@ -33,7 +33,7 @@ fn a_piped_repl_prompts_before_each_read_and_carries_on() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    for arguments in [&["run", "-e", "(while t (print 1))"][..], &["check", "--format", "json"]] {
+    for arguments in [&["run", "-e", "(while t (print 1))"][..], &["extract"]] {
         let mut child = Folder::new().command(arguments).current_dir(".").spawn().unwrap();
         drop(child.stdout.take());
         let output = child.wait_with_output().unwrap();
