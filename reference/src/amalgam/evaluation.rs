@@ -87,11 +87,6 @@ impl Machine {
         match self.eval_operand(*head, env)? {
             Value::BuiltIn(id) => match BUILT_INS[id as usize].1 {
                 BuiltIn::Form(form) => form(self, args, env),
-                // Most calls have two arguments, and this spares them an allocation.
-                BuiltIn::Function(function) if args.len() == 2 => {
-                    let first = self.hold_values(args, env)?;
-                    Ok(function(self, &[self.held[first], self.held[first + 1]])?)
-                }
                 BuiltIn::Function(function) => {
                     let values = self.values(args, env)?;
                     Ok(function(self, &values)?)

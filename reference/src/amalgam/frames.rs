@@ -1,7 +1,7 @@
 //! Frames of variables, and finding a name in a chain of them.
 //!
 //! A function with no closure sees its caller's frames, so the chain is as long as the recursion
-//! is deep. A long search therefore leaves shortcuts behind, which keep the next one short.
+//! is deep. A search therefore leaves shortcuts behind, which keep the next one short.
 
 use std::collections::HashMap;
 
@@ -68,7 +68,7 @@ impl Machine {
         }
         let depth = if outer == Env::TOP { 1 } else { self.heap.frames[outer.0].depth + 1 };
         let frame = Frame { bindings, outer, depth, is_bypassed: false };
-        self.heap.bytes += frame.size();
+        self.heap.count(frame.size());
         Env(self.heap.frames.add(frame))
     }
 
@@ -80,18 +80,18 @@ impl Machine {
             return Ok(());
         }
         let frame = &mut self.heap.frames[env.0];
+        self.host.spend(frame.bindings.len())?;
         if let Some(index) = frame.position(name) {
             frame.bindings[index].1 = value;
         } else {
             frame.bindings.push((name, value));
-            self.heap.bytes += size_of::<Binding>();
             entry.ever_local = true;
             if frame.is_bypassed {
                 entry.shortcuts = HashMap::new();
             }
+            self.heap.count(size_of::<Binding>());
         }
-        let searched = frame.bindings.len();
-        self.host.spend(searched)
+        Ok(())
     }
 
     #[inline]
@@ -105,27 +105,28 @@ impl Machine {
 
     fn search(&mut self, name: Id, start: Env) -> Result<Place> {
         let shortcuts = &self.heap.symbols[name as usize].shortcuts;
-        let (mut env, mut passed, mut work) = (start, 0, 0);
+        let (mut env, mut lacked_shortcut) = (start, false);
         let place = loop {
             if env == Env::TOP {
                 break Place::Global;
             }
             let frame = &self.heap.frames[env.0];
-            work += 1 + frame.bindings.len();
+            self.host.spend(frame.bindings.len())?;
             if let Some(index) = frame.position(name) {
                 break Place::Local(env, index);
             }
-            if frame.holds_shortcuts()
-                && let Some(&place) = shortcuts.get(&env)
-            {
-                break place;
+            if frame.holds_shortcuts() {
+                self.host.step()?;
+                match shortcuts.get(&env) {
+                    Some(&place) => break place,
+                    None => lacked_shortcut = true,
+                }
             }
-            (env, passed) = (frame.outer, passed + 1);
+            env = frame.outer;
         };
-        if passed > STRIDE {
+        if lacked_shortcut {
             self.leave_shortcuts(name, start, env, place);
         }
-        self.host.spend(work)?;
         Ok(place)
     }
 
@@ -135,15 +136,16 @@ impl Machine {
         while env != Env::TOP {
             let frame = &mut self.heap.frames[env.0];
             frame.is_bypassed |= is_bypassed;
+            let outer = frame.outer;
             if env == end {
                 break;
             }
             if frame.holds_shortcuts() {
                 self.heap.symbols[name as usize].shortcuts.insert(env, place);
-                self.heap.bytes += size_of::<(Env, Place)>();
+                self.heap.count(size_of::<(Env, Place)>());
                 is_bypassed = true;
             }
-            env = frame.outer;
+            env = outer;
         }
     }
 }

@@ -126,8 +126,13 @@ impl Heap {
         id
     }
 
+    /// Adds to the size of the heap.
+    pub(super) fn count(&mut self, bytes: usize) {
+        self.bytes += bytes;
+    }
+
     fn counted(&mut self, value: Value) -> Value {
-        self.bytes += self.size(value);
+        self.count(self.size(value));
         value
     }
 

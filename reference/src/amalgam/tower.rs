@@ -75,13 +75,13 @@ impl Machine {
         }
         let (mut divisor, mut remainder) = (above.abs(), below.abs());
         while !remainder.is_zero() {
-            let quotient_words = words(&divisor).saturating_sub(words(&remainder)) + 1;
+            let (long, short) = (words(&divisor), words(&remainder));
             self.host.step()?;
-            self.host.spend(quotient_words * words(&remainder))?;
+            self.host.spend((long.saturating_sub(short) + 1) * short)?;
             divisor %= &remainder;
             std::mem::swap(&mut divisor, &mut remainder);
         }
-        divisor *= below.signum();
+        let divisor = if below.is_negative() { -divisor } else { divisor };
         self.heap.fraction(BigRational::new_raw(above / &divisor, below / &divisor))
     }
 

@@ -40,7 +40,8 @@ pub(super) fn slice(machine: &mut Machine, args: &[Value]) -> Result<Value> {
     let stride = usize::try_from(step.unsigned_abs()).unwrap_or(usize::MAX);
     // Going backwards, a bound names the gap after its element and not the one before.
     let gap = |bound: i64| {
-        from_start(bound, length).saturating_add(i64::from(step < 0)).clamp(0, length) as usize
+        from_start(bound, length).saturating_add(i64::from(step.is_negative())).clamp(0, length)
+            as usize
     };
     let between = |low: i64, high: i64| items.get(gap(low)..gap(high)).unwrap_or_default().iter();
     let taken: Vec<Value> = match step {
