@@ -84,7 +84,7 @@ impl Expected {
         Verdict::on(&actual.ending, || {
             let same_ending = match (&expected.ending, &actual.ending) {
                 // That is how a shell around the interpreter reports its death by a signal.
-                (Want::Orderly, Ending::Exit(129..)) => false,
+                (Want::Orderly, Ending::Exit(129..=192)) => false,
                 (Want::Orderly, _) | (Want::Value, Ending::Value) => true,
                 (Want::Error(wanted), Ending::Error(message)) => {
                     errors == Errors::Any || line_matches(wanted, message.trim())
