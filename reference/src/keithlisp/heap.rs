@@ -103,6 +103,11 @@ impl Heap {
         Value::Symbol(self.names.intern(name))
     }
 
+    /// Whether a walk that has passed `count` conses must have met one of them twice.
+    pub(super) fn proves_cycle(&self, count: usize) -> bool {
+        count > self.conses.len()
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.conses.bytes() + self.definitions.bytes() + self.strings.bytes() + self.string_bytes
     }

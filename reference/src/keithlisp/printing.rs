@@ -39,8 +39,7 @@ impl Machine {
     }
 
     fn render_list(&mut self, list: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
-        // Nested deeper than there are conses, it must have come round through a car.
-        if depth > self.heap.conses.len() {
+        if self.heap.proves_cycle(depth) {
             self.host.note(Note::Unspecified("how a cyclic list prints"));
             return Err(Limit::Cycle.into());
         }
