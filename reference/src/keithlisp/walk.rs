@@ -28,6 +28,7 @@ impl Walk {
     }
 
     /// The next link, at the cost of a step.
+    #[inline]
     pub(super) fn next(&mut self, heap: &Heap, host: &mut Host) -> Result<Option<Id>> {
         host.step()?;
         if self.lap().is_some() {
