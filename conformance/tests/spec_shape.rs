@@ -88,3 +88,13 @@ fn built_in_known_failures_name_real_rules() {
         assert_eq!(known.validate(dialect, None), Ok(()));
     }
 }
+
+/// Users keep rule ids in their known-failures files. A new rule goes on the list, and none comes off.
+#[test]
+fn the_rules_are_those_on_the_permanent_list() {
+    let listed: BTreeSet<String> =
+        include_str!("released-rules.txt").lines().map(str::to_owned).collect();
+    let mut rules = BTreeSet::new();
+    specs().for_each(|spec| rules.extend(spec.rules().map(|rule| rule.id.clone())));
+    assert_eq!(Vec::from_iter(listed.symmetric_difference(&rules)), [""; 0]);
+}
