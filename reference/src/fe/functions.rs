@@ -4,7 +4,6 @@ use super::Machine;
 use super::evaluation::{Call, no_argument};
 use super::heap::{Closure, Pair};
 use super::value::Value;
-use crate::Limit;
 use crate::arena::Id;
 use crate::stop::Result;
 
@@ -33,8 +32,7 @@ pub(super) fn call_function(machine: &mut Machine, call: &mut Call) -> Result<Va
     while let Some(Pair { car: name, cdr: later }) = machine.heap.pair(parameters) {
         let value = match machine.held.get(next) {
             Some(&value) => value,
-            None if machine.heap.proves_cycle(next - first) => return Err(Limit::Cycle.into()),
-            None => Value::NIL,
+            None => machine.heap.check_cycle(next - first).map(|()| Value::NIL)?,
         };
         (env, parameters, next) = (machine.bind(name, value, env), later, next + 1);
     }

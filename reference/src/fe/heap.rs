@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 
 use super::value::{Kind, Value};
+use crate::Limit;
 use crate::arena::{Arena, Id, Pace};
 use crate::names::Names;
+use crate::stop::Result;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pair {
@@ -72,7 +74,7 @@ impl Heap {
 
     #[inline(always)]
     pub(super) fn is_symbol(&self, value: Value) -> bool {
-        value.symbol_index() < self.symbols.len()
+        self.symbols.get(value.symbol_index()).is_some()
     }
 
     #[inline]
@@ -100,9 +102,9 @@ impl Heap {
         self.symbols[symbol.symbol_index()].global = value;
     }
 
-    /// Whether a walk that has passed `count` pairs must have met one of them twice.
-    pub(super) fn proves_cycle(&self, count: usize) -> bool {
-        count > self.pairs.len()
+    /// Refuses a walk that has passed so many pairs that it must have met one of them twice.
+    pub(super) fn check_cycle(&self, passed: usize) -> Result<()> {
+        if passed > self.pairs.len() { Err(Limit::Cycle.into()) } else { Ok(()) }
     }
 
     pub(super) fn bytes(&self) -> usize {

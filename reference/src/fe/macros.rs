@@ -4,8 +4,8 @@ use super::evaluation::{Call, Position};
 use super::heap::{Closure, Pair};
 use super::value::{Kind, Value};
 use super::{EXPANSION, Machine};
+use crate::Note;
 use crate::stop::Result;
-use crate::{Limit, Note};
 
 pub(super) fn mac(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     machine.close_over(call).map(Value::r#macro)
@@ -44,14 +44,14 @@ pub(super) fn call_macro(machine: &mut Machine, call: &mut Call) -> Result<Value
 fn expand(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     let Closure { code, mut env } = machine.heap.closures[call.kept.id()];
     let Pair { car: mut parameters, cdr: body } = machine.heap.pairs[code];
-    let (mut forms, mut count) = (call.rest, 0);
-    while let Some(Pair { car: name, cdr: later_names }) = machine.heap.pair(parameters) {
+    let mut forms = call.rest;
+    for passed in 0.. {
+        let Some(Pair { car: name, cdr: later_names }) = machine.heap.pair(parameters) else {
+            break;
+        };
+        machine.heap.check_cycle(passed)?;
         let Pair { car: form, cdr: later_forms } = machine.open(forms)?;
-        env = machine.bind(name, form, env);
-        (parameters, forms, count) = (later_names, later_forms, count + 1);
-        if machine.heap.proves_cycle(count) {
-            return Err(Limit::Cycle.into());
-        }
+        (env, parameters, forms) = (machine.bind(name, form, env), later_names, later_forms);
     }
     (call.rest, call.env) = (body, machine.bind(parameters, forms, env).into());
     machine.eval_body(call)

@@ -4,10 +4,10 @@ use super::evaluation::Call;
 use super::heap::Pair;
 use super::value::{Kind, Value};
 use super::{EXPANSION, Machine};
+use crate::Note;
 use crate::arena::Id;
 use crate::stack::deeper;
 use crate::stop::Result;
-use crate::{Limit, Note};
 
 pub(super) fn print(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     while call.has_more() {
@@ -65,10 +65,8 @@ impl Machine {
         text: &mut Vec<u8>,
     ) -> Result<()> {
         text.extend(opening);
-        for count in depth.. {
-            if self.heap.proves_cycle(count) {
-                return Err(Limit::Cycle.into());
-            }
+        for passed in depth.. {
+            self.heap.check_cycle(passed)?;
             let Pair { car, cdr } = self.heap.pairs[pair];
             deeper(depth, |depth| self.render(car, depth, text))?;
             match cdr.kind() {

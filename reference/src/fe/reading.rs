@@ -156,7 +156,7 @@ fn parse_hexadecimal(text: &str) -> Option<f64> {
     for digit in whole.chars().chain(fraction.chars()) {
         let digit = u64::from(digit.to_digit(16)?);
         if mantissa >> 60 == 0 {
-            mantissa = mantissa << 4 | digit;
+            mantissa = mantissa * 16 + digit;
         } else {
             // Digits beyond 60 bits only break ties in rounding.
             mantissa |= u64::from(digit != 0);
