@@ -60,15 +60,13 @@ impl Machine {
         let Some(Pair { car: head, cdr: rest }) = self.heap.pair(form) else {
             return Ok(if self.heap.is_symbol(form) { *self.variable(form, env) } else { form });
         };
-        let (env, depth, link) = (Cell::new(env), caller.depth + 1, Some(caller));
-        let call = |kept| Call { form, position, rest, env, kept, caller: link, depth };
-        let result = if self.heap.is_symbol(head) && !needs_stack_check(depth) {
-            let callee = *self.variable(head, caller.env.get());
-            self.apply(callee, &mut call(callee))
-        } else {
-            self.eval_head_and_call(&mut call(head))
-        };
-        result.inspect_err(|_| self.abandon(form))
+        let depth = caller.depth + 1;
+        let is_simple = self.heap.is_symbol(head) && !needs_stack_check(depth);
+        let kept = if is_simple { *self.variable(head, env) } else { head };
+        let call =
+            &mut Call { form, position, rest, env: env.into(), kept, caller: Some(caller), depth };
+        let result = if is_simple { self.apply(kept, call) } else { self.eval_head_and_call(call) };
+        result.inspect_err(|_| self.abandon(call.form))
     }
 
     /// The general case of a call, of which [`eval`](Self::eval) handles the commonest itself.
