@@ -1,6 +1,10 @@
 //! The trait that every interpreter under test implements, and what it returns.
 
 use std::io;
+use std::ops::RangeInclusive;
+
+/// The statuses by which a shell around an interpreter reports its death by a signal.
+pub(crate) const SIGNALS: RangeInclusive<i32> = 129..=192;
 
 /// An interpreter that can be checked.
 ///

@@ -1,6 +1,7 @@
 //! Comparing an outcome with what was expected, or with another outcome.
 
 use crate::expected::{Expected, Want, line_matches};
+use crate::implementation::SIGNALS;
 use crate::{Ending, Outcome};
 
 /// How closely errors are compared.
@@ -83,8 +84,7 @@ impl Expected {
         let expected = self.settled(actual);
         Verdict::on(&actual.ending, || {
             let same_ending = match (&expected.ending, &actual.ending) {
-                // That is how a shell around the interpreter reports its death by a signal.
-                (Want::Orderly, Ending::Exit(129..=192)) => false,
+                (Want::Orderly, Ending::Exit(status)) => !SIGNALS.contains(status),
                 (Want::Orderly, _) | (Want::Value, Ending::Value) => true,
                 (Want::Error(wanted), Ending::Error(message)) => {
                     errors == Errors::Any || line_matches(wanted, message.trim())

@@ -100,7 +100,8 @@ impl ErrorStyle {
 
     /// Whether a step left no sign of an error on either output.
     pub(super) fn is_silent(&self, text: &str, stderr: &str) -> bool {
-        self.unusual(stderr).trim().is_empty() && !self.pattern.is_match(text)
+        self.unusual(stderr).trim().is_empty()
+            && !self.pattern.is_match(&without_terminal_codes(text))
     }
 
     /// `stderr` without the routine text around it.
@@ -148,7 +149,7 @@ impl ErrorStyle {
         let is_unquoted = |found: &Match<'_>| {
             let before = text[..found.start()].rsplit('\n').next().unwrap_or_default();
             let after = text[found.end()..].lines().next().unwrap_or_default();
-            before.matches('"').count().is_multiple_of(2) || !after.contains('"')
+            [before, after].iter().any(|side| side.matches('"').count().is_multiple_of(2))
         };
         let mut found = self.pattern.find_iter(text).take_while(|_| self.on_stdout);
         Some(Report::at(found.find(is_unquoted)?, text))

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::{OUTPUT_CAP, timed_out};
 use crate::Ending;
+use crate::implementation::SIGNALS;
 use crate::text::shortened;
 
 /// Why a wait ended without what it was waiting for. The child is dead afterwards.
@@ -43,7 +44,8 @@ impl Halt {
 
     /// Whether the child ended of its own accord, and not by a signal.
     pub(super) fn exit_code(self) -> Option<i32> {
-        if let Self::Died(status) = self { status.code() } else { None }
+        let Self::Died(status) = self else { return None };
+        status.code().filter(|code| !SIGNALS.contains(code))
     }
 }
 

@@ -161,7 +161,8 @@ impl Script {
     fn last_outcome(&self, text: String, trace: &Trace, is_complete: bool) -> Outcome {
         let halted = trace.halt.ending(self.errors.unusual(&trace.stderr));
         let Some(code) = trace.halt.exit_code() else {
-            return Outcome::new(shortened(&text, 200), halted);
+            let is_exit = matches!(halted, Ending::Exit(_));
+            return Outcome::new(if is_exit { text } else { shortened(&text, 200) }, halted);
         };
         let outcome = self.errors.outcome(text, &trace.stderr);
         match outcome.ending {

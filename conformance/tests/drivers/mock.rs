@@ -13,12 +13,14 @@ pub(crate) struct Mock {
     quirks: Vec<String>,
     fe: Box<dyn Interpreter>,
     prompts: usize,
+    errors: usize,
     held_back: RefCell<String>,
 }
 
 impl Mock {
     pub(crate) fn main(quirks: Vec<String>) -> ! {
-        let mut mock = Self { quirks, fe: fresh(), prompts: 0, held_back: RefCell::default() };
+        let mut mock =
+            Self { quirks, fe: fresh(), prompts: 0, errors: 0, held_back: RefCell::default() };
         match mock.quirks[0].as_str() {
             "script" => mock.script(),
             "protocol" => mock.protocol(),
@@ -48,6 +50,8 @@ impl Mock {
     fn prompt(&mut self) {
         self.prompts += 1;
         let prompt = self.option("prompt").unwrap_or("> ").replace('#', &self.prompts.to_string());
+        let prompt =
+            prompt.replace('%', &self.errors.to_string()).replace('!', &"!".repeat(self.errors));
         if self.has("prompt-on-stderr") {
             eprint!("{prompt}");
         } else if self.has("joins-outputs") {
@@ -123,6 +127,7 @@ impl Mock {
             eprintln!("warning: that is unwise");
         }
         let error = self.fe.answer(form.as_bytes()).err().map(|stop| stop.to_string());
+        self.errors += usize::from(error.is_some());
         (String::from_utf8(self.fe.host().take_output()).unwrap(), error)
     }
 
@@ -171,7 +176,7 @@ impl Mock {
             if let Some(message) = error {
                 self.report(&message);
                 if !self.has("carries-on") {
-                    status = 1;
+                    status = if self.has("aborts") { 134 } else { 1 };
                     break;
                 }
             }

@@ -61,6 +61,7 @@ fn deaths_and_hangs_go_to_the_right_step() {
     };
     assert_eq!(endings("segfault"), ["value", "crash"]);
     assert_eq!(endings("hang"), ["value", "timeout"]);
+    assert_eq!(last_ending(&connect(Driver::Script, &["aborts"]), &["(1)"]).name(), "crash");
     assert_eq!(last_ending(&script, &["vanish"]), Ending::Exit(0));
 }
 

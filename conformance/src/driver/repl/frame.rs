@@ -40,6 +40,11 @@ impl Frame {
         self.without_value_sign(&self.without_prompts(input, text))
     }
 
+    /// How much of `raw` precedes the prompt for a marker, if it ends in that prompt.
+    pub(super) fn before_prompt(&self, raw: &str) -> Option<usize> {
+        self.strip_end(&self.clean(raw), &self.before_marker).map(str::len)
+    }
+
     /// What follows an input that has no line end, because the end of the file came next.
     pub(super) fn last_text(&self, input: &str, raw: &str) -> String {
         let text = self.clean(raw);

@@ -16,6 +16,8 @@ const ADVICE: &str = "The repl driver needs a command that reads forms from stan
 const LATE_ADVICE: &str = "Something holds back its standard error, such as a filter, a container \
     or a buffer.\nJoin it to standard output where the interpreter starts: `sh -c 'COMMAND 2>&1'`.";
 
+const PROMPT_ADVICE: &str = "Give the arguments for a plain prompt, or try `--driver script`.";
+
 /// A sum over two lines, and its value.
 const TWO_LINES: (&str, &str) = ("(+ 4000\n242)", "4242");
 
@@ -28,6 +30,7 @@ impl Repl {
 
         learn_prompts(&mut prober, &mut frame)?;
         frame.stderr_farewell = errors.unusual(&prober.session()?.leave()?).to_owned();
+        learn_prompt_after_error(&mut prober, &mut frame)?;
         learn_errors(&mut prober, &frame, &mut errors)?;
         let last = prober.session()?.finish("(")?;
         frame.farewell = errors.outcome(frame.last_text("(", &last.stdout), &last.stderr).text;
@@ -117,6 +120,24 @@ fn learn_prompts(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), Setup
     Ok(())
 }
 
+/// A prompt may count the errors, or show the last status. Any other change would pass for output.
+fn learn_prompt_after_error(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), SetupError> {
+    let failing = prober.external.dialect.failing_forms.first();
+    let Some(form) = failing.filter(|_| !frame.echo) else { return Ok(()) };
+    let Exchange { stdout: error, halt: None, .. } = prober.ask(Some(form))? else { return Ok(()) };
+    let Exchange { stdout: next, halt: None, .. } = prober.ask(None)? else { return Ok(()) };
+    let fits = |frame: &Frame| {
+        frame.before_prompt(&error).is_some() && frame.before_prompt(&next) == Some(0)
+    };
+    frame.numbered |= !fits(frame);
+    match fits(frame) {
+        true => Ok(()),
+        false => {
+            Err(prober.external.unsuitable("changes its prompt after an error", PROMPT_ADVICE))
+        }
+    }
+}
+
 /// An error that arrives after the marker would be put on a later step. That is a race, so it is
 /// given several chances to show.
 fn learn_errors(
@@ -129,7 +150,8 @@ fn learn_errors(
         for _ in 0..TRIES {
             let Exchange { stdout, stderr, halt } = prober.ask(Some(form))?;
             let text = frame.text(form, &stdout, true);
-            let is_silent = halt.is_none() && errors.is_silent(&text, &stderr);
+            let is_silent =
+                halt.is_none() && text.trim().is_empty() && errors.is_silent(&text, &stderr);
             let lines = |text: &str| text.matches('\n').count();
             if is_silent
                 && lines(errors.unusual(&prober.session()?.leave()?))
