@@ -58,6 +58,10 @@ fn only_results_change() {
 #[test]
 fn a_remark_outlives_its_line() {
     assert_eq!(blessed("a.md", "```\n> 1\n5 ;; a\n6 ;; b\n```"), "```\n> 1\n;; a\n1 ;; b\n```");
+    assert_eq!(
+        blessed("a.md", "```\n> \"a \"\n;; a\n5 ;; b\n```"),
+        "```\n> \"a \"\nexactly: \"a \\n\"\n;; a\n;; b\n```"
+    );
 }
 
 #[test]
@@ -67,11 +71,17 @@ fn what_stands_between_steps_stays() {
         "```\nfe > (list 1 2)\nRESULT\n> (+ 2 2)\n4\n```",
         "```\n> 1\n1\n  > (list 1 2)\n  RESULT\n```",
         "!!! note\n\n    ```lisp\n    > (list 1 2)\n    RESULT\n    ```\n",
+        "!!! note\n    ```\n    > 1\n    1\n\n    > (list 1 2)\n    RESULT\n    ```\n\n    Prose.\n",
+        "!!! note\n\n    > A quotation.\n\n        > (list 1 2)\n        RESULT\n\n    Prose.\n",
+        "??? tip\n\n    <!-- lispec: setup -->\n    ```\n    (= x 2)\n    ```\n\n    - ```\n      > (list 1 x)\n      RESULT\n      ```\n",
+        "<Tabs>\n  <Tab>\n    ```\n    > 1\n    1\n\n    > (list 1 2)\n    RESULT\n    ```\n  </Tab>\n</Tabs>\n",
+        "````{note}\n```lisp\n> (list 1 2)\nRESULT\n```\nProse.\n````\n",
+        "```\n  > 1\n  1\n>\n> \"  a\"\n  a\nfe > '(1 2)\nRESULT\n```",
     ] {
         let [old, new] = ["(1 3)", "(1 2)"].map(|result| document.replace("RESULT", result));
         assert_eq!(blessed("a.md", &old), new);
     }
-    for line in ["; now add", "  > 2"] {
+    for line in ["; now add", "1 ; one", "  > 2", ">x", "~~~"] {
         let (_folder, path) = file("a.md", format!("```\n> 1\n1\n{line}\n```"));
         let blessing = prepare(&path).unwrap();
         assert_eq!(blessing.changed, 0);
@@ -187,5 +197,6 @@ proptest! {
         prop_assert!(new.starts_with("Before.") && new.ends_with(&format!("{ending}{ending}After.")), "{}", new);
         let inputs = |text: &str| text.lines().filter(|line| line.starts_with(&format!("{margin}> "))).collect::<String>();
         prop_assert_eq!(inputs(&new), inputs(&old));
+        prop_assert_eq!(new.matches(";; why").count(), old.matches(";; why").count());
     }
 }

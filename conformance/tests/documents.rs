@@ -192,6 +192,11 @@ fn faults_give_file_and_line_and_cost_one_block() {
     );
     assert_eq!(errors("a.md", "- ```\n  > 1\n\ntext"), ["a.md:1: this fence is never closed"]);
     assert_eq!(errors("a.txt", "\n> (a\n> 1\n1"), [format!("a.txt:2: {never}")]);
+    assert_eq!(
+        errors("a.md", "!!! note\n\n    ```\n    > 1\n"),
+        ["a.md:3: this fence is never closed"]
+    );
+    assert_eq!(errors("a.md", "```\n>x\n9\n> 1\n1\n```"), ["a.md:2: this prompt lacks its space"]);
     assert!(errors("a.md", "<!-- lispec: skp -->\n")[0].contains("Did you mean `skip`?"));
     assert!(errors("a.md", "```\n> 1\nexactly: 1\n```")[0].starts_with("a.md:3: `exactly:`"));
     assert!(errors("a.md", "Rule `a/b/c`, level `high`.")[0].starts_with("a.md:1: unknown level"));

@@ -42,11 +42,16 @@ pub(super) fn merge(old: &Expected, fresh: Vec<String>, outcome: &Outcome) -> Ve
         let expected = old.with_lines(lines);
         expected.is_ok_and(|new| new.judge(outcome, Errors::Exact) == Verdict::Passed)
     };
-    if !reads_back(&lines) {
+    if lines.is_empty() || !reads_back(&lines) {
+        let remark = |line: &String| match split_remark(line).1.trim_start() {
+            _ if is_remark(line) => Some(line.clone()),
+            remark => (!remark.is_empty()).then(|| remark.to_owned()),
+        };
         lines = fresh;
-    }
-    if lines.is_empty() {
-        lines.push(expected::write_exactly("", |_| true));
+        if lines.is_empty() {
+            lines.push(expected::write_exactly("", |_| true));
+        }
+        lines.extend(written.iter().filter_map(remark));
     }
     lines.extend_from_slice(separators);
     lines

@@ -3,16 +3,17 @@
 mod editor;
 mod merge;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use similar::TextDiff;
 
-use crate::document::prompt_of;
+use crate::document::{fence, looks_prompted};
 use crate::file::{TextFile, write_atomically};
 use crate::suite::find_documents;
 use crate::text::{self, printable};
 use crate::{
-    Check, Document, Ending, ExampleResult, FileError, Implementation, Outcome, Reading,
+    Check, Document, Ending, Errors, ExampleResult, FileError, Implementation, Outcome, Reading,
     SetupError, Step, Suite, expected,
 };
 use editor::Editor;
@@ -56,7 +57,8 @@ impl Check {
             }
             let suite = Suite { dialect: reading.dialect, documents: vec![document] };
             let report = self.run(&suite, implementation)?;
-            Ok(Blessing::new(path, file, report.results(), reading).map_err(|error| vec![error]))
+            Ok(Blessing::new(path, file, &suite.documents[0], report.results(), reading)
+                .map_err(|error| vec![error]))
         };
         find_documents(paths).map(bless).collect()
     }
@@ -66,12 +68,13 @@ impl Blessing {
     fn new(
         path: PathBuf,
         file: TextFile,
+        document: &Document,
         results: &[ExampleResult],
         reading: &Reading,
     ) -> Result<Self, FileError> {
         let mut editor = Editor::new(file.content());
         let mut unrecorded = Vec::new();
-        let mut changed = 0;
+        let mut recorded = HashMap::new();
         for result in results.iter().filter(|result| result.verdict.is_failure()) {
             let mut written = Vec::new();
             for (step, judged) in result.culprits() {
@@ -87,14 +90,19 @@ impl Blessing {
                         let lines = merge(&step.expected, fresh, outcome);
                         editor.replace_result(step, &lines);
                         written.extend(lines);
-                        changed += 1;
+                        recorded.insert(step.line, outcome);
                     }
                     Err(why) => unrecorded.push(FileError::at(&path, step.line, why)),
                 }
             }
             editor.lengthen_fences(&result.example, &written);
         }
-        let content = editor.finish();
+        let (content, changed) = (editor.finish(), recorded.len());
+        if !reads_back(document, &Document::parse(&document.file, &content, reading), &recorded) {
+            let line = recorded.keys().copied().min().unwrap_or(1);
+            let message = "left as it is, because the new results from here on would not read back";
+            return Err(FileError::at(&path, line, message));
+        }
         let steps = results.iter().flat_map(|result| &result.steps);
         let unobserved = steps.clone().filter(|step| step.verdict.reason().is_some()).count();
         let judged = steps.count() - unobserved;
@@ -145,10 +153,27 @@ fn recordable<'a>(
     }
 }
 
-/// A line of the old result that is no output, and looks like an input or a comment.
+/// A line of the old result that is no output, and looks like an input, a comment or a fence.
 fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &[&str]) -> Option<&'a str> {
     let lines = step.expected.lines.iter().map(|line| line.trim());
-    lines.filter(|line| !outcome.text.contains(line)).find(|line| {
-        prompt_of(line, prompts).is_some() || (line.starts_with(';') && !expected::is_remark(line))
+    let is_output = |line: &str| outcome.text.lines().any(|output| output.trim() == line);
+    lines.filter(|line| !is_output(line) && !expected::is_remark(line)).find(|line| {
+        let has_comment = format!(" {}", expected::split_remark(line).0).contains(" ;");
+        let is_notation =
+            [expected::EXACTLY, expected::ERROR].iter().any(|word| line.starts_with(word));
+        looks_prompted(line, prompts) || fence(line).is_some() || (has_comment && !is_notation)
     })
+}
+
+/// The last guard: the `new` document must have the inputs of the `old`, and accept the `recorded`
+/// outcomes, which are given by their old lines.
+fn reads_back(old: &Document, new: &Document, recorded: &HashMap<usize, &Outcome>) -> bool {
+    let [before, after] = [old, new].map(|document| {
+        Vec::from_iter(document.examples.iter().flat_map(|example| &example.steps))
+    });
+    let holds = |(before, after): (&&Step, &&Step)| {
+        let accepts = |outcome: &&Outcome| !after.expected.judge(outcome, Errors::Any).is_failure();
+        before.input == after.input && recorded.get(&before.line).is_none_or(accepts)
+    };
+    new.errors.is_empty() && before.len() == after.len() && before.iter().zip(&after).all(holds)
 }

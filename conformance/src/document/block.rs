@@ -53,10 +53,10 @@ impl Mark {
 }
 
 impl Block<'_> {
-    /// The index of the first line that begins an input, and its prompt.
-    pub(super) fn first_input<'p>(&self, prompts: &[&'p str]) -> Option<(usize, &'p str)> {
+    /// The index of the first line that begins an input.
+    pub(super) fn first_input(&self, prompts: &[&str]) -> Option<usize> {
         let prompt = |line| prompt_of(line, prompts).or_else(|| prompt_of_call(line, prompts));
-        (0..).zip(&self.lines).find_map(|(index, line)| Some((index, prompt(line)?)))
+        self.lines.iter().position(|line| prompt(line).is_some())
     }
 
     /// The numbers of its lines.
@@ -83,7 +83,7 @@ impl Block<'_> {
     }
 }
 
-pub(crate) fn prompt_of<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
+fn prompt_of<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
     prompts.iter().copied().find(|prompt| after(line.trim_start(), prompt).is_some())
 }
 

@@ -45,7 +45,7 @@ pub(super) fn example(
         let unprompted = match first {
             None => block.lines.len(),
             // What precedes the first prompt is a banner, unless it is code and such code is to run.
-            Some((count, _)) if reading.run_unprompted || role == Role::Setup => {
+            Some(count) if reading.run_unprompted || role == Role::Setup => {
                 if block.lines[0].trim_start().starts_with(['(', ';']) { count } else { 0 }
             }
             Some(_) => 0,

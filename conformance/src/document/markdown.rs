@@ -5,26 +5,23 @@ use std::sync::Arc;
 
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
-use super::block::{Block, Mark, dedent, indentation, prompt_of};
+use super::block::{Block, Mark};
+use super::containers::unwrapped;
 use super::{Document, Level, Rule};
 use crate::text::NO_BREAK_SPACE;
 
 /// The run of backticks or tildes that makes `line` a fence.
-fn fence(line: &str) -> Option<&str> {
+pub(crate) fn fence(line: &str) -> Option<&str> {
     let sign = line.chars().next().filter(|sign| matches!(sign, '`' | '~'))?;
     let length = line.len() - line.trim_start_matches(sign).len();
     (length >= 3).then(|| &line[..length])
 }
 
-pub(super) fn blocks<'a>(
-    lines: &[&'a str],
-    prompts: &[&str],
-    document: &mut Document,
-) -> Vec<Block<'a>> {
-    // The parser sees a tidied copy, with the same lines and the same characters on each.
+pub(super) fn blocks<'a>(lines: &[&'a str], document: &mut Document) -> Vec<Block<'a>> {
+    // The parser sees a tidied copy, each of whose lines is the tail of one in the document.
     let mut source = String::new();
     let mut starts = Vec::with_capacity(lines.len());
-    for line in lines {
+    for line in unwrapped(lines) {
         starts.push(source.len());
         source.extend(line.chars().map(|c| if c == NO_BREAK_SPACE { ' ' } else { c }));
         source.push('\n');
@@ -52,8 +49,7 @@ pub(super) fn blocks<'a>(
             }
             Event::Start(Tag::CodeBlock(kind)) => {
                 let content = text_until(TagEnd::CodeBlock);
-                let block = finder.block(&kind, &content, &source, range);
-                blocks.extend(block.into_iter().flat_map(|block| fenced_within(block, prompts)));
+                blocks.extend(finder.block(&kind, &content, &source, range));
             }
             _ => {}
         }
@@ -171,36 +167,6 @@ fn tag(info: &str) -> String {
     let is_word = |c: char| c.is_alphanumeric() || matches!(c, '-' | '+');
     let mut words = info.split(|c| !is_word(c)).filter(|word| !word.is_empty());
     words.next().unwrap_or_default().to_lowercase()
-}
-
-/// The admonitions of MkDocs and the components of MDX indent their content, which makes all of it
-/// one code block to CommonMark. If a fence comes before any prompt, the fences hold the real ones.
-fn fenced_within<'a>(mut outer: Block<'a>, prompts: &[&str]) -> Vec<Block<'a>> {
-    let is_fence = |line: &&str| fence(line.trim_start()).is_some();
-    let mut prose = outer.lines.iter().take_while(|line| prompt_of(line, prompts).is_none());
-    if outer.fences.is_some() || !prose.any(is_fence) {
-        return vec![outer];
-    }
-    let mut blocks = Vec::new();
-    let mut lines = outer.extent().zip(&outer.lines);
-    while let Some((opening, line)) = lines.find(|(_, line)| is_fence(line)) {
-        let signs = fence(line.trim_start()).unwrap_or_default();
-        let closes = |(_, line): &(usize, &&str)| {
-            fence(line.trim()).is_some_and(|found| found == line.trim() && found.starts_with(signs))
-        };
-        let Some((closing, _)) = lines.find(closes) else { break };
-        let inner = &outer.lines[opening + 1 - outer.first_line..closing - outer.first_line];
-        blocks.push(Block {
-            first_line: opening + 1,
-            lines: inner.iter().map(|inner| dedent(inner, indentation(line))).collect(),
-            tag: tag(line),
-            mark: outer.mark.take(),
-            rule: outer.rule.clone(),
-            fences: Some([opening, closing]),
-            open_ended: false,
-        });
-    }
-    blocks
 }
 
 /// The part of the document's own `line` that the parser reported as `seen`.

@@ -1,6 +1,7 @@
 //! Reading documents: from text to blocks, and from blocks to examples.
 
 mod block;
+mod containers;
 mod examples;
 mod markdown;
 mod rst;
@@ -15,8 +16,10 @@ use crate::dialect::{self, Dialect};
 use crate::expected::Expected;
 use crate::{FileError, text};
 use block::Block;
-pub(crate) use block::{prompt_of, prompt_of_call};
+pub(crate) use block::prompt_of_call;
 use examples::{example, strays};
+pub(crate) use markdown::fence;
+pub(crate) use transcript::looks_prompted;
 pub use transcript::write_transcript;
 
 /// Where a rule comes from.
@@ -205,10 +208,10 @@ impl Document {
         let has_fence = |line: &&str| line.trim_start().starts_with("```");
         let extension = Path::new(&self.file).extension().unwrap_or_default().to_ascii_lowercase();
         let mut blocks = match extension.to_str() {
-            Some("md" | "markdown" | "mdx") => markdown::blocks(lines, prompts, self),
+            Some("md" | "markdown" | "mdx") => markdown::blocks(lines, self),
             Some("rst" | "rest") => rst::blocks(lines, self),
             _ if rst::has_code_directive(lines) => rst::blocks(lines, self),
-            _ if lines.iter().any(has_fence) => markdown::blocks(lines, prompts, self),
+            _ if lines.iter().any(has_fence) => markdown::blocks(lines, self),
             _ => block::in_plain_text(lines, prompts),
         };
         blocks.retain(|block| block.mark.is_some() || block.is_lisp(prompts));

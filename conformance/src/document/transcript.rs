@@ -15,53 +15,51 @@ type Fault = (usize, String);
 
 const NEVER_BALANCES: &str = "this input never balances: a bracket or a string is still open";
 
-/// The steps from the line at `start` on, which begins with `prompt`.
+/// The steps from the line at `start` on, which begins with a prompt.
 pub(super) fn steps(
     block: &Block<'_>,
-    (start, prompt): (usize, &str),
+    start: usize,
     prompts: &[&str],
     syntax: Syntax,
 ) -> Result<Vec<Step>, Fault> {
-    let margin = indentation(block.lines[start]);
-    let lines: Vec<&str> = block.lines.iter().map(|line| dedent(line, margin)).collect();
+    let lines = &block.lines;
+    if let Some(index) = lines[..start].iter().position(|line| looks_prompted(line, prompts)) {
+        return Err((block.first_line + index, "this prompt lacks its space".to_owned()));
+    }
     let notation = match (block.open_ended, &block.rule) {
         (true, _) => Notation::OpenEnded,
         (false, Some(_)) => Notation::Strict,
         (false, None) => Notation::Published,
     };
+    let margin = indentation(lines[start]);
+    let input_on = |line| prompt_and_input(dedent(line, margin), prompts);
 
     let mut steps: Vec<Step> = Vec::new();
     let mut next = start;
-    while let Some(first) = lines.get(next).and_then(|line| input_on(line, prompt, prompts)) {
+    while let Some((prompt, first)) = lines.get(next).copied().and_then(input_on) {
         let (line, indent) = (block.first_line + next, indentation(lines[next]));
         let width = dedent(lines[next], indent).len();
         if let Some(last) = steps.last().filter(|last| !syntax.is_complete(&last.input)) {
-            return Err((
-                last.line,
-                "an incomplete input must be the last of its block".to_owned(),
-            ));
+            let message = "an incomplete input must be the last of its block";
+            return Err((last.line, message.to_owned()));
         }
+        let more = lines[next + 1..].iter().map(|line| dedent(line, indent));
         let (input, length) = match expected::parse_exactly(first) {
             Some(exact) => (exact.map_err(|message| (line, message))?, 1),
-            None => read_input(first, &lines[next + 1..], prompt, syntax)
+            None => read_input(first, more, prompt, syntax)
                 .ok_or_else(|| (line, NEVER_BALANCES.to_owned()))?,
         };
         let start = next + length;
-        let results =
-            lines[start..].iter().take_while(|line| input_on(line, prompt, prompts).is_none());
-        let results: Vec<&str> = results.map(|line| dedent(line, indent)).collect();
-        next = start + results.len();
-
-        let mut shown = results.as_slice();
-        // A pasted session often ends in a waiting prompt, from which an editor took the space.
-        if let [before @ .., last] = shown
-            && (next == lines.len() && !before.is_empty() && *last == prompt.trim_end())
-        {
-            shown = before;
+        let shown = lines[start..].iter().take_while(|line| input_on(line).is_none());
+        let mut shown: Vec<&str> = shown.map(|line| dedent(line, indent)).collect();
+        next = start + shown.len();
+        // A pasted transcript may hold a waiting prompt, from which an editor took the space.
+        while matches!(shown[..], [_, .., last] if last == prompt.trim_end()) {
+            shown.pop();
         }
         let result = block.first_line + start..block.first_line + start + shown.len();
         let expected =
-            Expected::parse(shown, notation).map_err(|message| (result.start, message))?;
+            Expected::parse(&shown, notation).map_err(|message| (result.start, message))?;
         if !input.trim().is_empty() || first.trim_start().starts_with(expected::EXACTLY) {
             steps.push(Step { line, input, expected, result, width });
         }
@@ -69,22 +67,35 @@ pub(super) fn steps(
     Ok(steps)
 }
 
-/// The start of the input on `line`, if one begins there.
-fn input_on<'a>(line: &'a str, prompt: &str, prompts: &[&str]) -> Option<&'a str> {
-    after(line, prompt).or_else(|| {
+/// The prompt and the start of the input, if one begins on `line`.
+fn prompt_and_input<'a, 'p>(line: &'a str, prompts: &[&'p str]) -> Option<(&'p str, &'a str)> {
+    prompts.iter().find_map(|&prompt| Some((prompt, after(line, prompt)?))).or_else(|| {
         let prompt = prompt_of_call(line, prompts)?;
-        after(line.trim_start(), prompt.trim_end()).map(str::trim_start)
+        Some((prompt, after(line.trim_start(), prompt.trim_end())?.trim_start()))
+    })
+}
+
+/// Whether `line` may have been meant as an input.
+pub(crate) fn looks_prompted(line: &str, prompts: &[&str]) -> bool {
+    // A repeated sign, as in `*** Welcome ***`, is no prompt.
+    prompts.iter().map(|prompt| prompt.trim_end()).any(|sign| {
+        after(line.trim(), sign).is_some_and(|input| !input.is_empty() && !input.contains(sign))
     })
 }
 
 /// An input and the number of lines it takes, if it balances before the next prompt.
-fn read_input(first: &str, more: &[&str], prompt: &str, syntax: Syntax) -> Option<(String, usize)> {
+fn read_input<'a>(
+    first: &str,
+    mut more: impl Iterator<Item = &'a str>,
+    prompt: &str,
+    syntax: Syntax,
+) -> Option<(String, usize)> {
     let mut scanner = syntax.scanner();
     let mut input = String::new();
     push_code(&mut input, first, &mut scanner);
     let mut length = 1;
     while !scanner.is_complete() {
-        let mut line = *more.get(length - 1)?;
+        let mut line = more.next()?;
         if !scanner.in_string() {
             if after(line, prompt).is_some() {
                 return None;

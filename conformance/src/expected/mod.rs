@@ -10,7 +10,7 @@ pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
 
 /// Introduces a JSON string that gives an input or an output byte for byte.
 pub(crate) const EXACTLY: &str = "exactly:";
-const ERROR: &str = "error:";
+pub(crate) const ERROR: &str = "error:";
 const EXIT: &str = "exit:";
 const UNSPECIFIED: &str = "unspecified:";
 /// Stands for any text within one line.
