@@ -123,7 +123,7 @@ impl ErrorStyle {
         if CRASHES.iter().any(|sign| stderr.contains(sign)) {
             return Outcome::new(text, Ending::Crash(format!("broke down{}", stderr_tail(stderr))));
         }
-        let in_stderr = self.pattern.find(stderr).map(|found| Report::at(found, stderr).ending);
+        let in_stderr = self.pattern.find(stderr).map(|found| Message::at(found, stderr).ending);
         let mut ending = in_stderr.or_else(|| {
             let line = self.first_unusual_line(stderr).filter(|_| self.any_stderr_line)?;
             Some(error_or_exhaustion(stderr, line))
@@ -145,14 +145,14 @@ impl ErrorStyle {
     }
 
     /// The first error on standard output. What stands between quotes is a string's content.
-    fn find_in_text(&self, text: &str) -> Option<Report> {
+    fn find_in_text(&self, text: &str) -> Option<Message> {
         let is_unquoted = |found: &Match<'_>| {
             let before = text[..found.start()].rsplit('\n').next().unwrap_or_default();
             let after = text[found.end()..].lines().next().unwrap_or_default();
             [before, after].iter().any(|side| side.matches('"').count().is_multiple_of(2))
         };
         let mut found = self.pattern.find_iter(text).take_while(|_| self.on_stdout);
-        Some(Report::at(found.find(is_unquoted)?, text))
+        Some(Message::at(found.find(is_unquoted)?, text))
     }
 
     /// Whether a line after an error belongs to it. Any other shows that the form went on.
@@ -164,14 +164,14 @@ impl ErrorStyle {
 }
 
 /// An error message, and where it stands in an output.
-struct Report {
+struct Message {
     start: usize,
     /// Where the next line begins.
     end: usize,
     ending: Ending,
 }
 
-impl Report {
+impl Message {
     fn at(found: Match<'_>, output: &str) -> Self {
         let message = output[found.end()..].split_inclusive('\n').next().unwrap_or_default();
         let (start, end) = (found.start(), found.end() + message.len());

@@ -133,7 +133,7 @@ impl Expected {
             Text::Exact(text) => return text == actual,
             Text::Lines(count) => *count,
         };
-        // A published session cannot show whether the text before an error ended its line.
+        // A published transcript cannot show whether the text before an error ended its line.
         let may_end_open =
             self.notation == Notation::Published && !matches!(self.ending, Want::Value);
         if !(actual.is_empty() || actual.ends_with('\n') || may_end_open) {

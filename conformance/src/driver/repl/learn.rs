@@ -32,6 +32,8 @@ impl Repl {
         frame.stderr_farewell = errors.unusual(&prober.session()?.leave()?).to_owned();
         learn_prompt_after_error(&mut prober, &mut frame)?;
         learn_errors(&mut prober, &frame, &mut errors)?;
+        // So many errors may have worn the REPL out.
+        prober.session = None;
         let last = prober.session()?.finish("(")?;
         frame.farewell = errors.outcome(frame.last_text("(", &last.stdout), &last.stderr).text;
         drop(prober);
