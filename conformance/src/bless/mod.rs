@@ -98,8 +98,9 @@ impl Blessing {
             editor.lengthen_fences(&result.example, &written);
         }
         let (content, changed) = (editor.finish(), recorded.len());
-        if !reads_back(document, &Document::parse(&document.file, &content, reading), &recorded) {
-            let line = recorded.keys().copied().min().unwrap_or(1);
+        if let Some(&line) = recorded.keys().min()
+            && !reads_back(document, &Document::parse(&document.file, &content, reading), &recorded)
+        {
             let message = "left as it is, because the new results from here on would not read back";
             return Err(FileError::at(&path, line, message));
         }
@@ -157,12 +158,13 @@ fn recordable<'a>(
 fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &[&str]) -> Option<&'a str> {
     let lines = step.expected.lines.iter().map(|line| line.trim());
     let is_output = |line: &str| outcome.text.lines().any(|output| output.trim() == line);
-    lines.filter(|line| !is_output(line) && !expected::is_remark(line)).find(|line| {
+    let mut suspects = lines.filter(|line| !expected::is_remark(line)).filter(|line| {
         let has_comment = format!(" {}", expected::split_remark(line).0).contains(" ;");
         let is_notation =
             [expected::EXACTLY, expected::ERROR].iter().any(|word| line.starts_with(word));
         looks_prompted(line, prompts) || fence(line).is_some() || (has_comment && !is_notation)
-    })
+    });
+    suspects.find(|line| !is_output(line))
 }
 
 /// The last guard: the `new` document must have the inputs of the `old`, and accept the `recorded`

@@ -27,10 +27,10 @@ pub(super) fn strays<'a>(
 pub(super) fn example(
     file: &str,
     block: Block<'_>,
+    prompts: &[&str],
     reading: &Reading,
 ) -> Result<Option<Example>, FileError> {
-    let prompts = reading.prompts();
-    let first = block.first_input(&prompts);
+    let first = block.first_input(prompts);
     let role = match (&block.mark, block.other_dialect(reading.dialect)) {
         (Some(Mark::Skip(reason)), _) => Role::Skip(reason.clone()),
         (_, Some(name)) => Role::Skip(format!("it needs --dialect {name}")),
@@ -52,7 +52,7 @@ pub(super) fn example(
         };
         let mut steps = transcript::unprompted_steps(&block, unprompted, syntax)?;
         if let Some(first) = first {
-            steps.extend(transcript::steps(&block, first, &prompts, syntax)?);
+            steps.extend(transcript::steps(&block, first, prompts, syntax)?);
         }
         Ok(steps)
     };

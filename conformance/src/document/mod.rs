@@ -180,13 +180,14 @@ impl Document {
     pub fn parse(file: &str, text: &str, reading: &Reading) -> Self {
         let mut document = Self { file: file.to_owned(), ..Self::default() };
         let lines: Vec<&str> = text::lines(text).map(|(line, _)| line).collect();
-        let blocks = document.blocks(&lines, &reading.prompts());
-        let strays = strays(&lines, &blocks, &reading.prompts());
+        let prompts = reading.prompts();
+        let blocks = document.blocks(&lines, &prompts);
+        let strays = strays(&lines, &blocks, &prompts);
         let mut blocks: Vec<Block<'_>> = blocks.into_iter().chain(strays).collect();
         blocks.sort_by_key(|block| block.first_line);
         let mut counts: HashMap<String, usize> = HashMap::new();
         for block in blocks {
-            match example(file, block, reading) {
+            match example(file, block, &prompts, reading) {
                 Ok(Some(mut example)) => {
                     if let Some(rule) = &example.rule {
                         let count = counts.entry(rule.id.clone()).or_default();

@@ -196,9 +196,8 @@ impl<'a> Prober<'a> {
     fn session(&mut self) -> Result<&mut Session<'a>, SetupError> {
         let session = match self.session.take().filter(Session::is_open) {
             Some(session) => session,
-            None => Session::open(self.external, self.marker)?.map_err(|failed| {
-                let fate =
-                    failed.halt.map(|halt| halt.describe(&failed.stderr)).unwrap_or_default();
+            None => Session::open(self.external, self.marker)?.map_err(|(banner, halt)| {
+                let fate = halt.describe(&banner.stderr);
                 let problem = format!("answers only when more input follows: it {fate}");
                 self.external.unsuitable(printable(&problem), ADVICE)
             })?,

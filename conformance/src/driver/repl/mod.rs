@@ -35,7 +35,7 @@ impl Implementation for Repl {
         }
         let mut session = match Session::open(&self.external, &self.marker)? {
             Ok(session) => session,
-            Err(exchange) => return Ok(vec![self.outcome("", exchange)]),
+            Err((banner, halt)) => return Ok(vec![self.halted("", &banner, halt)]),
         };
         let syntax = self.external.dialect.syntax();
         form_by_form(syntax, inputs, |form| {
@@ -56,35 +56,28 @@ impl Implementation for Repl {
 impl Repl {
     fn answer(&self, form: &str, session: &mut Session<'_>) -> Result<Outcome, SetupError> {
         let mut exchange = session.exchange(form)?;
+        if let Some(halt) = exchange.halt {
+            return Ok(self.halted(form, &exchange, halt));
+        }
         let text = self.frame.text(form, &exchange.stdout, true);
         // With neither a value nor an error, the error may still be on its way.
-        if exchange.halt.is_none()
-            && !text.ends_with('\n')
-            && self.errors.is_silent(&text, &exchange.stderr)
-        {
+        if !text.ends_with('\n') && self.errors.is_silent(&text, &exchange.stderr) {
             exchange.stderr += &session.await_stderr()?;
         }
-        Ok(self.outcome(form, exchange))
+        Ok(self.errors.outcome(text, &exchange.stderr))
     }
 
-    fn outcome(&self, input: &str, exchange: Exchange) -> Outcome {
-        let Exchange { stdout, stderr, halt } = exchange;
-        let text = self.frame.text(input, &stdout, halt.is_none());
-        match halt {
-            None => self.errors.outcome(text, &stderr),
-            Some(halt @ Halt::Died(_)) => {
-                Outcome::new(text, halt.ending(self.errors.unusual(&stderr)))
-            }
-            Some(halt) => {
-                Outcome::new(shortened(&text, 200), halt.ending(self.errors.unusual(&stderr)))
-            }
-        }
+    /// The outcome of an input after which the REPL gave no answer.
+    fn halted(&self, input: &str, exchange: &Exchange, halt: Halt) -> Outcome {
+        let text = self.frame.text(input, &exchange.stdout, false);
+        let text = if matches!(halt, Halt::Died(_)) { text } else { shortened(&text, 200) };
+        Outcome::new(text, halt.ending(self.errors.unusual(&exchange.stderr)))
     }
 
     /// The outcome of an incomplete input, after which the REPL is right to end.
     fn last_outcome(&self, input: &str, exchange: Exchange) -> Outcome {
-        if exchange.halt.and_then(Halt::exit_code).is_none() {
-            return self.outcome(input, exchange);
+        if let Some(halt) = exchange.halt.filter(|halt| halt.exit_code().is_none()) {
+            return self.halted(input, &exchange, halt);
         }
         let stderr = self.errors.unusual(&exchange.stderr);
         let stderr = stderr.strip_suffix(&self.frame.stderr_farewell).unwrap_or(stderr);

@@ -28,11 +28,11 @@ impl<'a> Session<'a> {
     pub(super) fn open(
         external: &'a External,
         marker: &'a Marker,
-    ) -> Result<Result<Self, Exchange>, SetupError> {
+    ) -> Result<Result<Self, (Exchange, Halt)>, SetupError> {
         let process = Process::start(external, &external.command, Stdout::Terminal)?;
         let mut session = Self { external, marker, process, is_open: true };
         let banner = session.mark(external.start_timeout())?;
-        Ok(if banner.halt.is_none() { Ok(session) } else { Err(banner) })
+        Ok(banner.halt.map_or(Ok(session), |halt| Err((banner, halt))))
     }
 
     pub(super) fn is_open(&self) -> bool {
