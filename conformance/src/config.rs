@@ -11,14 +11,17 @@ use crate::text::suggestion;
 use crate::toml_file::{Entry, Fields, TomlFile};
 use crate::{Dialect, Driver, Errors, FileError, KnownFailures, Level, dialect};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 14] = [
     "dialect",
     "driver",
     "timeout",
     "error-pattern",
+    "leave-debugger",
     "errors",
     "known-failures",
     "prompt",
+    "all-notations",
+    "bare-results",
     "jobs",
     "level",
     "filter",
@@ -93,9 +96,9 @@ impl Settings {
         let pattern = |entry: Entry<'_>| {
             entry.string()?.parse().map_err(|why| entry.error(format!("is not usable: {why}")))
         };
-        let prompt = |entry: Entry<'_>| match entry.string()? {
+        let text = |entry: Entry<'_>| match entry.string()? {
             blank if blank.trim().is_empty() => Err(entry.error("must not be blank")),
-            prompt => Ok(prompt.to_owned()),
+            text => Ok(text.to_owned()),
         };
         let levels = |entry: Entry<'_>| {
             entry
@@ -114,7 +117,10 @@ impl Settings {
             error_pattern: fields.read("error-pattern", pattern)?,
             errors: fields.read("errors", |entry| entry.one_of(Errors::ALL, Errors::name))?,
             known_failures: fields.read("known-failures", known_failures)?,
-            prompt: fields.read("prompt", prompt)?,
+            prompt: fields.read("prompt", text)?,
+            leave_debugger: fields.read("leave-debugger", text)?,
+            all_notations: fields.read("all-notations", Entry::boolean)?,
+            bare_results: fields.read("bare-results", Entry::boolean)?,
             jobs: fields.read("jobs", jobs)?,
             levels: fields.read("level", levels)?,
             filters: fields.read("filter", |entry| {

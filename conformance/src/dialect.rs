@@ -16,7 +16,8 @@ pub struct Dialect {
     pub(crate) known_failures: &'static [Embedded],
     /// The function that writes a string bare, and then a line end.
     pub(crate) print_line: Option<&'static str>,
-    /// Forms that must fail, to learn how an interpreter reports errors.
+    /// Forms that must fail, to learn how an interpreter reports errors. Without a language, only
+    /// the first is sure to.
     pub(crate) failing_forms: &'static [&'static str],
     pub(crate) script: Option<ScriptStyle>,
 }
@@ -144,7 +145,7 @@ pub static NONE: Dialect = Dialect {
     inherits: None,
     known_failures: &[],
     print_line: None,
-    failing_forms: &[],
+    failing_forms: &["(lispec-missing 1)", "lispec-unknown", "(car 1)", "(/ 1 0)", "(if)"],
     script: None,
 };
 
@@ -170,6 +171,11 @@ impl Dialect {
     /// The reference interpreter, unless this is [`NONE`].
     pub fn reference(&self) -> Option<Reference> {
         self.language.map(Reference::new)
+    }
+
+    /// Whether all that we know of the language is that it is a Lisp.
+    pub(crate) fn is_unknown(&self) -> bool {
+        self.language.is_none()
     }
 
     /// Where its forms begin and end.

@@ -67,6 +67,11 @@ impl TextFile {
         Self::decode(path, &bytes)
     }
 
+    /// Stands for a file that was not read.
+    pub(crate) fn empty() -> Self {
+        Self { content: String::new(), encoding: UTF_8, byte_order_mark: false }
+    }
+
     fn decode(path: &Path, bytes: &[u8]) -> Result<Self, FileError> {
         if matches!(bytes, [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..]) {
             return Err(FileError::new(path, "UTF-32 is not supported; save the file as UTF-8"));

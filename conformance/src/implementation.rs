@@ -3,6 +3,8 @@
 use std::io;
 use std::ops::RangeInclusive;
 
+use crate::habits::{Habits, Screen};
+
 /// The statuses by which a shell around an interpreter reports its death by a signal.
 pub(crate) const SIGNALS: RangeInclusive<i32> = 129..=192;
 
@@ -34,28 +36,48 @@ pub trait Implementation: Sync {
     /// may stop short. An input can hold several forms: evaluate them up to the first that gives
     /// no value.
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError>;
+
+    /// What a driver has learnt of its REPL.
+    #[doc(hidden)]
+    fn repl_habits(&self) -> Habits {
+        Habits::default()
+    }
 }
 
 impl<T: Implementation + ?Sized> Implementation for Box<T> {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         (**self).run(inputs)
     }
+
+    fn repl_habits(&self) -> Habits {
+        (**self).repl_habits()
+    }
 }
 
 /// What one input did.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The printed output, then the echoed value and its line end. An error message is not in it.
     pub text: String,
     /// How the step ended.
     pub ending: Ending,
+    pub(crate) screen: Screen,
+}
+
+impl Eq for Outcome {}
+
+/// How a REPL dressed an outcome is no part of it.
+impl PartialEq for Outcome {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.text, &self.ending) == (&other.text, &other.ending)
+    }
 }
 
 impl Outcome {
     /// An outcome with any ending.
     pub fn new(text: impl Into<String>, ending: Ending) -> Self {
-        Self { text: text.into(), ending }
+        Self { text: text.into(), ending, screen: Screen::default() }
     }
 
     /// The step finished, having written `text`.

@@ -1,6 +1,6 @@
 //! Comparing an outcome with what was expected, or with another outcome.
 
-use crate::expected::{Expected, Want, line_matches};
+use crate::expected::{Expected, Text, Want, line_matches};
 use crate::implementation::SIGNALS;
 use crate::{Ending, Outcome};
 
@@ -81,19 +81,33 @@ impl Verdict {
 impl Expected {
     /// Judges `actual` by what the document says.
     pub fn judge(&self, actual: &Outcome, errors: Errors) -> Verdict {
-        let expected = self.settled(actual);
-        Verdict::on(&actual.ending, || {
-            let same_ending = match (&expected.ending, &actual.ending) {
-                (Want::Orderly, Ending::Exit(status)) => !SIGNALS.contains(status),
-                (Want::Orderly, _) | (Want::Value, Ending::Value) => true,
-                (Want::Error(wanted), Ending::Error(message)) => {
-                    errors == Errors::Any || line_matches(wanted, message.trim())
-                }
-                (Want::Exit(wanted), Ending::Exit(status)) => wanted == status,
-                _ => false,
-            };
-            same_ending && expected.accepts_text(&actual.text)
-        })
+        let mut readings = std::iter::successors(Some(self), |it| it.alternative.as_deref());
+        let verdict = Verdict::on(&actual.ending, || {
+            readings.any(|it| it.settled(actual).agrees(actual, errors))
+        });
+        match self.unless_silent {
+            Some(reason) if verdict == Verdict::Failed && *actual == Outcome::value("") => {
+                Verdict::Skipped(reason.to_owned())
+            }
+            _ => verdict,
+        }
+    }
+
+    fn agrees(&self, actual: &Outcome, errors: Errors) -> bool {
+        let same_ending = match (&self.ending, &actual.ending) {
+            (Want::Orderly, Ending::Exit(status)) => !SIGNALS.contains(status),
+            (Want::Orderly, _) | (Want::Value, Ending::Value) => true,
+            (Want::Value, Ending::Exit(0)) => self.may_exit(),
+            (Want::Value, Ending::Error(_)) => {
+                matches!(self.text, Text::Mal { value: None, .. })
+            }
+            (Want::Error(wanted), Ending::Error(message)) => {
+                errors == Errors::Any || line_matches(wanted, message.trim())
+            }
+            (Want::Exit(wanted), Ending::Exit(status)) => wanted == status,
+            _ => false,
+        };
+        (same_ending && self.accepts_text(actual)) || self.is_pasted_error(actual, errors)
     }
 }
 

@@ -58,12 +58,18 @@ pub struct Settings {
     pub timeout: Option<Duration>,
     /// What the command's error messages begin with.
     pub error_pattern: Option<ErrorPattern>,
+    /// The input that leaves the command's debugger.
+    pub leave_debugger: Option<String>,
     /// How closely errors are compared.
     pub errors: Option<Errors>,
     /// A known-failures file, or the name of a built-in list.
     pub known_failures: Option<PathBuf>,
     /// The prompt in documents.
     pub prompt: Option<String>,
+    /// As [`Reading::all_notations`].
+    pub all_notations: Option<bool>,
+    /// As [`Reading::bare_results`].
+    pub bare_results: Option<bool>,
     /// How many examples or programs run at once.
     pub jobs: Option<NonZero<usize>>,
     /// The levels to run.
@@ -85,6 +91,9 @@ impl Settings {
             driver: self.driver.or(fallback.driver),
             timeout: self.timeout.or(fallback.timeout),
             error_pattern: self.error_pattern.or(fallback.error_pattern),
+            leave_debugger: self.leave_debugger.or(fallback.leave_debugger),
+            all_notations: self.all_notations.or(fallback.all_notations),
+            bare_results: self.bare_results.or(fallback.bare_results),
             errors: self.errors.or(fallback.errors),
             known_failures: self.known_failures.or(fallback.known_failures),
             prompt: self.prompt.or(fallback.prompt),
@@ -102,7 +111,12 @@ impl Settings {
 
     /// How documents are read.
     pub fn reading(&self) -> Reading {
-        Reading { prompt: self.prompt.clone(), ..Reading::new(self.dialect()) }
+        Reading {
+            prompt: self.prompt.clone(),
+            all_notations: self.all_notations.unwrap_or_default(),
+            bare_results: self.bare_results.unwrap_or_default(),
+            ..Reading::new(self.dialect())
+        }
     }
 
     /// Which examples run, and how they are judged.
@@ -138,8 +152,10 @@ impl Settings {
             driver: self.driver.unwrap_or(usual.driver),
             timeout: self.timeout.unwrap_or(usual.timeout),
             error_pattern: self.error_pattern.clone(),
+            leave_debugger: self.leave_debugger.clone(),
             directory: self.directory.clone(),
             may_repeat: self.may_repeat,
+            runs_alone: self.jobs == NonZero::new(1),
             interrupt,
             ..usual
         };

@@ -1,17 +1,12 @@
 //! A set of documents: a dialect's specification, or the files that the user named.
 
 use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
-use walkdir::WalkDir;
-
 use crate::dialect::{Embedded, Inheritance};
-use crate::file::{FileError, TextFile};
-use crate::{Dialect, Document, Example, Reading, Rule};
-
-/// The extensions of the files that are taken from a folder.
-const EXTENSIONS: [&str; 6] = ["md", "markdown", "mdx", "rst", "rest", "txt"];
+use crate::document::hold_back;
+use crate::{Dialect, Document, Example, FileError, Reading, Rule, search};
 
 /// Documents that are checked together.
 #[derive(Clone, Debug)]
@@ -55,14 +50,15 @@ impl Suite {
 
     /// The named files, and the documents in the named folders and below, hidden ones excepted.
     pub fn load(paths: &[impl AsRef<Path>], reading: &Reading) -> Self {
-        let read = |path: Result<PathBuf, FileError>| {
-            let path = path?;
-            let file = TextFile::read(&path)?;
-            Ok(Document::parse(&path.to_string_lossy(), file.content(), reading))
-        };
-        let documents = find_documents(paths).map(read);
-        let documents = documents.map(|document| document.unwrap_or_else(Document::unreadable));
+        let documents = search::load(paths, reading).into_iter().map(|(document, _)| document);
         Self { dialect: reading.dialect, documents: documents.collect() }
+    }
+
+    /// The suite as one run, which documents that were parsed one by one are not yet.
+    pub(crate) fn as_one_run(&self) -> Self {
+        let mut suite = self.clone();
+        hold_back(&mut suite.documents);
+        suite
     }
 
     /// Every example, in order.
@@ -91,34 +87,4 @@ fn replace_words(text: String, &(old, new): &(&str, &str)) -> String {
         }
     }
     replaced + &text[copied..]
-}
-
-/// Each document under `paths`, once.
-pub(crate) fn find_documents(
-    paths: &[impl AsRef<Path>],
-) -> impl Iterator<Item = Result<PathBuf, FileError>> {
-    let mut seen = HashSet::new();
-    let found = paths.iter().flat_map(|path| documents_under(path.as_ref()));
-    found.filter(move |path| match path.as_ref().map(std::fs::canonicalize) {
-        Ok(Ok(real)) => seen.insert(real),
-        _ => true,
-    })
-}
-
-fn documents_under(root: &Path) -> Vec<Result<PathBuf, FileError>> {
-    if !root.is_dir() {
-        return vec![Ok(root.to_owned())];
-    }
-    let is_document = |path: &Path| {
-        let extension = path.extension().unwrap_or_default();
-        EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) && !path.is_dir()
-    };
-    let walk = WalkDir::new(root).sort_by(|a, b| a.file_name().cmp(b.file_name())).into_iter();
-    walk.filter_entry(|entry| entry.depth() == 0 || !entry.is_hidden())
-        .map(|entry| match entry {
-            Ok(entry) => Ok(entry.into_path()),
-            Err(error) => Err(FileError::new(error.path().unwrap_or(root), &error)),
-        })
-        .filter(|found| found.as_deref().map_or(true, is_document))
-        .collect()
 }

@@ -5,6 +5,17 @@ use std::ffi::OsString;
 /// What a web page puts in place of a space.
 pub const NO_BREAK_SPACE: char = '\u{a0}';
 
+/// A regular expression that is compiled when it is first used.
+macro_rules! pattern {
+    ($source:expr) => {{
+        static PATTERN: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
+            regex::Regex::new($source).expect("a constant pattern, which the tests compile")
+        });
+        &*PATTERN
+    }};
+}
+pub(crate) use pattern;
+
 /// Each line with its ending: LF, CRLF, CR, or nothing on the last.
 pub(crate) fn lines(mut text: &str) -> impl Iterator<Item = (&str, &str)> {
     std::iter::from_fn(move || {

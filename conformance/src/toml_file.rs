@@ -110,6 +110,10 @@ impl<'a> Entry<'a> {
         strings.ok_or_else(|| self.error("must be a string or a list of strings"))
     }
 
+    pub(crate) fn boolean(self) -> Result<bool, FileError> {
+        self.item.as_bool().ok_or_else(|| self.error("must be `true` or `false`"))
+    }
+
     pub(crate) fn number(self) -> Option<f64> {
         self.item.as_float().or_else(|| Some(self.item.as_integer()? as f64))
     }

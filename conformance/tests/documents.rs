@@ -190,7 +190,7 @@ fn faults_give_file_and_line_and_cost_one_block() {
         errors("a.md", "```\n> 1\n\n```fe\n> 2\n```"),
         ["a.md:1: this fence is never closed"]
     );
-    assert_eq!(errors("a.md", "- ```\n  > 1\n\ntext"), ["a.md:1: this fence is never closed"]);
+    assert_eq!(verdicts("a.md", "- ```\n  > 1\n  2\n\ntext"), ["failed"]);
     assert_eq!(errors("a.txt", "\n> (a\n> 1\n1"), [format!("a.txt:2: {never}")]);
     assert_eq!(
         errors("a.md", "!!! note\n\n    ```\n    > 1\n"),

@@ -11,12 +11,13 @@ pub struct Syntax {
     pub(crate) square_brackets: bool,
     /// `'` and `"` are ordinary inside a token.
     pub(crate) quotes_in_tokens: bool,
-    /// `#\(` is a character, `#|` opens a comment, and `` ` `` `,` `@` `#` prefix a form.
+    /// Braces nest, `\` and `|` hide brackets, `#|` opens a comment, and `` ` `` `,` `@` `#` prefix
+    /// a form.
     pub(crate) reader_macros: bool,
 }
 
 impl Syntax {
-    /// What Common Lisp, Scheme and their like have in common.
+    /// What Common Lisp, Scheme, Clojure and their like have in common.
     pub const COMMON: Self =
         Self { square_brackets: true, quotes_in_tokens: false, reader_macros: true };
 
@@ -61,7 +62,7 @@ impl Syntax {
             if starts {
                 start = index;
             }
-            if (starts || was_in_form) && !scanner.in_form {
+            if (starts || was_in_form) && !scanner.in_form && !scanner.in_comment() {
                 forms.push(start..index + 1);
             }
         }
@@ -74,13 +75,17 @@ impl Syntax {
     /// Whether `byte` opens a list or vector.
     #[doc(hidden)]
     pub fn opens(self, byte: u8) -> bool {
-        byte == b'(' || (self.square_brackets && byte == b'[')
+        byte == b'('
+            || (self.square_brackets && byte == b'[')
+            || (self.reader_macros && byte == b'{')
     }
 
     /// Whether `byte` closes a list or vector.
     #[doc(hidden)]
     pub fn closes(self, byte: u8) -> bool {
-        byte == b')' || (self.square_brackets && byte == b']')
+        byte == b')'
+            || (self.square_brackets && byte == b']')
+            || (self.reader_macros && byte == b'}')
     }
 
     /// Whether `byte` cannot continue a symbol or number.
@@ -90,7 +95,7 @@ impl Syntax {
             || byte == b';'
             || self.opens(byte)
             || self.closes(byte)
-            || (!self.quotes_in_tokens && matches!(byte, b'"' | b'\''))
+            || (!self.quotes_in_tokens && (byte == b'"' || (byte == b'\'' && !self.reader_macros)))
     }
 }
 
@@ -99,7 +104,12 @@ enum Mode {
     Between,
     Token,
     TokenEscape,
+    /// After `#` or `@`, which are prefixes before a form and names before a space.
     Hash,
+    At,
+    /// After a `|` that begins a token.
+    Bar,
+    BetweenBars,
     String,
     StringEscape,
     Comment,
@@ -128,7 +138,7 @@ impl Scanner {
     /// Whether the text could end here.
     pub fn is_complete(&self) -> bool {
         match self.mode {
-            Mode::Token => self.depth == 0,
+            Mode::Token | Mode::Hash | Mode::At | Mode::Bar | Mode::BetweenBars => self.depth == 0,
             Mode::BlockComment | Mode::BlockCommentBar => false,
             _ => !self.in_form,
         }
@@ -146,7 +156,12 @@ impl Scanner {
 
     /// Closes the open token if `next` delimits it, and says so.
     fn ends_token(&mut self, next: u8) -> bool {
-        let ends = self.mode == Mode::Token && self.syntax.delimits(next);
+        let ends = match self.mode {
+            Mode::Token | Mode::Bar => self.syntax.delimits(next),
+            Mode::Hash | Mode::BetweenBars => next == b'\n',
+            Mode::At => is_space(next),
+            _ => false,
+        };
         if ends {
             self.mode = self.end_datum();
         }
@@ -171,9 +186,18 @@ impl Scanner {
                 self.end_datum();
                 Mode::BlockComment
             }
-            (Mode::Hash | Mode::Token, b'\\') if self.syntax.reader_macros => Mode::TokenEscape,
-            (Mode::Token | Mode::TokenEscape, _) => Mode::Token,
-            (Mode::Between | Mode::Hash, _) => self.begin(byte),
+            // Within a list, a lone `#` may as well be a name as PicoLisp's or Janet's comment.
+            (Mode::Hash, b' ') if self.depth == 0 => {
+                self.end_datum();
+                Mode::Comment
+            }
+            (Mode::Hash, b';') => Mode::Between,
+            (Mode::Token, b'\\') if self.syntax.reader_macros => Mode::TokenEscape,
+            (Mode::BetweenBars, b'|') => Mode::Token,
+            (Mode::BetweenBars, _) => Mode::BetweenBars,
+            (Mode::Bar, _) if byte.is_ascii_alphanumeric() => Mode::BetweenBars,
+            (Mode::Token | Mode::TokenEscape | Mode::Bar, _) => Mode::Token,
+            (Mode::Between | Mode::Hash | Mode::At, _) => self.begin(byte),
         };
     }
 
@@ -186,7 +210,10 @@ impl Scanner {
         match byte {
             b'"' => Mode::String,
             b'\'' => Mode::Between,
-            b'`' | b',' | b'@' if self.syntax.reader_macros => Mode::Between,
+            b'`' | b',' if self.syntax.reader_macros => Mode::Between,
+            b'@' if self.syntax.reader_macros => Mode::At,
+            b'|' if self.syntax.reader_macros => Mode::Bar,
+            b'\\' if self.syntax.reader_macros => Mode::TokenEscape,
             b'#' if self.syntax.reader_macros => Mode::Hash,
             _ if self.syntax.opens(byte) => {
                 self.depth += 1;
@@ -231,5 +258,10 @@ mod tests {
     fn reader_macros_hide_brackets() {
         let found = Syntax::COMMON.forms("(list #\\( #| ( |#) #(1 2) #'car `(,@x)");
         assert_eq!(found, ["(list #\\( #| ( |#)", "#(1 2)", "#'car", "`(,@x)"]);
+        let forms =
+            ["{:a 1}", "(str \\( \\\")", "'|a (b|", "(| 1 2)", "(a #;b c)", "inc'", "@", "#"];
+        assert_eq!(Syntax::COMMON.forms(&forms.join("\n")), forms);
+        assert!(forms.iter().all(|form| Syntax::COMMON.is_complete(form)));
+        assert_eq!(Syntax::COMMON.forms("#| a |# 1 # it's (one"), ["1"]);
     }
 }

@@ -1,5 +1,6 @@
 //! `lispec bless`.
 
+use std::collections::BTreeMap;
 use std::process::ExitCode;
 
 use clap::Args;
@@ -34,6 +35,7 @@ pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status
         check.bless(&examples.documents, &examples.reading(&settings), &implementation)?;
 
     let (mut status, mut judged, mut changed) = (0, 0, 0);
+    let mut skipped: BTreeMap<String, usize> = BTreeMap::new();
     for blessing in blessings {
         let write = |blessing: Blessing| match dry_run {
             true => Ok(blessing),
@@ -62,11 +64,15 @@ pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status
             let line = format!("note: {}: {steps} could not be observed", blessing.path.display());
             output::note(printable(&line));
         }
+        blessing.skipped.iter().for_each(|it| *skipped.entry(it.clone()).or_default() += 1);
         blessing.unrecorded.iter().for_each(output::error);
         if !blessing.unrecorded.is_empty() {
             status = status.max(DIFFERS);
         }
         (judged, changed) = (judged + blessing.judged, changed + blessing.changed);
+    }
+    for (reason, count) in skipped {
+        output::note(printable(&format!("skipped: {}: {reason}", counted(count, "example"))));
     }
     if judged == 0 && status == 0 {
         return Err(no_examples(!check.filters.is_empty() || !check.levels.is_empty()));

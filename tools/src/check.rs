@@ -29,9 +29,8 @@ pub(crate) struct Arguments {
 
 pub(crate) fn main(arguments: Arguments) -> Status {
     let settings = arguments.target.settings()?;
-    let suite = arguments.runnable.examples.suite(&settings)?;
     arguments.target.note_if_absent();
-    let report = run(&arguments.runnable, &suite, &settings, output::interrupt_flag()?)?;
+    let (suite, report) = run(&arguments.runnable, &settings, output::interrupt_flag()?)?;
     let rerun = |example: &Example| Some(arguments.rerun(example));
     let format = arguments.format.or(&settings);
     output::report(
@@ -52,11 +51,14 @@ pub(crate) fn main(arguments: Arguments) -> Status {
 /// Runs a check, under a progress bar if standard error is a terminal.
 pub(crate) fn run(
     runnable: &Runnable,
-    suite: &Suite,
     settings: &Settings,
     interrupt: Arc<AtomicBool>,
-) -> Result<Report, Failure> {
-    let check = runnable.check(settings)?;
+) -> Result<(Suite, Report), Failure> {
+    let (check, examples) = (runnable.check(settings)?, &runnable.examples);
+    examples.require_some(settings)?;
+    let implementation = &settings.connect(interrupt)?;
+    let suite =
+        &examples.suite(settings, &examples.reading(settings).with_prompts_of(implementation))?;
     check.known_failures.validate(suite.dialect, Some(suite))?;
     for filter in check.filters.iter().filter(|_| check.filters.len() > 1) {
         let mut alone = Check::default();
@@ -65,7 +67,6 @@ pub(crate) fn run(
             output::note(printable(&format!("warning: the filter `{filter}` matches no example")));
         }
     }
-    let implementation = &settings.connect(interrupt)?;
     let total = suite.examples().filter(|example| check.selects(example)).count();
     let bar = ProgressBar::new(total as u64);
     if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}") {
@@ -78,7 +79,7 @@ pub(crate) fn run(
         bar.inc(1);
     });
     bar.finish_and_clear();
-    Ok(report?)
+    Ok((suite.clone(), report?))
 }
 
 /// The exit status that a report calls for. Faults in documents are shown on the way.
@@ -100,7 +101,7 @@ pub(crate) fn no_examples(are_filtered_out: bool) -> Failure {
         true => "no example matches --filter and --level",
         false => {
             "no examples found: an example is a block of `> input` lines, each followed by its \
-            result; --prompt names another prompt"
+            result, or of forms with `; => result`; --prompt names another prompt"
         }
     })
 }

@@ -51,10 +51,8 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let interrupt = output::interrupt_flag()?;
     let (mut reports, mut status) = (Vec::new(), 0);
     for (name, settings) in arguments.columns()? {
-        let checked = arguments.runnable.examples.suite(&settings).and_then(|suite| {
-            let report = check::run(&arguments.runnable, &suite, &settings, interrupt.clone())?;
-            Ok((check::status(&suite, &report)?, report))
-        });
+        let checked = check::run(&arguments.runnable, &settings, interrupt.clone())
+            .and_then(|(suite, report)| Ok((check::status(&suite, &report)?, report)));
         // One implementation that cannot be started does not cost the others their columns.
         match checked {
             Ok((own_status, report)) => {

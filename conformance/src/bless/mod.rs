@@ -2,22 +2,22 @@
 
 mod editor;
 mod merge;
+mod notation;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use similar::TextDiff;
 
-use crate::document::{fence, looks_prompted};
+use crate::document::{Prompts, fence};
+use crate::expected::Notation;
 use crate::file::{TextFile, write_atomically};
-use crate::suite::find_documents;
 use crate::text::{self, printable};
 use crate::{
     Check, Document, Ending, Errors, ExampleResult, FileError, Implementation, Outcome, Reading,
-    SetupError, Step, Suite, expected,
+    SetupError, Step, Suite, expected, search,
 };
 use editor::Editor;
-use merge::merge;
 
 /// The change that blessing would make to one document. Nothing is written until it is asked for.
 #[derive(Debug)]
@@ -29,6 +29,8 @@ pub struct Blessing {
     pub judged: usize,
     /// How many steps were never reached, or not observed. They stay as they are.
     pub unobserved: usize,
+    /// The reason for each block that was not run. It stays as it is.
+    pub skipped: Vec<String>,
     /// How many results change.
     pub changed: usize,
     /// Failing steps that stay as they are, because a crash or a limit is no result to record, or
@@ -46,33 +48,33 @@ impl Check {
         reading: &Reading,
         implementation: &dyn Implementation,
     ) -> Result<Vec<Result<Blessing, Vec<FileError>>>, SetupError> {
-        let bless = |found: Result<PathBuf, FileError>| {
-            let (file, path) = match found.and_then(|path| Ok((TextFile::read(&path)?, path))) {
-                Ok(read) => read,
-                Err(error) => return Ok(Err(vec![error])),
-            };
-            let document = Document::parse(&path.to_string_lossy(), file.content(), reading);
+        let reading = &reading.clone().with_prompts_of(implementation);
+        let bless = |(document, source): (Document, Option<(PathBuf, TextFile)>)| {
             if !document.errors.is_empty() {
                 return Ok(Err(document.errors));
             }
+            let (path, file) =
+                source.unwrap_or_else(|| (document.file.as_str().into(), TextFile::empty()));
             let suite = Suite { dialect: reading.dialect, documents: vec![document] };
             let report = self.run(&suite, implementation)?;
             Ok(Blessing::new(path, file, &suite.documents[0], report.results(), reading)
                 .map_err(|error| vec![error]))
         };
-        find_documents(paths).map(bless).collect()
+        search::load(paths, reading).into_iter().map(bless).collect()
     }
 }
 
 impl Blessing {
-    fn new(
+    fn new<'a>(
         path: PathBuf,
         file: TextFile,
         document: &Document,
-        results: &[ExampleResult],
+        results: &'a [ExampleResult],
         reading: &Reading,
     ) -> Result<Self, FileError> {
         let mut editor = Editor::new(file.content());
+        let lines: Vec<&str> = text::lines(file.content()).map(|(line, _)| line).collect();
+        let prompts = Prompts::new(reading).with_those_of(&lines);
         let mut unrecorded = Vec::new();
         let mut recorded = HashMap::new();
         for result in results.iter().filter(|result| result.verdict.is_failure()) {
@@ -83,12 +85,15 @@ impl Blessing {
                         rewritten; put the examples in fenced blocks";
                     return Err(FileError::at(&path, step.line, message));
                 }
-                match recordable(step, judged.outcome.as_ref(), reading) {
-                    Ok(outcome) => {
-                        let can_hold = |text: &str| file.can_hold(text);
-                        let fresh = expected::write_outcome(outcome, &reading.prompts(), can_hold);
-                        let lines = merge(&step.expected, fresh, outcome);
-                        editor.replace_result(step, &lines);
+                let record = |outcome: &'a Outcome| {
+                    let lines = notation::lines(&step.expected, outcome, &prompts, &file);
+                    let slot = step.slot.as_ref();
+                    slot.and_then(|slot| editor.replace_result(slot, &step.expected.lines, &lines))
+                        .map(|()| (outcome, lines))
+                        .ok_or_else(|| "not recorded: the result has markup in it".to_owned())
+                };
+                match recordable(step, judged.outcome.as_ref(), &prompts).and_then(record) {
+                    Ok((outcome, lines)) => {
                         written.extend(lines);
                         recorded.insert(step.line, outcome);
                     }
@@ -98,8 +103,10 @@ impl Blessing {
             editor.lengthen_fences(&result.example, &written);
         }
         let (content, changed) = (editor.finish(), recorded.len());
+        let read =
+            |text| Document::read(&document.file, text, reading, &Prompts::new(reading), false);
         if let Some(&line) = recorded.keys().min()
-            && !reads_back(document, &Document::parse(&document.file, &content, reading), &recorded)
+            && !reads_back([file.content(), &content].map(read), &recorded)
         {
             let message = "left as it is, because the new results from here on would not read back";
             return Err(FileError::at(&path, line, message));
@@ -107,7 +114,10 @@ impl Blessing {
         let steps = results.iter().flat_map(|result| &result.steps);
         let unobserved = steps.clone().filter(|step| step.verdict.reason().is_some()).count();
         let judged = steps.count() - unobserved;
-        Ok(Self { path, judged, unobserved, changed, unrecorded, file, content })
+        let unrun = results.iter().filter(|result| result.steps.is_empty());
+        let skipped =
+            unrun.filter_map(|result| Some(result.verdict.reason()?.to_owned())).collect();
+        Ok(Self { path, judged, unobserved, skipped, changed, unrecorded, file, content })
     }
 
     /// The change as a unified diff, safe to show on a terminal.
@@ -137,45 +147,56 @@ impl Blessing {
 fn recordable<'a>(
     step: &Step,
     outcome: Option<&'a Outcome>,
-    reading: &Reading,
+    prompts: &Prompts,
 ) -> Result<&'a Outcome, String> {
     let Some(outcome) = outcome else { return Err("not recorded: never reached".to_owned()) };
     let ending = expected::ending_line(&outcome.ending).unwrap_or_default();
-    if let Some(line) = at_risk(step, outcome, &reading.prompts()) {
+    if let Some(line) = at_risk(step, outcome, prompts) {
         return Err(format!(
             "not recorded: `{line}` would be lost; mend it if it is an input or a remark (which \
              begins with `;;`), and else remove it"
         ));
     }
     match outcome.ending {
-        _ if step.width == 0 => Err(format!("not recorded: a form without a prompt gave {ending}")),
+        _ if matches!(step.expected.text, expected::Text::Any) && step.slot.is_none() => {
+            Err(format!("not recorded: a form without a prompt or a result gave {ending}"))
+        }
         Ending::Value | Ending::Error(_) | Ending::Exit(_) => Ok(outcome),
         _ => Err(format!("not recorded: {ending}")),
     }
 }
 
 /// A line of the old result that is no output, and looks like an input, a comment or a fence.
-fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &[&str]) -> Option<&'a str> {
+fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &Prompts) -> Option<&'a str> {
+    if matches!(step.expected.notation, Notation::Arrow | Notation::Mal) {
+        return None;
+    }
     let lines = step.expected.lines.iter().map(|line| line.trim());
-    let is_output = |line: &str| outcome.text.lines().any(|output| output.trim() == line);
+    let is_output = |line: &str| {
+        let is_signed = outcome.screen.sign.as_ref().and_then(|sign| sign.find(line));
+        is_signed.is_some_and(|sign| sign.start() == 0)
+            || outcome.text.lines().any(|output| output.trim() == line)
+    };
     let mut suspects = lines.filter(|line| !expected::is_remark(line)).filter(|line| {
         let has_comment = format!(" {}", expected::split_remark(line).0).contains(" ;");
         let is_notation =
             [expected::EXACTLY, expected::ERROR].iter().any(|word| line.starts_with(word));
-        looks_prompted(line, prompts) || fence(line).is_some() || (has_comment && !is_notation)
+        prompts.may_begin(line) || fence(line).is_some() || (has_comment && !is_notation)
     });
     suspects.find(|line| !is_output(line))
 }
 
 /// The last guard: the `new` document must have the inputs of the `old`, and accept the `recorded`
 /// outcomes, which are given by their old lines.
-fn reads_back(old: &Document, new: &Document, recorded: &HashMap<usize, &Outcome>) -> bool {
-    let [before, after] = [old, new].map(|document| {
+fn reads_back([old, new]: [Document; 2], recorded: &HashMap<usize, &Outcome>) -> bool {
+    let [before, after] = [&old, &new].map(|document| {
         Vec::from_iter(document.examples.iter().flat_map(|example| &example.steps))
     });
     let holds = |(before, after): (&&Step, &&Step)| {
         let accepts = |outcome: &&Outcome| !after.expected.judge(outcome, Errors::Any).is_failure();
         before.input == after.input && recorded.get(&before.line).is_none_or(accepts)
     };
-    new.errors.is_empty() && before.len() == after.len() && before.iter().zip(&after).all(holds)
+    new.errors.len() == old.errors.len()
+        && before.len() == after.len()
+        && before.iter().zip(&after).all(holds)
 }

@@ -79,6 +79,7 @@ impl Check {
         implementation: &dyn Implementation,
         progress: &(dyn Fn(&ExampleResult) + Sync),
     ) -> Result<Report, SetupError> {
+        let suite = &suite.as_one_run();
         let sequences: Vec<Sequence> =
             suite.documents.iter().flat_map(|document| self.sequences(document)).collect();
         let run = |sequence: &Sequence| {
@@ -89,7 +90,8 @@ impl Check {
         let results = thread_pool(self.jobs)?.install(|| {
             sequences.par_iter().with_max_len(1).map(run).collect::<Result<Vec<_>, _>>()
         })?;
-        Ok(Report::new(suite, results.into_iter().flatten().collect(), &self.known_failures))
+        let results = results.into_iter().flatten().collect();
+        Ok(Report::new(suite, results, &self.known_failures, implementation.repl_habits().caveats))
     }
 
     fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {
@@ -122,6 +124,7 @@ impl Check {
             (_, None) => Verdict::Passed,
         };
         let listed = example.rule.as_ref().and_then(|rule| self.known_failures.reason(&rule.id));
+        let listed = listed.or(example.is_soft.then_some("its file marks it as soft"));
         if let Some(reason) = listed.filter(|_| verdict.is_failure()) {
             verdict = Verdict::Known(reason.to_owned());
         }

@@ -17,6 +17,7 @@ impl Check {
         suite: &Suite,
         implementation: impl Implementation + Send + 'static,
     ) -> Vec<Trial> {
+        let suite = &suite.as_one_run();
         let shared = Arc::new((self.clone(), implementation));
         let failing = |name: String, message: String| Trial::test(name, || Err(message.into()));
         let mut trials: Vec<Trial> = Vec::new();

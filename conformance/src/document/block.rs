@@ -1,25 +1,14 @@
-//! A block of code, whatever format it was found in, and whether it is meant for us.
+//! A block of code, whatever format it was found in.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use super::Rule;
-use crate::dialect::Dialect;
-use crate::text::{NO_BREAK_SPACE, suggestion};
-
-/// Tags that Lisp transcripts are published under, besides those that contain `lisp`.
-const LISP_TAGS: &str =
-    "clojure clj scheme scm racket cl el fennel janet text txt plain plaintext none repl";
-
-/// Tags whose blocks may well hold `> (`, and are still not Lisp.
-const OTHER_TAGS: &str = "sh bash shell zsh fish powershell c cpp c++ diff patch markdown md rst \
-    js javascript ts typescript node python py r lua haskell rust ruby sql html xml";
+use crate::text::{NO_BREAK_SPACE, pattern, suggestion};
 
 #[derive(Default)]
-pub(super) struct Block<'a> {
+pub(super) struct Block {
     pub(super) first_line: usize,
-    /// The lines, each the tail of a line of the document.
-    pub(super) lines: Vec<&'a str>,
+    pub(super) lines: Vec<Line>,
     /// The language tag, in lower case.
     pub(super) tag: String,
     pub(super) mark: Option<Mark>,
@@ -27,6 +16,34 @@ pub(super) struct Block<'a> {
     pub(super) fences: Option<[usize; 2]>,
     /// Nothing shows where a result ends and prose begins.
     pub(super) open_ended: bool,
+    pub(super) markup: Markup,
+    /// It is of a kind that only runs with all notations.
+    pub(super) is_optional: bool,
+    /// Its format says that it holds the result of the block before it.
+    pub(super) result: Option<crate::expected::Notation>,
+}
+
+/// One line of a block.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Line {
+    pub(super) number: usize,
+    /// What a reader of the rendered page sees.
+    pub(super) text: String,
+    /// What a new line must begin with, so that its text starts in the same column.
+    pub(super) margin: String,
+    /// Where the text ends in the document's line, in bytes.
+    pub(super) end: usize,
+}
+
+/// How a format writes text in a block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Markup {
+    #[default]
+    Plain,
+    Html,
+    Texinfo,
+    Org,
+    ParsedLiteral,
 }
 
 /// What a comment before a block says about it.
@@ -52,48 +69,45 @@ impl Mark {
     }
 }
 
-impl Block<'_> {
-    /// The index of the first line that begins an input.
-    pub(super) fn first_input(&self, prompts: &[&str]) -> Option<usize> {
-        let prompt = |line| prompt_of(line, prompts).or_else(|| prompt_of_call(line, prompts));
-        self.lines.iter().position(|line| prompt(line).is_some())
+impl Block {
+    pub(super) fn texts(&self) -> impl DoubleEndedIterator<Item = &str> + Clone {
+        self.lines.iter().map(|line| line.text.as_str())
     }
 
-    /// The numbers of its lines.
-    pub(super) fn extent(&self) -> Range<usize> {
-        self.first_line..self.first_line + self.lines.len()
+    /// Its first line that is not blank, trimmed.
+    pub(super) fn opening(&self) -> &str {
+        self.texts().map(str::trim).find(|line| !line.is_empty()).unwrap_or_default()
     }
 
-    /// A tag that we have never heard of may name the author's own Lisp, so the content decides.
-    pub(super) fn is_lisp(&self, prompts: &[&str]) -> bool {
-        let tag = self.tag.as_str();
-        let is_in = |tags: &str| tags.split(' ').any(|listed| listed == tag);
-        let starts_a_call = |line: &&str| prompt_of_call(line, prompts).is_some();
-        tag.is_empty()
-            || tag.contains("lisp")
-            || is_in(LISP_TAGS)
-            || Dialect::named(tag).is_some()
-            || (!is_in(OTHER_TAGS) && self.lines.iter().any(starts_a_call))
-    }
-
-    /// The dialect in the tag, if `ours` is neither it nor a fork of it.
-    pub(super) fn other_dialect(&self, ours: &Dialect) -> Option<&'static str> {
-        let named = Dialect::named(&self.tag)?.language?.name;
-        (!ours.language?.name.starts_with(named)).then_some(named)
+    /// Keeps it from running, unless a mark has decided about it.
+    pub(super) fn skip(&mut self, reason: &str) {
+        self.mark.get_or_insert_with(|| Mark::Skip(reason.to_owned()));
     }
 }
 
-fn prompt_of<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
-    prompts.iter().copied().find(|prompt| after(line.trim_start(), prompt).is_some())
+impl Line {
+    /// The line whose `text` is the end of the document's line `source`, but for its indentation.
+    pub(super) fn tail(number: usize, source: &str, text: impl Into<String>) -> Self {
+        let text: String = text.into();
+        let before = source.strip_suffix(text.trim_start()).unwrap_or_default().chars();
+        // A list's bullet is indentation on later lines; a quote's mark is repeated.
+        let margin = before.map(|c| if c == '>' || c.is_whitespace() { c } else { ' ' }).collect();
+        Self { number, text, margin, end: source.len() }
+    }
 }
 
-/// The prompt before a call. Such a line is an input however it is indented or spaced.
-pub(crate) fn prompt_of_call<'p>(line: &str, prompts: &[&'p str]) -> Option<&'p str> {
-    let is_before_call = |prompt: &&str| {
-        after(line.trim_start(), prompt.trim_end())
-            .is_some_and(|rest| rest.trim_start().starts_with('('))
-    };
-    prompts.iter().copied().find(is_before_call)
+impl Markup {
+    /// `text` as the format would have to write it.
+    pub(crate) fn encode(self, text: &str) -> String {
+        match self {
+            Self::Html => html_escape::encode_text(text).into_owned(),
+            Self::Texinfo => text.replace('@', "@@").replace('{', "@{").replace('}', "@}"),
+            Self::Org if text.trim_start_matches(',').starts_with('*') => format!(",{text}"),
+            Self::Org if text.trim_start_matches(',').starts_with("#+") => format!(",{text}"),
+            Self::ParsedLiteral => pattern!(r"[\\*`|]").replace_all(text, r"\$0").into_owned(),
+            Self::Plain | Self::Org => text.to_owned(),
+        }
+    }
 }
 
 /// What follows `prefix` in `line`, where a no-break space counts as a space.
@@ -117,16 +131,6 @@ pub(super) fn dedent(line: &str, most: usize) -> &str {
     rest.as_str()
 }
 
-/// Plain text has no blocks, so each prompt begins one, which runs on to the next prompt.
-pub(super) fn in_plain_text<'a>(lines: &[&'a str], prompts: &[&str]) -> Vec<Block<'a>> {
-    let mut blocks: Vec<Block<'a>> = Vec::new();
-    for (first_line, line) in (1..).zip(lines) {
-        if prompt_of(line, prompts).is_some() {
-            blocks.push(Block { first_line, open_ended: true, ..Block::default() });
-        }
-        if let Some(block) = blocks.last_mut() {
-            block.lines.push(line);
-        }
-    }
-    blocks
+pub(super) fn is_blank(line: &str) -> bool {
+    line.trim().is_empty()
 }

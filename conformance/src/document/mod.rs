@@ -1,26 +1,33 @@
 //! Reading documents: from text to blocks, and from blocks to examples.
 
+mod apart;
+mod arrows;
 mod block;
-mod containers;
 mod examples;
-mod markdown;
-mod rst;
+mod format;
+mod language;
+pub(crate) mod mal;
+mod prompts;
+mod reading;
+mod slot;
 mod transcript;
+mod write;
 
 use std::collections::HashMap;
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::dialect::{self, Dialect};
 use crate::expected::Expected;
 use crate::{FileError, text};
-use block::Block;
-pub(crate) use block::prompt_of_call;
-use examples::{example, strays};
-pub(crate) use markdown::fence;
-pub(crate) use transcript::looks_prompted;
-pub use transcript::write_transcript;
+use examples::Sorter;
+pub(crate) use format::{Format, fence};
+pub(crate) use prompts::Prompts;
+pub use reading::Reading;
+pub(crate) use slot::{Position, Slot};
+pub use write::write_transcript;
+
+/// Why an example is held back in a run that has others.
+const OPTIONAL: &str = "it is in a further notation or format; --all-notations runs it";
 
 /// Where a rule comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,10 +86,8 @@ pub struct Step {
     pub input: String,
     /// What the document says it does.
     pub expected: Expected,
-    /// The lines that hold the expected result.
-    pub(crate) result: Range<usize>,
-    /// The bytes from the prompt to the end of its line. What precedes them is the margin.
-    pub(crate) width: usize,
+    /// Where the result is written, if it has a place that can be rewritten.
+    pub(crate) slot: Option<Slot>,
 }
 
 /// What an example is for.
@@ -115,9 +120,27 @@ pub struct Example {
     pub steps: Vec<Step>,
     /// The lines of the opening and the closing fence.
     pub(crate) fences: Option<[usize; 2]>,
+    /// It runs only with all notations, or where there is no other example.
+    pub(crate) is_optional: bool,
+    /// Its document says that it may fail.
+    pub(crate) is_soft: bool,
 }
 
 impl Example {
+    fn skipped(file: &str, line: usize, reason: &str) -> Self {
+        Self {
+            name: format!("{file}:{line}"),
+            file: file.to_owned(),
+            line,
+            rule: None,
+            role: Role::Skip(reason.to_owned()),
+            steps: Vec::new(),
+            fences: None,
+            is_optional: false,
+            is_soft: false,
+        }
+    }
+
     /// Under a rule, the document's name without folder or extension; elsewhere its path.
     pub(crate) fn chapter(&self) -> &str {
         let stem = Path::new(&self.file).file_stem().and_then(|stem| stem.to_str());
@@ -127,30 +150,6 @@ impl Example {
     /// The inputs of its steps.
     pub fn inputs(&self) -> impl Iterator<Item = &str> {
         self.steps.iter().map(|step| step.input.as_str())
-    }
-}
-
-/// How documents are to be read.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reading {
-    /// The language of the examples.
-    pub dialect: &'static Dialect,
-    /// The only prompt to look for. Without one, the prompts of all dialects are recognised.
-    pub prompt: Option<String>,
-    /// Run the blocks that have no prompt, and require a value from each of their forms.
-    pub run_unprompted: bool,
-}
-
-impl Reading {
-    /// The usual way to read documents in `dialect`.
-    pub fn new(dialect: &'static Dialect) -> Self {
-        Self { dialect, prompt: None, run_unprompted: false }
-    }
-
-    pub(crate) fn prompts(&self) -> Vec<&str> {
-        let usual = dialect::ALL.iter().filter_map(|dialect| Some(dialect.language?.prompt));
-        self.prompt.as_deref().map_or_else(|| usual.collect(), |prompt| vec![prompt])
     }
 }
 
@@ -166,10 +165,12 @@ pub struct Document {
     pub examples: Vec<Arc<Example>>,
     /// Its faults. Each costs at most one block.
     pub errors: Vec<FileError>,
+    /// Those of them that are in optional examples.
+    optional_errors: Vec<FileError>,
 }
 
 impl Document {
-    /// Reads Markdown, reStructuredText or plain text, as the name and the content suggest.
+    /// Reads a document in the format that its name and its content suggest.
     ///
     /// ```
     /// use lispec_conformance::{Document, Reading, dialect::FE};
@@ -178,45 +179,56 @@ impl Document {
     /// assert_eq!(document.examples[0].steps[0].input, "(+ 1 2)");
     /// ```
     pub fn parse(file: &str, text: &str, reading: &Reading) -> Self {
-        let mut document = Self { file: file.to_owned(), ..Self::default() };
-        let lines: Vec<&str> = text::lines(text).map(|(line, _)| line).collect();
-        let prompts = reading.prompts();
-        let blocks = document.blocks(&lines, &prompts);
-        let strays = strays(&lines, &blocks, &prompts);
-        let mut blocks: Vec<Block<'_>> = blocks.into_iter().chain(strays).collect();
-        blocks.sort_by_key(|block| block.first_line);
-        let mut counts: HashMap<String, usize> = HashMap::new();
-        for block in blocks {
-            match example(file, block, &prompts, reading) {
-                Ok(Some(mut example)) => {
-                    if let Some(rule) = &example.rule {
-                        let count = counts.entry(rule.id.clone()).or_default();
-                        *count += 1;
-                        example.name = format!("{}#{count}", rule.id);
-                    }
-                    document.examples.push(Arc::new(example));
-                }
-                Ok(None) => {}
-                Err(error) => document.errors.push(error),
-            }
-        }
-        document.errors.sort_by_key(|error| error.line);
+        let mut document = Self::read(file, text, reading, &Prompts::new(reading), false);
+        hold_back(std::slice::from_mut(&mut document));
         document
     }
 
-    /// The blocks that are meant for us.
-    fn blocks<'a>(&mut self, lines: &[&'a str], prompts: &[&str]) -> Vec<Block<'a>> {
-        let has_fence = |line: &&str| line.trim_start().starts_with("```");
-        let extension = Path::new(&self.file).extension().unwrap_or_default().to_ascii_lowercase();
-        let mut blocks = match extension.to_str() {
-            Some("md" | "markdown" | "mdx") => markdown::blocks(lines, self),
-            Some("rst" | "rest") => rst::blocks(lines, self),
-            _ if rst::has_code_directive(lines) => rst::blocks(lines, self),
-            _ if lines.iter().any(has_fence) => markdown::blocks(lines, self),
-            _ => block::in_plain_text(lines, prompts),
-        };
-        blocks.retain(|block| block.mark.is_some() || block.is_lisp(prompts));
-        blocks
+    /// Reads all that can be read, and holds nothing back yet. With `is_optional`, all of it is so.
+    pub(crate) fn read(
+        file: &str,
+        text: &str,
+        reading: &Reading,
+        prompts: &Prompts,
+        is_optional: bool,
+    ) -> Self {
+        let mut document = Self { file: file.to_owned(), ..Self::default() };
+        let lines: Vec<&str> = text::lines(text).map(|(line, _)| line).collect();
+        let (format, prompts) = (Format::guess(file, &lines), &prompts.with_those_of(&lines));
+        let blocks = format.blocks(&lines, prompts, &mut document);
+        let (examples, idle) = Default::default();
+        let sorter =
+            Sorter { document: &mut document, lines: &lines, prompts, reading, examples, idle };
+        let mut counts: HashMap<String, usize> = HashMap::new();
+        for mut example in sorter.sort(&blocks, format) {
+            if let Some(rule) = &example.rule {
+                let count = counts.entry(rule.id.clone()).or_default();
+                *count += 1;
+                example.name = format!("{}#{count}", rule.id);
+            }
+            example.is_optional = (example.is_optional || is_optional) && !reading.takes_all();
+            document.examples.push(Arc::new(example));
+        }
+        document.errors.sort_by_key(|error| error.line);
+        if reading.takes_all() {
+            document.optional_errors.clear();
+        } else if is_optional {
+            document.optional_errors = document.errors.clone();
+        }
+        document
+    }
+
+    /// A file that is not read as a document, with a skipped example if it seems to hold some.
+    pub(crate) fn passed_over(file: &str, text: &str, prompts: &Prompts) -> Option<Self> {
+        let line = text::lines(text).position(|(line, _)| examples::is_stray(line, prompts))?;
+        let reason = format!("{file} seems to hold examples, and is read only if it is named");
+        Some(Self::noted(file, line + 1, &reason))
+    }
+
+    /// A file of which there is only this to say.
+    pub(crate) fn noted(file: &str, line: usize, reason: &str) -> Self {
+        let examples = vec![Arc::new(Example::skipped(file, line, reason))];
+        Self { file: file.to_owned(), examples, ..Self::default() }
     }
 
     pub(crate) fn unreadable(error: FileError) -> Self {
@@ -225,5 +237,28 @@ impl Document {
 
     fn fault(&mut self, line: usize, message: impl std::fmt::Display) {
         self.errors.push(FileError::at(&self.file, line, message));
+    }
+}
+
+/// Skips the optional examples of a run that has others, so that a notation which lispec has learnt
+/// to read does not fail a run that passed without it.
+pub(crate) fn hold_back(documents: &mut [Document]) {
+    let is_certain = |example: &Arc<Example>| !example.is_optional && !example.steps.is_empty();
+    if !documents.iter().flat_map(|document| &document.examples).any(is_certain) {
+        return;
+    }
+    for document in documents {
+        for example in
+            document.examples.iter_mut().filter(|it| it.is_optional && !it.steps.is_empty())
+        {
+            let example = Arc::make_mut(example);
+            (example.role, example.steps) = (Role::Skip(OPTIONAL.to_owned()), Vec::new());
+        }
+        for error in std::mem::take(&mut document.optional_errors) {
+            document.errors.retain(|other| *other != error);
+            let skipped = Example::skipped(&error.file, error.line.unwrap_or(1), OPTIONAL);
+            let place = document.examples.partition_point(|other| other.line < skipped.line);
+            document.examples.insert(place, Arc::new(skipped));
+        }
     }
 }

@@ -1,117 +1,307 @@
-//! The lines of a block as steps, and steps as the lines of a block.
+//! The lines of a block that has prompts, as steps.
 
 use std::ops::Range;
 
-use lispec_reference::{Scanner, Syntax};
+use lispec_reference::Scanner;
 
-use super::block::{Block, after, dedent, indentation, prompt_of_call};
+use super::arrows::{self, Beside, Written};
+use super::block::{Block, Line, after, dedent, indentation, is_blank};
+use super::prompts::{Family, Prompt, Prompts};
+use super::slot::{Position, Slot};
 use super::{Reading, Step};
-use crate::expected::{self, Expected, Notation};
-use crate::text::{NO_BREAK_SPACE, is_invisible};
-use crate::{Dialect, Outcome};
+use crate::expected::{self, Expected, Notation, Want};
+use crate::text::{NO_BREAK_SPACE, pattern};
+use crate::{Dialect, forms};
 
 /// A line number and what is wrong there.
-type Fault = (usize, String);
+pub(super) type Fault = (usize, String);
 
 const NEVER_BALANCES: &str = "this input never balances: a bracket or a string is still open";
 
-/// The steps from the line at `start` on, which begins with a prompt.
-pub(super) fn steps(
-    block: &Block<'_>,
-    start: usize,
-    prompts: &[&str],
-    syntax: Syntax,
-) -> Result<Vec<Step>, Fault> {
-    let lines = &block.lines;
-    if let Some(index) = lines[..start].iter().position(|line| looks_prompted(line, prompts)) {
-        return Err((block.first_line + index, "this prompt lacks its space".to_owned()));
-    }
-    let notation = match (block.open_ended, &block.rule) {
-        (true, _) => Notation::OpenEnded,
-        (false, Some(_)) => Notation::Strict,
-        (false, None) => Notation::Published,
-    };
-    let margin = indentation(lines[start]);
-    let input_on = |line| prompt_and_input(dedent(line, margin), prompts);
+/// What REPLs write before each further line of an input, besides `| `.
+const CONTINUATIONS: [&str; 5] = ["... ", "...: ", "..   ", ".. ", "  #_=> "];
 
-    let mut steps: Vec<Step> = Vec::new();
-    let mut next = start;
-    while let Some((prompt, first)) = lines.get(next).copied().and_then(input_on) {
-        let (line, indent) = (block.first_line + next, indentation(lines[next]));
-        let width = dedent(lines[next], indent).len();
-        if let Some(last) = steps.last().filter(|last| !syntax.is_complete(&last.input)) {
-            let message = "an incomplete input must be the last of its block";
-            return Err((last.line, message.to_owned()));
-        }
-        let more = lines[next + 1..].iter().map(|line| dedent(line, indent));
-        let (input, length) = match expected::parse_exactly(first) {
-            Some(exact) => (exact.map_err(|message| (line, message))?, 1),
-            None => read_input(first, more, prompt, syntax)
-                .ok_or_else(|| (line, NEVER_BALANCES.to_owned()))?,
-        };
-        let start = next + length;
-        let shown = lines[start..].iter().take_while(|line| input_on(line).is_none());
-        let mut shown: Vec<&str> = shown.map(|line| dedent(line, indent)).collect();
-        next = start + shown.len();
-        // A pasted transcript may hold a waiting prompt, from which an editor took the space.
-        while matches!(shown[..], [_, .., last] if last == prompt.trim_end()) {
-            shown.pop();
-        }
-        let result = block.first_line + start..block.first_line + start + shown.len();
-        let expected =
-            Expected::parse(&shown, notation).map_err(|message| (result.start, message))?;
-        if !input.trim().is_empty() || first.trim_start().starts_with(expected::EXACTLY) {
-            steps.push(Step { line, input, expected, result, width });
-        }
-    }
-    Ok(steps)
+/// The steps of a transcript, and what else it shows that is not compared.
+#[derive(Default)]
+pub(super) struct Transcript {
+    pub(super) steps: Vec<Step>,
+    /// Lines, each with the reason.
+    pub(super) uncompared: Vec<(usize, &'static str)>,
 }
 
-/// The prompt and the start of the input, if one begins on `line`.
-fn prompt_and_input<'a, 'p>(line: &'a str, prompts: &[&'p str]) -> Option<(&'p str, &'a str)> {
-    prompts.iter().find_map(|&prompt| Some((prompt, after(line, prompt)?))).or_else(|| {
-        let prompt = prompt_of_call(line, prompts)?;
-        Some((prompt, after(line.trim_start(), prompt.trim_end())?.trim_start()))
-    })
+/// A prompt, and the start of the input after it.
+#[derive(Clone, Copy)]
+struct Entry<'a> {
+    index: usize,
+    prompt: &'a Prompt,
+    /// Output without a line end, which stands before the prompt.
+    output: &'a str,
+    input: &'a str,
+    /// The line whose margin and indentation hold for it.
+    anchor: usize,
 }
 
-/// Whether `line` may have been meant as an input.
-pub(crate) fn looks_prompted(line: &str, prompts: &[&str]) -> bool {
-    // A repeated sign, as in `*** Welcome ***`, is no prompt.
-    prompts.iter().map(|prompt| prompt.trim_end()).any(|sign| {
-        after(line.trim(), sign).is_some_and(|input| !input.is_empty() && !input.contains(sign))
-    })
+pub(super) struct Reader<'a> {
+    pub(super) block: &'a Block,
+    pub(super) family: &'a Family<'a>,
+    pub(super) prompts: &'a Prompts,
+    pub(super) reading: &'a Reading,
 }
 
-/// An input and the number of lines it takes, if it balances before the next prompt.
-fn read_input<'a>(
-    first: &str,
-    mut more: impl Iterator<Item = &'a str>,
-    prompt: &str,
-    syntax: Syntax,
-) -> Option<(String, usize)> {
-    let mut scanner = syntax.scanner();
-    let mut input = String::new();
-    push_code(&mut input, first, &mut scanner);
-    let mut length = 1;
-    while !scanner.is_complete() {
-        let mut line = more.next()?;
-        if !scanner.in_string() {
-            if after(line, prompt).is_some() {
-                return None;
+impl<'a> Reader<'a> {
+    pub(super) fn read(&self) -> Result<Transcript, Fault> {
+        let (lines, syntax) = (&self.block.lines, self.reading.dialect.syntax());
+        let lacks_space =
+            |line: &&Line| self.family.is_given && self.prompts.lacks_its_space(&line.text);
+        if let Some(line) = lines[..self.family.first].iter().find(lacks_space) {
+            return Err((line.number, "this prompt lacks its space".to_owned()));
+        }
+        let mut transcript = Transcript::default();
+        let mut next = self.entry_at(self.family.first);
+        while let Some(entry) = next {
+            let line = lines[entry.index].number;
+            if let Some(last) = transcript.steps.last().filter(|it| !syntax.is_complete(&it.input))
+            {
+                let message = "an incomplete input must be the last of its block";
+                return Err((last.line, message.to_owned()));
             }
-            let barred = after(line, "| ").or((line == "|").then_some(""));
-            line = barred.unwrap_or_else(|| dedent(line, prompt.chars().count()));
+            let (input, length) = match expected::parse_exactly(entry.input) {
+                Some(exact) => (exact.map_err(|message| (line, message))?, 1),
+                None => self.input(entry).ok_or_else(|| (line, NEVER_BALANCES.to_owned()))?,
+            };
+            let start = entry.index + length;
+            next = (start..lines.len())
+                .find_map(|at| self.entry_at(at).or_else(|| self.glued(at, entry, &input)));
+            let is_command = entry.prompt.is_debugger
+                && self.prompts.debugger_commands.as_ref().is_some_and(|it| it.is_match(&input));
+            let is_the_way_out = entry.prompt.is_debugger
+                && (self.prompts.habits.leave.as_ref() == Some(&input)
+                    || pattern!(r"(?i)^(:?a(bort)?|[:,]q|:?top(level)?|[0-9]+)$").is_match(&input)
+                        && is_command);
+            if is_the_way_out || input.trim() == "^D" {
+                continue;
+            } else if is_command {
+                transcript.uncompared.push((line, "it is a command to the debugger"));
+            } else if !input.trim().is_empty()
+                || entry.input.trim_start().starts_with(expected::EXACTLY)
+            {
+                let step = self.step(entry, input, start, next, &mut transcript);
+                transcript
+                    .steps
+                    .push(step.map_err(|message| (lines[start - 1].number + 1, message))?);
+            }
         }
-        push_code(&mut input, "\n", &mut scanner);
-        push_code(&mut input, line, &mut scanner);
-        length += 1;
+        Ok(transcript)
     }
-    Some((input, length))
+
+    /// The input that begins the line at `index`, if one does.
+    fn entry_at(&self, index: usize) -> Option<Entry<'a>> {
+        let margin = indentation(&self.block.lines[self.family.first].text);
+        let line = dedent(&self.block.lines[index].text, margin);
+        let find = |input: fn(&Prompt, &'a str) -> Option<&'a str>| {
+            self.family.members.iter().find_map(|&prompt| Some((prompt, input(prompt, line)?)))
+        };
+        let (prompt, input) = find(Prompt::after).or_else(|| find(Prompt::call))?;
+        Some(Entry { index, prompt, output: "", input, anchor: index })
+    }
+
+    /// The input on the line at `index` whose prompt follows the output of `input`, as in `hi> 1`.
+    fn glued(&self, index: usize, before: Entry<'a>, input: &str) -> Option<Entry<'a>> {
+        let lines = &self.block.lines;
+        let line = dedent(&lines[index].text, indentation(&lines[before.anchor].text));
+        let can_print =
+            self.reading.dialect.is_unknown() || !self.prompts.habits.program.is_empty();
+        if !can_print
+            || self.block.open_ended
+            || self.block.rule.is_some()
+            || input.contains(line.trim())
+        {
+            return None;
+        }
+        let syntax = self.reading.dialect.syntax();
+        let split =
+            |(start, _): (usize, char)| {
+                let (output, rest) = line.split_at(start);
+                let is_printed = input.contains(&format!("{output}\""));
+                self.family.members.iter().find_map(|&prompt| {
+                    let next = prompt.after(rest).or(prompt.is_all_of(rest).then_some(""))?;
+                    let sign = rest[..rest.len() - next.len()].trim_end();
+                    // A short prompt is also how `->` and `#<a>` end.
+                    let is_sign = sign.len() > 3 && !output.ends_with(' ');
+                    let may_be_prompt = sign.ends_with('>')
+                        && self.reading.dialect.is_unknown()
+                        && !output.ends_with(['-', '=', ' '])
+                        && !output.contains('<')
+                        && next.starts_with('(')
+                        && syntax.forms(next).len() == 1;
+                    (is_sign || may_be_prompt || (is_printed && sign.ends_with('>'))).then_some(
+                        Entry { index, prompt, output, input: next, anchor: before.anchor },
+                    )
+                })
+            };
+        line.char_indices().skip(1).take(500).filter(|_| line.contains('>')).find_map(split)
+    }
+
+    /// An input and the number of lines it takes, if it balances before the next prompt.
+    fn input(&self, entry: Entry<'a>) -> Option<(String, usize)> {
+        let lines = &self.block.lines;
+        let indent = indentation(&lines[entry.anchor].text);
+        let width = lines[entry.index].text.chars().count() - entry.input.chars().count() - indent;
+        let more = lines[entry.index + 1..].iter().map(|line| dedent(&line.text, indent));
+        let learnt = self.prompts.habits.continuations.iter().map(String::as_str);
+        // A further line may begin with `...` of its own, but then not every one does.
+        let signs = learnt.chain(CONTINUATIONS).map(Some).chain([None]);
+        signs.into_iter().find_map(|sign| {
+            let mut scanner = self.reading.dialect.syntax().scanner();
+            let (mut input, mut length, mut more) = (String::new(), 1, more.clone());
+            push_code(&mut input, entry.input, &mut scanner);
+            while !scanner.is_complete() {
+                let mut line = more.next()?;
+                if let Some(sign) = sign {
+                    line = after(line, sign).or((line == sign.trim_end()).then_some(""))?;
+                } else if !scanner.in_string() {
+                    if entry.prompt.after(line).is_some() {
+                        return None;
+                    }
+                    let barred = after(line, "| ").or((line == "|").then_some(""));
+                    line = barred.unwrap_or_else(|| dedent(line, width));
+                }
+                push_code(&mut input, "\n", &mut scanner);
+                push_code(&mut input, line, &mut scanner);
+                length += 1;
+            }
+            // A bare `...` is how a REPL of Python's kind is told that the input is over.
+            let closes = sign.is_some_and(|sign| {
+                length > 1
+                    && more.next() == Some(sign.trim_end())
+                    && self.prompts.habits.continuations.iter().any(|it| it == sign)
+            });
+            Some((input, length + usize::from(closes)))
+        })
+    }
+
+    /// The step whose result begins on the line at `start`, and goes on up to `next`.
+    fn step(
+        &self,
+        entry: Entry<'a>,
+        input: String,
+        start: usize,
+        next: Option<Entry<'a>>,
+        transcript: &mut Transcript,
+    ) -> Result<Step, String> {
+        let (lines, markup) = (&self.block.lines, self.block.markup);
+        let notation = match (self.block.open_ended, &self.block.rule) {
+            (true, _) => Notation::OpenEnded,
+            (false, Some(_)) => Notation::Strict,
+            (false, None) => Notation::Published,
+        };
+        let indent = indentation(&lines[entry.anchor].text);
+        let below = &lines[start..next.map_or(lines.len(), |next| next.index)];
+        let mut shown: Vec<&str> = below.iter().map(|line| dedent(&line.text, indent)).collect();
+        let mut glued = next.filter(|next| !next.output.is_empty());
+        if self.block.opening().starts_with("$ ")
+            && let Some(shell) = shown.iter().position(|line| format!("{line} ").starts_with("$ "))
+        {
+            shown.truncate(shell);
+            glued = None;
+        }
+        let written = shown.clone();
+        // A pasted transcript may hold a waiting prompt, from which an editor took the space.
+        let least = usize::from(notation != Notation::Published || glued.is_some());
+        while let Some(last) =
+            shown.iter().rposition(|line| !is_blank(line)).filter(|&at| at >= least)
+            && self.family.members.iter().any(|prompt| prompt.is_all_of(shown[last]))
+        {
+            shown.truncate(last);
+        }
+        let mut slot = Slot::below(
+            &lines[start - 1..start + shown.len()],
+            &lines[entry.anchor].margin,
+            markup,
+        );
+        if let (Some(next), Some(slot)) = (glued, &mut slot) {
+            let line = &lines[next.index];
+            slot.end = Position::before(&dedent(&line.text, indent)[next.output.len()..], line);
+            slot.is_glued = true;
+        }
+        shown.extend(glued.map(|next| next.output));
+        let mut expected = Expected::parse(&input, &shown, notation)?;
+        if shown.is_empty() && !written.is_empty() {
+            expected.alternative = Some(Expected::parse(&input, &written, notation)?.into());
+        }
+        let mut step = Step { line: lines[entry.index].number, input, expected, slot };
+        if notation != Notation::OpenEnded
+            && glued.is_none()
+            && matches!(step.expected.ending, Want::Value)
+        {
+            self.read_arrows(&mut step, entry, start..start + shown.len(), transcript)?;
+        }
+        Ok(step)
+    }
+
+    /// Lets an arrow after the input, or before the value, be read as one too.
+    fn read_arrows(
+        &self,
+        step: &mut Step,
+        entry: Entry<'a>,
+        below: Range<usize>,
+        transcript: &mut Transcript,
+    ) -> Result<(), String> {
+        let lines = &self.block.lines[..below.end];
+        let leading = |index: usize| {
+            let text = &lines[index].text;
+            arrows::at(text, text.len() - text.trim_start().len(), true)
+        };
+        let last = &lines[below.start - 1].text;
+        let beside = step
+            .input
+            .rsplit('\n')
+            .next()
+            .filter(|tail| tail.contains(['>', '⇒', '→']) && last.ends_with(tail))
+            .and_then(|tail| {
+                let mut scanner = self.reading.dialect.syntax().scanner();
+                scanner.feed(&step.input.as_bytes()[..step.input.len() - tail.len()]);
+                let Beside::Result(arrow) = arrows::scan(tail, &mut scanner, false) else {
+                    return None;
+                };
+                let arrow = arrows::at(last, last.len() - tail.len() + arrow.start, false)?;
+                let code = &step.input[..step.input.len() - (last.len() - arrow.start)];
+                (!is_blank(code)).then(|| (below.start - 1, arrow, code.len()))
+            });
+        let first =
+            below.clone().find_map(|index| Some((index, leading(index)?, step.input.len())));
+        let Some((index, arrow, code)) = beside.or(first) else { return Ok(()) };
+        let written = Written::read(&lines[index..], arrow, self.block.markup);
+        let is_filler = |line: &Line| is_blank(&line.text) || expected::is_remark(&line.text);
+        if !lines[index + written.length..].iter().all(is_filler) {
+            let reason = "it has a result in a comment, and another below";
+            transcript.uncompared.extend(beside.map(|_| (lines[entry.index].number, reason)));
+            return Ok(());
+        }
+        // The result is no part of the input, which blessing must leave as it is.
+        step.input.truncate(step.input[..code].trim_end().len());
+        let printed = &step.expected.lines[..index.saturating_sub(below.start)];
+        if !printed.iter().all(|line| is_blank(line)) {
+            let lines = [printed, &written.lines].concat();
+            step.expected.alternative = Some(step.expected.with_lines(&lines)?.into());
+            return Ok(());
+        }
+        let literal = std::mem::replace(&mut step.expected, written.expected(&step.input)?);
+        step.slot = written.slot;
+        if beside.is_none()
+            && !literal.lines.iter().all(|it| is_blank(it) || expected::is_remark(it))
+        {
+            step.expected.alternative = Some(literal.into());
+        } else if !self.reading.takes_all() && self.family.is_given {
+            step.expected.unless_silent =
+                Some("it gives no value to compare with its comment; --all-notations fails it");
+        }
+        Ok(())
+    }
 }
 
 /// Outside strings, a no-break space in a document stands for the space that it looks like.
-fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
+pub(super) fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
     for found in text.chars() {
         let meant = if found == NO_BREAK_SPACE && !scanner.in_string() { ' ' } else { found };
         scanner.feed(meant.encode_utf8(&mut [0; 4]).as_bytes());
@@ -119,51 +309,22 @@ fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
     }
 }
 
-/// Each form in the first `count` lines, which have no prompts, as a step that must give some value.
-pub(super) fn unprompted_steps(
-    block: &Block<'_>,
-    count: usize,
-    syntax: Syntax,
-) -> Result<Vec<Step>, Fault> {
+/// Each form in `lines`, which have no prompts, as a step that must give some value.
+pub(super) fn unprompted_steps(lines: &[Line], dialect: &Dialect) -> Result<Vec<Step>, Fault> {
     let mut code = String::new();
-    push_code(&mut code, &block.lines[..count].join("\n"), &mut syntax.scanner());
-    let (mut line, mut counted) = (block.first_line, 0);
+    let texts: Vec<&str> = lines.iter().map(|line| line.text.as_str()).collect();
+    push_code(&mut code, &texts.join("\n"), &mut dialect.syntax().scanner());
+    let (mut index, mut counted) = (0, 0);
     let step = |span: Range<usize>| {
         let (start, form) = (span.start, &code[span]);
-        line += code[counted..start].matches('\n').count();
+        index += code[counted..start].matches('\n').count();
         counted = start;
-        if !syntax.is_complete(form) {
+        // An entity may stand for a line end.
+        let line = lines[index.min(lines.len() - 1)].number;
+        if !dialect.syntax().is_complete(form) {
             return Err((line, NEVER_BALANCES.to_owned()));
         }
-        let (input, expected) = (form.to_owned(), Expected::any_value());
-        Ok(Step { line, input, expected, result: line..line, width: 0 })
+        Ok(Step { line, input: form.to_owned(), expected: Expected::any_value(), slot: None })
     };
-    syntax.spans(&code).into_iter().map(step).collect()
-}
-
-/// A fenced Markdown block that shows `steps`, and that reads back as exactly those.
-///
-/// ```
-/// use lispec_conformance::{Outcome, dialect::FE, write_transcript};
-///
-/// let block = write_transcript(&FE, [("(+ 1 2)", &Outcome::value("3\n"))]);
-/// assert_eq!(block, "```fe\n> (+ 1 2)\n3\n```\n");
-/// ```
-pub fn write_transcript<'a>(
-    dialect: &'static Dialect,
-    steps: impl IntoIterator<Item = (&'a str, &'a Outcome)>,
-) -> String {
-    let mut lines = Vec::new();
-    for (input, outcome) in steps {
-        let is_plain = dialect.syntax().is_complete(input)
-            && !input.is_empty()
-            && input.trim() == input
-            && !input.starts_with(expected::EXACTLY)
-            && !input.chars().any(is_invisible);
-        let shown = if is_plain { input } else { &expected::write_exactly(input, |_| true) };
-        lines.push(format!("> {shown}"));
-        lines.extend(expected::write_outcome(outcome, &Reading::new(dialect).prompts(), |_| true));
-    }
-    let fence = "`".repeat(expected::fence_length(&lines, '`'));
-    format!("{fence}{}\n{}\n{fence}\n", dialect.name(), lines.join("\n"))
+    forms::spans(dialect, &code).into_iter().map(step).collect()
 }

@@ -9,12 +9,14 @@ use crate::Ending;
 use crate::implementation::SIGNALS;
 use crate::text::shortened;
 
-/// Why a wait ended without what it was waiting for. The child is dead afterwards.
+/// Why a wait ended without what it was waiting for.
 #[derive(Clone, Copy)]
 pub(super) enum Halt {
     Died(ExitStatus),
     TimedOut(Duration),
     Flooded,
+    /// It took what was sent after an input for a part of that input.
+    Reading,
 }
 
 impl Halt {
@@ -23,6 +25,10 @@ impl Halt {
         let tail = stderr_tail(stderr);
         match self {
             Self::TimedOut(timeout) => timed_out(timeout, &tail),
+            Self::Reading => Ending::Timeout(
+                "no answer: it read from standard input, or took the input for incomplete"
+                    .to_owned(),
+            ),
             Self::Flooded => Ending::Crash(format!("wrote more than {} MiB", OUTPUT_CAP >> 20)),
             Self::Died(status) => match status.code() {
                 Some(code) if tail.is_empty() => Ending::Exit(code),

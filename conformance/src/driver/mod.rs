@@ -6,7 +6,9 @@ mod marker;
 mod process;
 mod protocol;
 mod repl;
+mod rows;
 mod script;
+mod terminal;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -14,10 +16,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use lispec_reference::Syntax;
-
 use crate::text::shell_words;
-use crate::{Dialect, Ending, Implementation, Outcome, SetupError};
+use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms};
 pub use errors::{ErrorPattern, PatternError};
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
@@ -72,8 +72,10 @@ pub struct External {
     pub driver: Driver,
     /// The time allowed for each input.
     pub timeout: Duration,
-    /// What its error messages begin with, if not `error:`.
+    /// What its error messages begin with, if that cannot be learnt.
     pub error_pattern: Option<ErrorPattern>,
+    /// The input that leads from its debugger back to the top level, if lispec does not know it.
+    pub leave_debugger: Option<String>,
     /// The folder to run it in, if not the present one.
     pub directory: Option<PathBuf>,
     /// The inputs have no effect outside the interpreter, so a driver may run them twice. That
@@ -81,6 +83,8 @@ pub struct External {
     pub may_repeat: bool,
     /// Once raised, running processes are killed and [`SetupError::Interrupted`] is returned.
     pub interrupt: Arc<AtomicBool>,
+    /// The driver starts no process for its own ends while another runs.
+    pub(crate) runs_alone: bool,
 }
 
 impl External {
@@ -95,9 +99,11 @@ impl External {
             driver: Driver::default(),
             timeout: DEFAULT_TIMEOUT,
             error_pattern: None,
+            leave_debugger: None,
             directory: None,
             may_repeat: false,
             interrupt: Arc::default(),
+            runs_alone: false,
         }
     }
 
@@ -129,16 +135,17 @@ pub(crate) fn timed_out(timeout: Duration, detail: &str) -> Ending {
 /// One outcome for each input, from an `answer` that is given one form at a time. Comments and
 /// spacing travel with the forms.
 fn form_by_form(
-    syntax: Syntax,
+    dialect: &Dialect,
     inputs: &[&str],
     mut answer: impl FnMut(&str) -> Result<Outcome, SetupError>,
 ) -> Result<Vec<Outcome>, SetupError> {
     let mut outcomes = Vec::with_capacity(inputs.len());
     for input in inputs {
         let mut whole = Outcome::value("");
-        for piece in pieces(syntax, input) {
+        for piece in pieces(dialect, input) {
             let part = answer(piece)?;
-            whole = Outcome::new(whole.text + &part.text, part.ending);
+            let screen = whole.screen.followed_by(part.screen);
+            whole = Outcome { text: whole.text + &part.text, ending: part.ending, screen };
             if whole.ending != Ending::Value {
                 break;
             }
@@ -153,8 +160,8 @@ fn form_by_form(
 }
 
 /// `input`, cut after each of its forms but the last.
-fn pieces(syntax: Syntax, input: &str) -> Vec<&str> {
-    let mut spans = syntax.spans(input);
+fn pieces<'a>(dialect: &Dialect, input: &'a str) -> Vec<&'a str> {
+    let mut spans = forms::spans(dialect, input);
     spans.pop();
     let mut start = 0;
     let ends = spans.into_iter().map(|span| span.end).chain([input.len()]);

@@ -5,24 +5,29 @@ use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
+use process_wrap::std::{CommandWrap, CommandWrapper, ProcessSession};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::fs::{Mode, OFlags};
 use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
-use rustix::{pty, termios};
 
-use super::errors::without_terminal_codes;
 use super::halt::Halt;
+use super::rows;
+use super::terminal::{open_terminal, without_terminal_codes};
 use super::{External, OUTPUT_CAP};
 use crate::SetupError;
 use crate::text::shell_words;
 
 /// The longest wait between two looks at the interrupt flag and at the child's health.
 const LONGEST_NAP: Duration = Duration::from_millis(25);
+
+const SHORTEST_NAP: Duration = Duration::from_micros(50);
+
+/// What a wait gave, or why it gave nothing.
+pub(super) type Waited<T> = Result<Result<T, Halt>, SetupError>;
 
 /// What the child's standard output is connected to.
 #[derive(Clone, Copy)]
@@ -61,7 +66,8 @@ impl Process {
             Stdout::Pipe => io::pipe().map(|(reader, writer)| (reader.into(), writer.into()))?,
         };
         let mut builder = Command::new(command.first().cloned().unwrap_or_default());
-        builder.args(command.iter().skip(1)).process_group(0);
+        builder.args(command.iter().skip(1)).envs(rows::environment(command));
+        detach(&mut builder)?;
         if matches!(stdout, Stdout::Terminal) {
             builder.env("TERM", "dumb");
         }
@@ -101,19 +107,52 @@ impl Process {
         self.closing = true;
     }
 
-    /// Moves bytes both ways until `found` gives a result for the standard output so far.
+    /// Moves bytes both ways until `found` gives a result for the standard output so far. If it
+    /// never does, the child is killed.
     pub(super) fn wait_for<T>(
         &mut self,
         timeout: Duration,
+        found: impl FnMut(&[u8]) -> Option<T>,
+    ) -> Waited<T> {
+        Ok(self.watch(timeout, found)?.inspect_err(|_| self.kill()))
+    }
+
+    /// Like [`wait_for`](Self::wait_for), but the child outlives a timeout.
+    pub(super) fn watch<T>(
+        &mut self,
+        timeout: Duration,
         mut found: impl FnMut(&[u8]) -> Option<T>,
-    ) -> Result<Result<T, Halt>, SetupError> {
+    ) -> Waited<T> {
+        self.pump(timeout, LONGEST_NAP, |process| found(&process.stdout.bytes))
+    }
+
+    /// Waits until the child has taken all its input, and then reads what it had written by then.
+    pub(super) fn await_reading(&mut self, timeout: Duration) -> Waited<()> {
+        let is_taken = |process: &Self| {
+            let unread = process.stdin.as_ref().map(rustix::io::ioctl_fionread);
+            (process.unsent.is_empty() && !matches!(unread, Some(Ok(1..)))).then_some(())
+        };
+        // Nothing wakes us when a pipe runs empty.
+        self.write();
+        let taken = self.pump(timeout, SHORTEST_NAP, is_taken)?;
+        self.stdout.drain();
+        Ok(taken)
+    }
+
+    /// `nap` is the first wait between two looks at `found`, when no output comes.
+    fn pump<T>(
+        &mut self,
+        timeout: Duration,
+        mut nap: Duration,
+        mut found: impl FnMut(&Self) -> Option<T>,
+    ) -> Waited<T> {
         let started = Instant::now();
-        let mut nap = Duration::from_micros(50);
+        let mut last_nap = SHORTEST_NAP;
         let halt = loop {
             if self.interrupt.load(Ordering::Relaxed) {
                 return Err(SetupError::Interrupted);
             }
-            if let Some(result) = found(&self.stdout.bytes) {
+            if let Some(result) = found(self) {
                 return Ok(Ok(result));
             }
             if let Some(status) = self.status {
@@ -123,18 +162,19 @@ impl Process {
                 break Halt::Flooded;
             }
             if started.elapsed() > timeout {
-                break Halt::TimedOut(timeout);
+                return Ok(Err(Halt::TimedOut(timeout)));
             }
             self.write();
             // With its outputs closed, the child is about to end, and nothing will wake us then.
             let is_ending = self.stdout.source.is_none() && self.stderr.source.is_none();
-            nap = if is_ending { (nap * 2).min(LONGEST_NAP) } else { nap };
-            let is_quiet = is_ending || !self.read(LONGEST_NAP)?;
+            let is_quiet = is_ending || !self.read(nap.min(timeout))?;
+            nap = (nap * 2).min(LONGEST_NAP);
             if is_quiet && self.has_exited() {
                 self.kill();
                 self.stdout.drain();
             } else if is_ending {
-                std::thread::sleep(nap);
+                last_nap = (last_nap * 2).min(LONGEST_NAP);
+                std::thread::sleep(last_nap);
             }
         };
         self.kill();
@@ -145,6 +185,11 @@ impl Process {
     pub(super) fn wait_for_end(&mut self, timeout: Duration) -> Result<Halt, SetupError> {
         let Err(halt) = self.wait_for(timeout, |_| None::<std::convert::Infallible>)?;
         Ok(halt)
+    }
+
+    /// The standard output that has come and has not been taken.
+    pub(super) fn stdout(&self) -> &[u8] {
+        &self.stdout.bytes
     }
 
     /// Removes and returns the first `length` bytes of standard output, or all if there are fewer.
@@ -200,7 +245,7 @@ impl Process {
         )
     }
 
-    fn kill(&mut self) {
+    pub(super) fn kill(&mut self) {
         if self.status.is_none() {
             // Either may fail because the processes are gone already, which is what we want.
             _ = rustix::process::kill_process_group(Pid::from_child(&self.child), Signal::KILL);
@@ -235,15 +280,13 @@ impl Stream {
     }
 }
 
-/// Our end and the child's of a terminal that passes bytes unchanged.
-fn open_terminal() -> io::Result<(OwnedFd, OwnedFd)> {
-    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
-    let ours = rustix::fs::open("/dev/ptmx", flags, Mode::empty())?;
-    pty::grantpt(&ours)?;
-    pty::unlockpt(&ours)?;
-    let theirs = rustix::fs::open(pty::ptsname(&ours, Vec::new())?, flags, Mode::empty())?;
-    let mut settings = termios::tcgetattr(&theirs)?;
-    settings.make_raw();
-    termios::tcsetattr(&theirs, termios::OptionalActions::Now, &settings)?;
-    Ok((ours, theirs))
+/// Gives the child a process group of its own, and keeps it from the user's terminal, which some
+/// debuggers would rather talk to. A new session makes starting slower, so it is only made for that.
+fn detach(builder: &mut Command) -> io::Result<()> {
+    static HAS_TERMINAL: LazyLock<bool> = LazyLock::new(|| std::fs::File::open("/dev/tty").is_ok());
+    if *HAS_TERMINAL {
+        return ProcessSession.pre_spawn(builder, &CommandWrap::from(Command::new("")));
+    }
+    builder.process_group(0);
+    Ok(())
 }

@@ -165,8 +165,8 @@ fn parse_reply<T: DeserializeOwned>(line: &[u8], id: u64) -> Result<T, String> {
 impl Implementation for Protocol {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         let mut adapter = self.fresh_adapter()?;
-        let syntax = self.external.dialect.syntax();
-        let outcomes = form_by_form(syntax, inputs, |form| self.eval(&mut adapter, form))?;
+        let outcomes =
+            form_by_form(self.external.dialect, inputs, |form| self.eval(&mut adapter, form))?;
         if adapter.is_alive {
             self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(adapter);
         }

@@ -7,7 +7,7 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use super::External;
-use super::errors::ErrorStyle;
+use super::errors::{ErrorStyle, Sample};
 use super::halt::Halt;
 use super::marker::Marker;
 use super::process::{Process, Stdout};
@@ -53,7 +53,7 @@ impl Script {
         let mut script = Self {
             external,
             style,
-            marker: Marker::new(),
+            marker: Marker::string(),
             errors,
             crlf: false,
             farewell: String::new(),
@@ -73,11 +73,14 @@ impl Script {
         script.crlf = empty.crlf;
         script.farewell = empty.rest.replace("\r\n", "\n");
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
-        for form in script.external.dialect.failing_forms {
-            let failure = script.trace(&[form])?;
-            script.errors.learn(failure.texts.first().unwrap_or(&failure.rest), &failure.stderr);
-            script.carries_on |= !failure.texts.is_empty();
+        let mut samples = Vec::new();
+        for &form in script.external.dialect.failing_forms {
+            let Trace { texts, rest, stderr, .. } = script.trace(&[form])?;
+            script.carries_on |= !texts.is_empty();
+            samples.push(Sample { form, text: texts.into_iter().next().unwrap_or(rest), stderr });
         }
+        script.errors.verify_pattern(&script.external, &samples)?;
+        script.errors.learn(&script.external, &samples);
         Ok(script)
     }
 
@@ -98,10 +101,10 @@ impl Script {
     fn source(&self, inputs: &[&str]) -> String {
         let ScriptStyle { opening, echo, closing, .. } = self.style;
         let syntax = self.external.dialect.syntax();
-        let marker = format!("\n({echo} \"{}\")\n", self.marker.word);
+        let marker = format!("\n({echo} \"{}\")\n", self.marker.word(0));
         let mut source = format!("{opening}{marker}");
         for input in inputs {
-            for piece in super::pieces(syntax, input) {
+            for piece in super::pieces(self.external.dialect, input) {
                 match syntax.forms(piece).first() {
                     Some(form) if !self.needs_top_level(form) => {
                         source += &format!("({echo} {piece}\n)");
@@ -141,7 +144,7 @@ impl Script {
             } else {
                 self.external.timeout
             };
-            let (start, end) = match process.wait_for(timeout, self.marker.finder())? {
+            let (start, end) = match process.wait_for(timeout, self.marker.finder(0))? {
                 Ok(found) => found,
                 Err(halt) => break halt,
             };

@@ -1,11 +1,19 @@
 //! The notation for what a step should do, and matching an outcome with it.
 
+mod lines;
+mod pasted;
+mod value;
 mod write;
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
-use crate::Outcome;
-use crate::text::NO_BREAK_SPACE;
+use fancy_regex::Regex;
+
+use crate::{Outcome, forms};
+pub(crate) use lines::line_matches;
+pub(crate) use pasted::begins_an_error;
+pub(crate) use value::{split_value_remark, value_lines};
 pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
 
 /// Introduces a JSON string that gives an input or an output byte for byte.
@@ -15,6 +23,8 @@ const EXIT: &str = "exit:";
 const UNSPECIFIED: &str = "unspecified:";
 /// Stands for any text within one line.
 const WILDCARD: &str = "[..]";
+/// Alone on a line, stands for any number of lines.
+const ELLIPSIS: &str = "...";
 const REMARK: &str = ";;";
 
 /// How far the lines under an input can be trusted to be its result and nothing else.
@@ -26,6 +36,17 @@ pub(crate) enum Notation {
     Published,
     /// In plain text, prose may follow.
     OpenEnded,
+    /// After an arrow, the value counts, and what is printed before it may be left out.
+    Arrow,
+    /// In a block of its own, it may be the value, what is printed, or both.
+    Block {
+        /// Its caption calls it output.
+        is_printed: bool,
+        /// A string is shown without its quotes.
+        is_unquoted: bool,
+    },
+    /// In one of mal's test files, patterns may come before the value.
+    Mal,
 }
 
 /// What a document says that a step does.
@@ -35,7 +56,13 @@ pub struct Expected {
     pub(crate) lines: Vec<String>,
     pub(crate) text: Text,
     pub(crate) ending: Want,
-    notation: Notation,
+    pub(crate) notation: Notation,
+    /// The input, which tells what is printed on purpose from what has a meaning in the notation.
+    input: String,
+    /// Another way to read the same lines.
+    pub(crate) alternative: Option<Box<Self>>,
+    /// If the step writes nothing at all, it is skipped for this reason.
+    pub(crate) unless_silent: Option<&'static str>,
 }
 
 #[derive(Clone, Debug)]
@@ -43,6 +70,12 @@ pub(crate) enum Text {
     /// So many of the lines, with their remarks and wildcards.
     Lines(usize),
     Exact(String),
+    /// What is shown must hold a match of the patterns, and end in the value. Without a value, the
+    /// step may fail.
+    Mal {
+        regex: Option<Arc<Regex>>,
+        value: Option<String>,
+    },
     Any,
 }
 
@@ -58,26 +91,39 @@ pub(crate) enum Want {
 
 impl Expected {
     pub(crate) fn any_value() -> Self {
-        Self { lines: Vec::new(), text: Text::Any, ending: Want::Value, notation: Notation::Strict }
+        Self { text: Text::Any, ..Self::as_written("", &[], Notation::Strict) }
     }
 
-    pub(crate) fn parse(lines: &[&str], notation: Notation) -> Result<Self, String> {
-        let mut expected = Self {
+    /// The lines as text, whatever they say.
+    pub(crate) fn as_written(input: &str, lines: &[&str], notation: Notation) -> Self {
+        Self {
             lines: lines.iter().map(|&line| line.to_owned()).collect(),
             text: Text::Lines(lines.len()),
             ending: Want::Value,
             notation,
-        };
+            input: input.to_owned(),
+            alternative: None,
+            unless_silent: None,
+        }
+    }
+
+    pub(crate) fn parse(input: &str, lines: &[&str], notation: Notation) -> Result<Self, String> {
+        let mut expected = Self::as_written(input, lines, notation);
         if notation == Notation::OpenEnded {
             return Ok(expected);
         }
-        let is_trace = |line: &str| notation == Notation::Published && is_trace(line);
+        let is_trace = |line: &str| {
+            notation != Notation::Strict && (is_trace(line) || line.trim() == ELLIPSIS)
+        };
         if let Some(last) = lines.iter().rposition(|line| !is_filler(line) && !is_trace(line))
             && let Some(ending) = parse_ending(lines[last])
             && (matches!(ending, Want::Error(_)) || lines[last + 1..].iter().all(|l| is_filler(l)))
         {
             expected.text =
                 if matches!(ending, Want::Orderly) { Text::Any } else { Text::Lines(last) };
+            if matches!(ending, Want::Error(_)) && expected.is_spelt_out(lines[last]) {
+                expected.alternative = Some(Self::as_written(input, lines, notation).into());
+            }
             expected.ending = ending;
         }
         if let Text::Lines(count @ 1..) = expected.text
@@ -87,6 +133,18 @@ impl Expected {
             expected.text = Text::Exact(exact?);
         }
         Ok(expected)
+    }
+
+    /// Whether the input holds `line` as a text, which it may well print.
+    fn is_spelt_out(&self, line: &str) -> bool {
+        line.contains(' ') && self.input.contains(line.trim())
+    }
+
+    /// Whether the input is how one leaves a REPL, and the document shows no other ending.
+    pub(crate) fn may_exit(&self) -> bool {
+        let words: Vec<&str> = forms::words(&self.input).map(|word| word.text).take(2).collect();
+        let is_leaving = |word: &str| ["exit", "quit", "bye", "q", ":q", "%exit"].contains(&word);
+        self.notation == Notation::Published && matches!(words[..], [word] if is_leaving(word))
     }
 
     /// Whether the end of the result is a guess, made from what the step really writes.
@@ -104,12 +162,16 @@ impl Expected {
         let mut results = self.lines.iter().map(String::as_str).filter(|line| !is_remark(line));
         let mut taken: Vec<&str> = results.by_ref().take(produced).collect();
         taken.extend(results.next().filter(|next| produced == 0 || parse_ending(next).is_some()));
-        Self::parse(&taken, Notation::Strict).map_or(Cow::Borrowed(self), Cow::Owned)
+        Self::parse(&self.input, &taken, Notation::Strict).map_or(Cow::Borrowed(self), Cow::Owned)
     }
 
     /// Other lines, read in the same notation.
     pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
-        Self::parse(&lines.iter().map(String::as_str).collect::<Vec<_>>(), self.notation)
+        Self::parse(
+            &self.input,
+            &lines.iter().map(String::as_str).collect::<Vec<_>>(),
+            self.notation,
+        )
     }
 
     /// How many of the last lines may only separate this step from the next: a blank one, and any
@@ -124,29 +186,6 @@ impl Expected {
     pub(crate) fn required_lines(&self) -> &[String] {
         let Text::Lines(count) = self.text else { return &[] };
         &self.lines[..count.min(self.lines.len() - self.separators())]
-    }
-
-    /// Whether `actual` is the expected text.
-    pub(crate) fn accepts_text(&self, actual: &str) -> bool {
-        let count = match &self.text {
-            Text::Any => return true,
-            Text::Exact(text) => return text == actual,
-            Text::Lines(count) => *count,
-        };
-        // A published transcript cannot show whether the text before an error ended its line.
-        let may_end_open =
-            self.notation == Notation::Published && !matches!(self.ending, Want::Value);
-        if !(actual.is_empty() || actual.ends_with('\n') || may_end_open) {
-            return false;
-        }
-        let mut found = actual.split_terminator('\n').peekable();
-        let written = &self.lines[..count];
-        let separators = self.required_lines().len();
-        let accounted_for = written.iter().enumerate().all(|(index, line)| {
-            let matched = found.next_if(|actual| line_matches(line, actual)).is_some();
-            matched || is_remark(line) || index >= separators
-        });
-        accounted_for && found.next().is_none()
     }
 }
 
@@ -179,30 +218,6 @@ pub(crate) fn split_remark(line: &str) -> (&str, &str) {
     let mut starts = line.match_indices(REMARK).map(|(start, _)| start);
     let start = starts.find(|&start| line[..start].ends_with(char::is_whitespace));
     start.map_or((line, ""), |start| line.split_at(line[..start].trim_end().len()))
-}
-
-/// A line matches with its remark, which may be real output, or without it.
-pub(crate) fn line_matches(written: &str, actual: &str) -> bool {
-    let matches = |written: &str, actual: &str| {
-        let mut before_remarks = written
-            .match_indices(REMARK)
-            .map(|(start, _)| &written[..start])
-            .filter(|result| result.ends_with(char::is_whitespace) && !result.trim().is_empty());
-        fits(written, actual) || before_remarks.any(|result| fits(result.trim_end(), actual))
-    };
-    let plain = |text: &str| text.replace(NO_BREAK_SPACE, " ");
-    matches(written, actual)
-        || (written.contains(NO_BREAK_SPACE) && matches(&plain(written), &plain(actual)))
-}
-
-fn fits(pattern: &str, text: &str) -> bool {
-    let Some((head, rest)) = pattern.split_once(WILDCARD) else { return pattern == text };
-    let (middle, tail) = rest.rsplit_once(WILDCARD).unwrap_or(("", rest));
-    let inner = text.strip_prefix(head).and_then(|text| text.strip_suffix(tail));
-    let mut pieces = middle.split(WILDCARD);
-    inner
-        .and_then(|inner| pieces.try_fold(inner, |text, piece| Some(text.split_once(piece)?.1)))
-        .is_some()
 }
 
 /// The string on an `exactly:` line, if this is one. A remark may follow it.

@@ -1,7 +1,6 @@
 //! Writing an outcome in the notation, so that it reads back as itself.
 
-use super::{ERROR, EXACTLY, EXIT, REMARK, UNSPECIFIED, WILDCARD};
-use crate::document::prompt_of_call;
+use super::{ELLIPSIS, ERROR, EXACTLY, EXIT, REMARK, UNSPECIFIED, WILDCARD};
 use crate::text::is_invisible;
 use crate::{Ending, Outcome};
 
@@ -23,18 +22,17 @@ pub(crate) fn write_exactly(text: &str, can_hold: impl Fn(&str) -> bool) -> Stri
 /// Lines that read back as `outcome` and as nothing else.
 pub(crate) fn write_outcome(
     outcome: &Outcome,
-    prompts: &[&str],
+    is_input: impl Fn(&str) -> bool,
     can_hold: impl Fn(&str) -> bool,
 ) -> Vec<String> {
     let is_plain = |line: &str| {
-        let is_prompt = |prompt: &&str| format!("{} ", line.trim_start()).starts_with(prompt);
         line.trim_end() == line
             && !line.starts_with(['\t', '\u{feff}'])
             && !line.chars().any(|character| is_invisible(character) && character != '\t')
             && ![WILDCARD, REMARK].iter().any(|sign| line.contains(sign))
             && ![EXACTLY, ERROR, EXIT, UNSPECIFIED].iter().any(|word| line.starts_with(word))
-            && !prompts.iter().any(is_prompt)
-            && prompt_of_call(line, prompts).is_none()
+            && line.trim_start() != ELLIPSIS
+            && !is_input(line)
             && can_hold(line)
     };
     let text = &outcome.text;

@@ -38,7 +38,7 @@ pub(super) fn difference(expected: &Expected, outcome: &Outcome) -> String {
     }
     if wanted == actual {
         // Output that imitates an ending is told apart by the notation that expects it.
-        actual = expected::write_outcome(outcome, &[], |_| true);
+        actual = expected::write_outcome(outcome, |_| false, |_| true);
     }
     diff(&wanted, &actual)
 }

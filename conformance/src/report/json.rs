@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{ExampleResult, Report, StepResult, Tally};
-use crate::expected::{Text, Want, is_remark, split_remark};
+use crate::expected::{Notation, Text, Want, is_remark, split_remark, split_value_remark};
 use crate::{Example, Expected, FileError, Outcome, Role, Step, Suite};
 
 const VERSION: u32 = 1;
@@ -24,6 +24,7 @@ impl Report {
                 "chapters": groups(self.by_chapter()),
                 "levels": groups(self.by_level()),
             },
+            "notes": self.notes(),
             "now_passing": self.now_passing,
             "errors": self.errors.iter().map(error).collect::<Value>(),
             "results": self.results.iter().map(result).collect::<Value>(),
@@ -60,7 +61,7 @@ impl Suite {
 
 /// An outcome as it stands in reports.
 pub fn outcome_json(outcome: &Outcome) -> Value {
-    let Outcome { text, ending } = outcome;
+    let Outcome { text, ending, .. } = outcome;
     json!({ "text": text, "ending": ending.name(), "detail": ending.detail() })
 }
 
@@ -109,10 +110,16 @@ fn step(step: &Step) -> Value {
 fn expected(expected: &Expected) -> Value {
     let (text, literal) = match &expected.text {
         Text::Any => (None, false),
+        Text::Mal { value, .. } => (value.as_ref().map(|value| format!("{value}\n")), true),
         Text::Exact(text) => (Some(text.clone()), true),
         Text::Lines(_) => {
+            let split = if expected.notation == Notation::Arrow {
+                split_value_remark
+            } else {
+                split_remark
+            };
             let lines = expected.required_lines().iter().filter(|line| !is_remark(line));
-            let text: String = lines.flat_map(|line| [split_remark(line).0, "\n"]).collect();
+            let text: String = lines.flat_map(|line| [split(line).0, "\n"]).collect();
             (Some(text), false)
         }
     };
@@ -123,5 +130,13 @@ fn expected(expected: &Expected) -> Value {
         Want::Orderly => ("unspecified", None),
     };
     let wildcards = !literal && text.as_ref().is_some_and(|text| text.contains("[..]"));
-    json!({ "text": text, "wildcards": wildcards, "ending": ending, "detail": detail })
+    let mut object =
+        json!({ "text": text, "wildcards": wildcards, "ending": ending, "detail": detail });
+    if let Text::Mal { regex: Some(regex), .. } = &expected.text {
+        object["pattern"] = json!(regex.as_str());
+    }
+    if matches!(expected.notation, Notation::Arrow | Notation::Block { .. } | Notation::Mal) {
+        object["value_only"] = json!(true);
+    }
+    object
 }

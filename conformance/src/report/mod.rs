@@ -11,9 +11,11 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::expected::ending_line;
-use crate::text::{printable, shortened};
-use crate::{Dialect, Example, FileError, KnownFailures, Level, Outcome, Step, Suite, Verdict};
+use crate::expected::{Notation, ending_line};
+use crate::text::{counted, printable, shortened};
+use crate::{
+    Dialect, Ending, Example, FileError, KnownFailures, Level, Outcome, Step, Suite, Verdict,
+};
 
 pub use matrix::Matrix;
 
@@ -109,10 +111,17 @@ pub struct Report {
     errors: Vec<FileError>,
     passing_rules: Vec<String>,
     now_passing: Vec<String>,
+    /// What the driver has to say about its own limits.
+    caveats: Vec<String>,
 }
 
 impl Report {
-    pub(crate) fn new(suite: &Suite, results: Vec<ExampleResult>, known: &KnownFailures) -> Self {
+    pub(crate) fn new(
+        suite: &Suite,
+        results: Vec<ExampleResult>,
+        known: &KnownFailures,
+        caveats: Vec<String>,
+    ) -> Self {
         let passed = results.iter().filter(|result| result.verdict == Verdict::Passed);
         let passed: HashSet<*const Example> = passed.map(|r| Arc::as_ptr(&r.example)).collect();
         let mut rules: HashMap<&str, bool> = HashMap::new();
@@ -128,6 +137,7 @@ impl Report {
             passing_rules: rules.keys().copied().filter(passes).map(str::to_owned).collect(),
             now_passing: known.ids().filter(passes).map(str::to_owned).collect(),
             results,
+            caveats,
         }
     }
 
@@ -211,9 +221,36 @@ impl Report {
         Level::ALL.iter().map(count).filter(|(_, tally)| tally.total() > 0).collect()
     }
 
-    /// How many judged steps had the end of their result inferred.
-    pub(crate) fn inferred_steps(&self) -> usize {
-        let steps = self.results.iter().flat_map(|result| &result.example.steps);
-        steps.filter(|step| step.expected.is_inferred()).count()
+    /// What a reader should know about how far the verdicts go.
+    pub(crate) fn notes(&self) -> Vec<String> {
+        let steps = || self.results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps));
+        let inferred = steps().filter(|(step, _)| step.expected.is_inferred()).count();
+        let passed = steps().filter(|(_, judged)| judged.verdict == Verdict::Passed);
+        let partial = passed.clone().filter(|(step, judged)| {
+            judged.outcome.as_ref().is_some_and(|outcome| step.expected.leaves_out_output(outcome))
+        });
+        let mut notes = self.caveats.clone();
+        if inferred > 0 {
+            let steps = counted(inferred, "step");
+            notes.push(format!(
+                "plain text does not mark where output ends; for {steps} the end was inferred"
+            ));
+        }
+        if let count @ 1.. = partial.count() {
+            let steps = counted(count, "step");
+            notes.push(format!(
+                "{steps} wrote more than the result shows, and that was not compared"
+            ));
+        }
+        let is_ignored = |(step, judged): &(&Step, &StepResult)| {
+            let has_failed = judged.outcome.as_ref().is_some_and(|it| it.ending != Ending::Value);
+            step.expected.lines.is_empty() && step.expected.notation == Notation::Mal && has_failed
+        };
+        if let count @ 1.. = passed.filter(is_ignored).count() {
+            let steps = counted(count, "step");
+            notes
+                .push(format!("{steps} without a result raised an error, which mal's tests allow"));
+        }
+        notes
     }
 }

@@ -51,7 +51,7 @@ impl Report {
         }
         if !self.results.is_empty() {
             out += &table(&[("chapter", self.by_chapter()), ("level", self.by_level())]);
-            out += &self.notes();
+            out += &self.footnotes();
             if self.misses_every_error() && rerun(&self.results[0].example).is_some() {
                 out +=
                     "note: no expected error was matched; --error-pattern says how yours begin\n";
@@ -78,13 +78,14 @@ impl Report {
             && !verdicts.contains(&&Verdict::Passed)
     }
 
-    fn notes(&self) -> String {
+    fn footnotes(&self) -> String {
         let mut notes = String::new();
         let mut known = BTreeMap::new();
         let mut skipped: BTreeMap<&str, usize> = BTreeMap::new();
         for result in &self.results {
             match (&result.verdict, &result.example.rule) {
                 (Verdict::Known(reason), Some(rule)) => drop(known.insert(&rule.id, reason)),
+                (Verdict::Known(reason), None) => drop(known.insert(&result.example.name, reason)),
                 (Verdict::Skipped(reason), _) => *skipped.entry(reason).or_default() += 1,
                 _ => {}
             }
@@ -95,12 +96,8 @@ impl Report {
         for (reason, count) in skipped {
             _ = writeln!(notes, "skipped: {} not run in full: {reason}", counted(count, "example"));
         }
-        if let count @ 1.. = self.inferred_steps() {
-            let steps = counted(count, "step");
-            _ = writeln!(
-                notes,
-                "note: plain text does not mark where output ends; for {steps} the end was inferred"
-            );
+        for note in self.notes() {
+            _ = writeln!(notes, "note: {note}");
         }
         printable(&notes)
     }

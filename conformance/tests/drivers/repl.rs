@@ -117,7 +117,7 @@ fn banners_and_prompts_are_learnt() {
     assert_exact(&["prompt=\x1b[1;32mλ\x1b[0m "]);
     assert_exact(&["prompt="]);
     assert_exact(&["prompt=%]> "]);
-    assert!(refusal(external(Driver::Repl, &["prompt=!> "])).contains("changes its prompt"));
+    assert_exact(&["prompt=!> "]);
     assert_exact(&["prompt=\nIn [#]: ", "continuation=...: "]);
     assert_exact(&["prompt-on-stderr", "banner"]);
     assert_exact(&["value-sign==> ", "continuation=> "]);

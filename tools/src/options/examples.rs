@@ -21,12 +21,18 @@ pub(crate) struct Examples {
     /// Only rules of this level
     #[arg(long, value_delimiter = ',', value_parser = one_of(Level::ALL, Level::name))]
     level: Vec<Level>,
-    /// What begins an input in the documents [default: "> " or "fe > "]
+    /// What begins an input in the documents [default: "> ", "fe > ", or the REPL's own]
     #[arg(long, value_name = "TEXT", value_parser = prompt, allow_hyphen_values = true)]
     prompt: Option<String>,
     /// Run blocks that have no prompt too; each of their forms must give a value
     #[arg(long)]
     run_unprompted: bool,
+    /// Run examples in further notations and formats, such as `; => 3` and Org, even beside others
+    #[arg(long)]
+    all_notations: bool,
+    /// Take any comment after a form for its result, as in `(+ 1 2) ; 3`
+    #[arg(long)]
+    bare_results: bool,
 }
 
 impl Examples {
@@ -35,6 +41,8 @@ impl Examples {
             filters: unless_empty(&self.filter),
             levels: unless_empty(&self.level),
             prompt: self.prompt.clone(),
+            all_notations: self.all_notations.then_some(true),
+            bare_results: self.bare_results.then_some(true),
             ..Settings::default()
         };
         // What `lispec.toml` selects in the specification would leave nothing of a user's findings.
@@ -54,21 +62,33 @@ impl Examples {
         Ok(self.over(settings).check()?)
     }
 
-    pub(crate) fn suite(&self, settings: &Settings) -> Result<Suite, Failure> {
-        if !self.documents.is_empty() {
-            Ok(Suite::load(&self.documents, &self.reading(settings)))
-        } else if settings.dialect().language().is_some() {
-            Ok(Suite::spec(settings.dialect()))
-        } else {
-            Err(Failure::usage("the dialect `none` has no specification; name your documents"))
+    pub(crate) fn suite(&self, settings: &Settings, reading: &Reading) -> Result<Suite, Failure> {
+        self.require_some(settings)?;
+        Ok(match self.documents.is_empty() {
+            true => Suite::spec(settings.dialect()),
+            false => Suite::load(&self.documents, reading),
+        })
+    }
+
+    /// Fails if there are neither documents nor a specification.
+    pub(crate) fn require_some(&self, settings: &Settings) -> Result<(), Failure> {
+        match self.documents.is_empty() && settings.dialect().language().is_none() {
+            true => {
+                Err(Failure::usage("the dialect `none` has no specification; name your documents"))
+            }
+            false => Ok(()),
         }
     }
 
     /// The options that decide how a document is read, as words of a command line.
     fn words(&self) -> Vec<OsString> {
         let prompt = self.prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
-        let flag = self.run_unprompted.then_some("--run-unprompted");
-        prompt.chain(flag).map(OsString::from).collect()
+        let flags = [
+            self.run_unprompted.then_some("--run-unprompted"),
+            self.all_notations.then_some("--all-notations"),
+            self.bare_results.then_some("--bare-results"),
+        ];
+        prompt.chain(flags.into_iter().flatten()).map(OsString::from).collect()
     }
 }
 

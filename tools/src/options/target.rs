@@ -58,9 +58,12 @@ pub(crate) struct Running {
     /// The time allowed for each input [default: 5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// A regular expression for the start of the command's error messages [default: error:]
+    /// A regular expression for the start of the command's error messages [default: learnt]
     #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
     error_pattern: Option<ErrorPattern>,
+    /// The input that leads from the command's debugger back to its top level
+    #[arg(long, value_name = "INPUT", allow_hyphen_values = true)]
+    leave_debugger: Option<String>,
     /// Whether the wording of errors is compared [default: any]
     #[arg(long, value_parser = one_of(Errors::ALL, Errors::name))]
     errors: Option<Errors>,
@@ -87,6 +90,7 @@ impl Running {
             driver: self.driver,
             timeout: self.timeout,
             error_pattern: self.error_pattern.clone(),
+            leave_debugger: self.leave_debugger.clone(),
             errors: self.errors,
             known_failures: self.known_failures.clone(),
             jobs: self.jobs,
@@ -140,6 +144,7 @@ impl Target {
             ("--driver", driver.map(|driver| driver.name().to_owned())),
             ("--timeout", timeout.map(|timeout| timeout.as_secs_f64().to_string())),
             ("--error-pattern", error_pattern.as_ref().map(ErrorPattern::to_string)),
+            ("--leave-debugger", self.running.leave_debugger.clone()),
             ("--errors", errors.map(|errors| errors.name().to_owned())),
         ];
         let given =

@@ -30,7 +30,7 @@ impl Repl {
             return Ok(None);
         }
         let mut process = Process::start(&self.external, &self.external.command, Stdout::Pipe)?;
-        let marker = self.marker.input();
+        let marker = self.frame.marker.input(0);
         process.send(&marker);
         inputs.iter().for_each(|input| process.send(&format!("{input}\n{marker}")));
         process.close_input();
@@ -39,11 +39,12 @@ impl Repl {
         // The first marker follows the banner, and no input.
         for input in [""].iter().chain(inputs) {
             let timeout = self.external.timeout.min(PATIENCE);
-            let Ok((start, end)) = process.wait_for(timeout, self.marker.finder())? else {
+            let Ok((start, end)) = process.wait_for(timeout, self.frame.marker.finder(0))? else {
                 return Ok(None);
             };
             let raw = process.take_stdout(end);
-            texts.push(self.frame.text(input, &String::from_utf8_lossy(&raw[..start]), true));
+            let text = self.frame.clean(&raw[..start]);
+            texts.push(self.frame.text(input, self.frame.before_marker(&text).unwrap_or(&text)));
         }
 
         let stderr = process.take_stderr();

@@ -1,119 +1,119 @@
 //! What a REPL writes around the text of a step, and how that is cut off.
 
-use crate::driver::errors::without_terminal_codes;
+use std::sync::Arc;
+
+use regex::Regex;
+
+use super::prompt::Prompt;
+use crate::driver::marker::Marker;
+use crate::driver::terminal::without_terminal_codes;
+use crate::shape;
 
 /// Each part is empty or off until it has been seen, so that nothing is cut on suspicion.
-#[derive(Default)]
 pub(super) struct Frame {
+    pub(super) marker: Marker,
     pub(super) crlf: bool,
     pub(super) terminal_codes: bool,
-    /// Input comes back before its result, perhaps redrawn or wrapped.
-    pub(super) echo: bool,
-    /// Prompts hold a counter, so a run of digits in one stands for any other.
+    /// Prompts or signs hold a counter, so a run of digits in one stands for any other.
     pub(super) numbered: bool,
-    pub(super) prompt: String,
+    /// The prompt that ends each step. Without one, a marker does.
+    pub(super) prompt: Option<Prompt>,
+    /// Where a marker ends each step, what comes before the step's text: the prompt for it.
+    pub(super) opening: String,
     /// What is written for each further line of an input.
     pub(super) line_prompts: Vec<String>,
-    /// What stands before a value but not before printed output, such as `=> `.
-    pub(super) value_sign: String,
-    /// What comes between a step's text and the marker's word: a prompt, and perhaps a quote.
-    pub(super) before_marker: String,
-    /// What is written around the error when the input ends within a form: prompts, or a goodbye.
-    pub(super) farewell: String,
-    /// What is written to standard error when the input ends, whether within a form or not.
-    pub(super) stderr_farewell: String,
+    /// It answers each line by itself.
+    pub(super) reads_one_line: bool,
+    /// The line end with which it begins an answer, in place of the one that a terminal echoes.
+    pub(super) lead: String,
+    /// What stands before a value but not before printed output, such as `=> ` or `$1 = `.
+    pub(super) sign: Option<Arc<Regex>>,
+    /// What comes before a marker's word and after it, such as a prompt and quotes.
+    pub(super) around_marker: [String; 2],
 }
 
 impl Frame {
-    pub(super) fn clean(&self, raw: &str) -> String {
-        let text = if self.terminal_codes { without_terminal_codes(raw) } else { raw.into() };
+    pub(super) fn new(marker: Marker) -> Self {
+        Self {
+            marker,
+            crlf: false,
+            terminal_codes: false,
+            numbered: false,
+            prompt: None,
+            opening: String::new(),
+            line_prompts: Vec::new(),
+            reads_one_line: false,
+            lead: String::new(),
+            sign: None,
+            around_marker: Default::default(),
+        }
+    }
+
+    /// Whether input comes back before its result, perhaps redrawn or wrapped.
+    pub(super) fn echoes(&self) -> bool {
+        self.marker.lines > 1
+    }
+
+    pub(super) fn clean(&self, raw: &[u8]) -> String {
+        let raw = String::from_utf8_lossy(raw);
+        let text = if self.terminal_codes { without_terminal_codes(&raw) } else { (*raw).into() };
         if self.crlf { text.replace("\r\n", "\n") } else { text.into_owned() }
     }
 
-    /// The text of the step that had `input`.
-    pub(super) fn text(&self, input: &str, raw: &str, marker_follows: bool) -> String {
-        let cleaned = self.clean(raw);
-        let mut text = cleaned.as_str();
-        if marker_follows {
-            text = self.strip_end(text, &self.before_marker).unwrap_or(text);
-        }
-        self.without_value_sign(&self.without_prompts(input, text))
+    /// `text` without what precedes a marker's word, if it ends in that.
+    pub(super) fn before_marker<'a>(&self, text: &'a str) -> Option<&'a str> {
+        shape::strip_end(text, &self.around_marker[0], self.numbered)
     }
 
-    /// How much of `raw` precedes the prompt for a marker, if it ends in that prompt.
-    pub(super) fn before_prompt(&self, raw: &str) -> Option<usize> {
-        self.strip_end(&self.clean(raw), &self.before_marker).map(str::len)
+    /// The text of the step that had `input`.
+    pub(super) fn text(&self, input: &str, answer: &str) -> String {
+        self.without_signs(&self.without_prompts(input, answer))
     }
 
     /// What follows an input that has no line end, because the end of the file came next.
-    pub(super) fn last_text(&self, input: &str, raw: &str) -> String {
-        let text = self.clean(raw);
-        if !self.echo {
-            return self.without_prompts(input, &text);
+    pub(super) fn last_text(&self, input: &str, answer: &str) -> String {
+        match self.echoes() {
+            true => after_echo(answer, input).unwrap_or(answer).to_owned(),
+            false => self.without_prompts(input, answer),
         }
-        after_echo(&text, input).unwrap_or(&text).to_owned()
-    }
-
-    pub(super) fn without_farewell(&self, text: &str) -> String {
-        self.strip_end(text, &self.farewell).unwrap_or(text).to_owned()
     }
 
     /// `text` without the prompts for `input`, and without its echo.
-    fn without_prompts<'a>(&self, input: &str, text: &'a str) -> String {
-        if self.echo {
+    pub(super) fn without_prompts<'a>(&self, input: &str, text: &'a str) -> String {
+        if self.echoes() {
             let next_line = |rest: &'a str| rest.split_once('\n').map_or("", |(_, next)| next);
             let after_line = |text, line| after_echo(text, line).map_or(text, next_line);
             return input.split('\n').fold(text, after_line).to_owned();
         }
+        let strip = |text, prompt: &String| shape::strip_start(text, prompt, self.numbered);
         // Where both outputs are joined, an error overtakes a prompt that waits in a buffer.
-        let is_overtaken = self.strip_start(text, &self.prompt).is_none();
+        let is_overtaken = strip(text, &self.opening).is_none();
         let last_line = text.rfind('\n').map_or(0, |end| end + 1);
         let (error, text) = text.split_at(if is_overtaken { last_line } else { 0 });
-        let text = self.strip_start(text, &self.prompt).unwrap_or(text);
-        let lines = input.matches('\n');
-        error.to_owned() + lines.fold(text, |text, _| self.strip_line_prompt(text).unwrap_or(text))
+        let text = strip(text, &self.opening).unwrap_or(text);
+        let after_line_prompt = |text, _| {
+            self.line_prompts.iter().find_map(|prompt| strip(text, prompt)).unwrap_or(text)
+        };
+        error.to_owned() + input.matches('\n').fold(text, after_line_prompt)
     }
 
-    fn strip_line_prompt<'a>(&self, text: &'a str) -> Option<&'a str> {
-        self.line_prompts.iter().find_map(|prompt| self.strip_start(text, prompt))
-    }
-
-    /// The value comes last, and begins a line.
-    fn without_value_sign(&self, text: &str) -> String {
-        let sign = self.value_sign.as_str();
-        let begins_line = |&start: &usize| start == 0 || text[..start].ends_with('\n');
-        let mut starts = text.rmatch_indices(sign).map(|(start, _)| start);
-        match starts.find(begins_line).filter(|_| !sign.is_empty()) {
-            Some(start) => format!("{}{}", &text[..start], &text[start + sign.len()..]),
-            None => text.to_owned(),
+    /// The value comes last, and begins a line. Only numbered signs are taken for several values.
+    pub(super) fn without_signs(&self, text: &str) -> String {
+        let mut text = text.strip_prefix(&self.lead).unwrap_or(text).to_owned();
+        let Some(sign) = &self.sign else { return text };
+        let starts = [0].into_iter().chain(text.match_indices('\n').map(|(end, _)| end + 1));
+        let at = |start: usize| {
+            let line = text[start..].split_inclusive('\n').next()?;
+            sign.find(line)
+                .filter(|found| found.start() == 0)
+                .map(|found| start..start + found.end())
+        };
+        let signs: Vec<_> = starts.filter_map(at).collect();
+        let is_numbered = sign.as_str().contains("[0-9]");
+        for range in signs.into_iter().rev().take(if is_numbered { usize::MAX } else { 1 }) {
+            text.replace_range(range, "");
         }
-    }
-
-    fn strip_start<'a>(&self, text: &'a str, shape: &str) -> Option<&'a str> {
-        Some(&text[self.matched_length(text.chars(), shape.chars())?..])
-    }
-
-    fn strip_end<'a>(&self, text: &'a str, shape: &str) -> Option<&'a str> {
-        Some(&text[..text.len() - self.matched_length(text.chars().rev(), shape.chars().rev())?])
-    }
-
-    /// How many bytes of `text` match all of `shape`.
-    fn matched_length(
-        &self,
-        text: impl Iterator<Item = char>,
-        shape: impl Iterator<Item = char>,
-    ) -> Option<usize> {
-        let (mut text, mut shape) = (text.peekable(), shape.peekable());
-        let mut length = 0;
-        while let Some(wanted) = shape.next() {
-            if self.numbered && wanted.is_ascii_digit() {
-                while shape.next_if(char::is_ascii_digit).is_some() {}
-                length += std::iter::from_fn(|| text.next_if(char::is_ascii_digit)).count();
-            } else {
-                length += text.next_if_eq(&wanted)?.len_utf8();
-            }
-        }
-        Some(length)
+        text
     }
 }
 

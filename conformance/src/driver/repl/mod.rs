@@ -1,28 +1,43 @@
 //! Drives an unmodified REPL.
 //!
-//! Each input is followed by a marker: a string that evaluates to itself. What standard output
-//! holds before the marker's value, and what standard error holds by then, belongs to that input.
-//! Output is never searched for a prompt: the text around a step is learnt, and cut off its ends.
+//! A first process is asked a few things whose answers are known, which shows its [`Frame`] and its
+//! errors. Each run is then a [`Conversation`] with a fresh process.
 
 mod batch;
+mod conversation;
+mod farewell;
 mod frame;
+mod greet;
 mod learn;
+mod prober;
+mod prompt;
+mod provoke;
+mod recall;
 mod session;
 
+use std::sync::{Mutex, OnceLock};
+
 use super::errors::ErrorStyle;
-use super::halt::Halt;
-use super::marker::Marker;
-use super::{External, form_by_form};
-use crate::text::shortened;
-use crate::{Ending, Implementation, Outcome, SetupError};
+use super::process::Process;
+use super::{External, form_by_form, rows};
+use crate::habits::Habits;
+use crate::{Implementation, Outcome, SetupError, shape};
+use conversation::Conversation;
+use farewell::Farewell;
 use frame::Frame;
-use session::{Exchange, Session};
+use provoke::Aftermath;
+use recall::Recall;
 
 pub(super) struct Repl {
     external: External,
-    marker: Marker,
     frame: Frame,
     errors: ErrorStyle,
+    aftermath: Aftermath,
+    /// It is learnt when an incomplete input first needs it.
+    farewell: OnceLock<Farewell>,
+    recall: Recall,
+    /// A process that has been started for the first run.
+    spare: Mutex<Option<Process>>,
     batches: bool,
 }
 
@@ -33,55 +48,43 @@ impl Implementation for Repl {
         {
             return Ok(outcomes);
         }
-        let mut session = match Session::open(&self.external, &self.marker)? {
-            Ok(session) => session,
-            Err((banner, halt)) => return Ok(vec![self.halted("", &banner, halt)]),
+        self.prepare_recall(inputs)?;
+        let mut conversation = match Conversation::open(self)? {
+            Ok(conversation) => conversation,
+            Err(outcome) => return Ok(vec![outcome]),
         };
-        let syntax = self.external.dialect.syntax();
-        form_by_form(syntax, inputs, |form| {
-            Ok(if !session.is_open() {
-                Outcome::new(
-                    "",
-                    Ending::Unobserved("an incomplete input ended the REPL".to_owned()),
-                )
-            } else if syntax.is_complete(form) {
-                self.answer(form, &mut session)?
-            } else {
-                self.last_outcome(form, session.finish(form)?)
-            })
-        })
-    }
-}
-
-impl Repl {
-    fn answer(&self, form: &str, session: &mut Session<'_>) -> Result<Outcome, SetupError> {
-        let mut exchange = session.exchange(form)?;
-        if let Some(halt) = exchange.halt {
-            return Ok(self.halted(form, &exchange, halt));
-        }
-        let text = self.frame.text(form, &exchange.stdout, true);
-        // With neither a value nor an error, the error may still be on its way.
-        if !text.ends_with('\n') && self.errors.is_silent(&text, &exchange.stderr) {
-            exchange.stderr += &session.await_stderr()?;
-        }
-        Ok(self.errors.outcome(text, &exchange.stderr))
+        let outcomes =
+            form_by_form(self.external.dialect, inputs, |form| conversation.answer(form))?;
+        conversation.close()?;
+        Ok(outcomes)
     }
 
-    /// The outcome of an input after which the REPL gave no answer.
-    fn halted(&self, input: &str, exchange: &Exchange, halt: Halt) -> Outcome {
-        let text = self.frame.text(input, &exchange.stdout, false);
-        let text = if matches!(halt, Halt::Died(_)) { text } else { shortened(&text, 200) };
-        Outcome::new(text, halt.ending(self.errors.unusual(&exchange.stderr)))
-    }
-
-    /// The outcome of an incomplete input, after which the REPL is right to end.
-    fn last_outcome(&self, input: &str, exchange: Exchange) -> Outcome {
-        if let Some(halt) = exchange.halt.filter(|halt| halt.exit_code().is_none()) {
-            return self.halted(input, &exchange, halt);
+    fn repl_habits(&self) -> Habits {
+        let row = |key: fn(&rows::Row) -> &Option<String>| key(self.aftermath.row?).clone();
+        let shown = self.frame.prompt.as_ref().map_or(&self.frame.opening, |prompt| &prompt.usual);
+        let shown = [shown, self.errors.routine()].map(|text| prompt::last_line(text));
+        let shown = shown.into_iter().find(|line| !line.trim().is_empty() && !line.contains('\n'));
+        let known = [row(|row| &row.prompt), row(|row| &row.documented)].into_iter().flatten();
+        let mut caveats = Vec::new();
+        if self.aftermath.exit.is_some() {
+            caveats.push(
+                "the REPL exits at an error; it is then started again, and the steps before are repeated",
+            );
         }
-        let stderr = self.errors.unusual(&exchange.stderr);
-        let stderr = stderr.strip_suffix(&self.frame.stderr_farewell).unwrap_or(stderr);
-        let outcome = self.errors.outcome(self.frame.last_text(input, &exchange.stdout), stderr);
-        Outcome::new(self.frame.without_farewell(&outcome.text), outcome.ending)
+        if !self.aftermath.shows_errors && self.external.dialect.is_unknown() {
+            caveats.push(
+                "the REPL could not be made to report an error, so errors may have gone unseen",
+            );
+        }
+        Habits {
+            program: rows::program(&self.external.command).to_owned(),
+            prompts: shown.map(shape::to_pattern).into_iter().chain(known).collect(),
+            hides_prompt: shown.is_none(),
+            continuations: self.frame.line_prompts.clone(),
+            debugger_prompts: self.aftermath.debugger_prompts.clone(),
+            debugger_commands: row(|row| &row.commands),
+            leave: self.aftermath.leave.clone(),
+            caveats: caveats.into_iter().map(str::to_owned).collect(),
+        }
     }
 }

@@ -1,0 +1,102 @@
+//! Code whose result, or whose definitions, stand in another block.
+
+use std::collections::HashSet;
+
+use super::block::{Block, Line, indentation, is_blank};
+use super::slot::Slot;
+use super::{Step, prompts};
+use crate::expected::{Expected, Notation};
+use crate::forms;
+use crate::text::pattern;
+
+/// How `second` shows the result of `code`, if it does. `lines` are the document's.
+pub(super) fn notation(code: &Block, second: &Block, lines: &[&str]) -> Option<Notation> {
+    if second.result.is_some() {
+        return second.result;
+    }
+    if second.mark.is_some() || second.texts().any(prompts::is_likely) || second.tag == "comment" {
+        return None;
+    }
+    let between = lines.get(code.lines.last()?.number..second.lines.first()?.number - 1)?;
+    let is_markup = pattern!(
+        r"^(```|~~~|----|\.\.\.\.|\.\. \S+::|:\w+:|::$|\[source|@(end|example|lisp|noindent|group|small)|#\+|</?(pre|code|p)\b[^>]*>$)"
+    );
+    let prose = between.iter().map(|line| line.trim_start_matches(['>', ' ', '\t']).trim_end());
+    let prose: Vec<&str> =
+        prose.filter(|line| !line.is_empty() && !is_markup.is_match(line)).collect();
+    let caption = prose.join(" ").to_lowercase();
+    let caption = caption.trim_matches(['*', '_', ':', '.', '…', ' ']);
+    let cue = pattern!(
+        r"\b(?:(outputs?|prints?|displays?|writes?)|results?( i[sn])?|returns?|gives?|yields?|produces?|evaluates to|get|see)\b|^(=>|⇒|→)$"
+    );
+    let last_cue =
+        cue.captures_iter(caption).last().filter(|_| prose.len() <= 2 && !caption.starts_with('#'));
+    let is_result = match &last_cue {
+        // Before more code, "the next one prints a list" is no caption.
+        Some(found) => {
+            let is_last = found.get(0).is_some_and(|word| word.end() == caption.len());
+            let is_unlike = second.may_be_a_result() && second.tag != code.tag;
+            is_last || (is_unlike && !second.opening().starts_with('('))
+        }
+        None => {
+            let is_next = prose.is_empty() && second.may_be_a_result() && second.tag != code.tag;
+            second.is_tagged_as_result() && prose.len() <= 2 || is_next
+        }
+    };
+    let is_printed = last_cue.is_some_and(|found| found.get(1).is_some());
+    is_result.then_some(Notation::Block { is_printed, is_unquoted: false })
+}
+
+/// Makes the forms after the leading definitions one step, which has `result`.
+pub(super) fn attach(
+    steps: &mut Vec<Step>,
+    result: &Block,
+    notation: Notation,
+) -> Result<(), String> {
+    let leading = steps.iter().take_while(|step| is_a_definition(&step.input)).count();
+    let rest = steps.split_off(leading.min(steps.len().saturating_sub(1)));
+    let Some(line) = rest.first().map(|step| step.line) else { return Ok(()) };
+    let input = rest.iter().map(|step| step.input.as_str()).collect::<Vec<_>>().join("\n");
+    let lines: &[Line] = &result.lines;
+    let lines = &lines[lines.iter().take_while(|line| is_blank(&line.text)).count()..];
+    let shown: Vec<&str> = lines.iter().map(|line| line.text.as_str()).collect();
+    let outermost =
+        lines.iter().filter(|it| !is_blank(&it.text)).min_by_key(|it| indentation(&it.text));
+    let slot = outermost.and_then(|it| Slot::from(shown[0], lines, &it.margin, result.markup));
+    steps.push(Step { line, expected: Expected::parse(&input, &shown, notation)?, input, slot });
+    Ok(())
+}
+
+fn is_a_definition(form: &str) -> bool {
+    defined_name(form).is_some()
+        || pattern!(r"^\((=|set[qvf!]?|local|var|require|import|use)\s").is_match(form)
+}
+
+/// The name that `form` defines, if its operator begins with `def`.
+fn defined_name(form: &str) -> Option<&str> {
+    let mut words = forms::words(form);
+    let operator = words.next().filter(|word| word.is_operator)?.text;
+    (operator.to_lowercase().starts_with("def") || operator == "de").then_some(words.next()?.text)
+}
+
+/// The names that later examples use and do not define. It is told of them from the last to the first.
+#[derive(Default)]
+pub(super) struct Needs(HashSet<String>);
+
+impl Needs {
+    pub(super) fn add(&mut self, steps: &[Step]) {
+        for step in steps.iter().rev() {
+            self.0.extend(forms::words(&step.input).map(|word| word.text.to_owned()));
+            defined_name(&step.input).into_iter().for_each(|name| _ = self.0.remove(name));
+        }
+    }
+
+    /// Whether `steps` are definitions and nothing else, and one of them is needed.
+    pub(super) fn are_met_by(&self, steps: &[Step]) -> bool {
+        let is_whole =
+            |step: &Step| !step.input.contains("...") || step.input.contains("syntax-rules");
+        let names: Option<Vec<&str>> = steps.iter().map(|step| defined_name(&step.input)).collect();
+        steps.iter().all(is_whole)
+            && names.is_some_and(|it| it.iter().any(|&name| self.0.contains(name)))
+    }
+}

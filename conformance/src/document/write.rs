@@ -1,0 +1,38 @@
+//! Steps as the lines of a block.
+
+use super::Reading;
+use super::prompts::Prompts;
+use crate::text::is_invisible;
+use crate::{Dialect, Outcome, expected};
+
+/// A fenced Markdown block that shows `steps`, and that reads back as exactly those.
+///
+/// ```
+/// use lispec_conformance::{Outcome, dialect::FE, write_transcript};
+///
+/// let block = write_transcript(&FE, [("(+ 1 2)", &Outcome::value("3\n"))]);
+/// assert_eq!(block, "```fe\n> (+ 1 2)\n3\n```\n");
+/// ```
+pub fn write_transcript<'a>(
+    dialect: &'static Dialect,
+    steps: impl IntoIterator<Item = (&'a str, &'a Outcome)>,
+) -> String {
+    let prompts = Prompts::new(&Reading::new(dialect));
+    let mut lines = Vec::new();
+    for (input, outcome) in steps {
+        let is_plain = dialect.syntax().is_complete(input)
+            && !input.is_empty()
+            && input.trim() == input
+            && !input.starts_with(expected::EXACTLY)
+            && !input.chars().any(is_invisible);
+        let shown = if is_plain { input } else { &expected::write_exactly(input, |_| true) };
+        lines.push(format!("> {shown}"));
+        lines.extend(expected::write_outcome(
+            outcome,
+            |line| prompts.would_misread(line),
+            |_| true,
+        ));
+    }
+    let fence = "`".repeat(expected::fence_length(&lines, '`'));
+    format!("{fence}{}\n{}\n{fence}\n", dialect.name(), lines.join("\n"))
+}

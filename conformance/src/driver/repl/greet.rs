@@ -1,0 +1,133 @@
+//! The first words with a REPL: whether it is one, and which marker comes back from it.
+
+use super::frame::Frame;
+use super::session::Session;
+use crate::driver::halt::Halt;
+use crate::driver::marker::Marker;
+use crate::driver::terminal::without_terminal_codes;
+use crate::text::{printable, shortened};
+use crate::{External, SetupError, shape};
+
+pub(super) const ADVICE: &str = "The repl driver needs a command that reads forms from standard \
+    input and writes each value on a line.\nGive the arguments that start its REPL. If it only runs \
+    files, try `--driver script`.";
+
+/// The start of a number that fits in 16 bits, and is written in full by every `%g`.
+const SMALL_NUMBER: &str = "3162";
+
+/// The starts of numbers that a program is less likely to write.
+const LARGE_NUMBERS: [&str; 2] = ["91827364", "817263"];
+
+/// A frame with the best marker that the REPL takes, and a session if one has come through.
+pub(super) fn greet(external: &External) -> Result<(Frame, Option<Session>), SetupError> {
+    let mut greeter = Greeter { external, session: None };
+    let number = match greeter.rounds(Marker::number(SMALL_NUMBER), None)? {
+        Ok(frame) => frame,
+        Err(Silence { problem, is_total }) => {
+            // An unfinished interpreter may get numbers wrong, and strings right.
+            return match (!is_total).then(|| greeter.rounds(Marker::string(), None)).transpose()? {
+                Some(Ok(frame)) => Ok((frame, greeter.session)),
+                _ => Err(external.unsuitable(printable(&problem), ADVICE)),
+            };
+        }
+    };
+    let mut best = None;
+    for marker in [Marker::string()].into_iter().chain(LARGE_NUMBERS.map(Marker::number)) {
+        let quotes: &[char] = if marker.is_string() { &['"', '\''] } else { &[] };
+        best =
+            greeter.rounds(marker, Some(&number))?.ok().filter(|it| is_alike(it, &number, quotes));
+        if best.is_some() {
+            break;
+        }
+    }
+    if external.dialect.is_unknown() {
+        let plain = best.as_ref().unwrap_or(&number);
+        let quoted = greeter.rounds(plain.marker.quoted(), Some(&number))?;
+        best = quoted.ok().filter(|quoted| is_alike(quoted, plain, &[])).or(best);
+    }
+    Ok((best.unwrap_or(number), greeter.session))
+}
+
+/// Whether two markers come back in the same way, but for `quotes`, and so neither within an error.
+fn is_alike(one: &Frame, other: &Frame, quotes: &[char]) -> bool {
+    let bare = |frame: &Frame| {
+        let [before, after] = &frame.around_marker;
+        [before.trim_end_matches(quotes), after.trim_start_matches(quotes)].map(shape::zeroed)
+    };
+    one.marker.lines == other.marker.lines && (one.echoes() || bare(one) == bare(other))
+}
+
+/// Why markers did not come back.
+struct Silence {
+    problem: String,
+    /// The time ran out, and nothing at all had come.
+    is_total: bool,
+}
+
+struct Greeter<'a> {
+    external: &'a External,
+    session: Option<Session>,
+}
+
+impl Greeter<'_> {
+    /// Sends `marker` three times, to see whether and how it comes back. One more shows the end: of
+    /// the kind that is `known` to work, if there is one.
+    fn rounds(
+        &mut self,
+        marker: Marker,
+        known: Option<&Frame>,
+    ) -> Result<Result<Frame, Silence>, SetupError> {
+        let (time, word) = (self.external.start_timeout(), marker.word(0));
+        let mut frame = Frame::new(marker);
+        let mut session =
+            self.session.take().map_or_else(|| Session::start(self.external, &frame), Ok)?;
+        let mut last = known.unwrap_or(&frame).marker.clone();
+        session.process.send(&(frame.marker.input(0).repeat(3) + &last.input(1)));
+        let mut answer = session.process.watch(time, last.finder(1))?;
+        let output = session.process.stdout();
+        let raw = output[..answer.map_or(output.len(), |(start, _)| start)].to_vec();
+        let text = String::from_utf8_lossy(&raw);
+
+        let lines: Vec<&str> = text.split_inclusive('\n').collect();
+        let sightings: Vec<usize> =
+            (0..lines.len()).filter(|&at| lines[at].contains(&word)).collect();
+        frame.marker.lines = sightings.len() / 3;
+        if known.is_none() && answer.is_ok() && frame.echoes() {
+            last.lines = frame.marker.lines;
+            answer = session.process.watch(time, last.finder(1))?;
+        }
+        let is_answered =
+            answer.is_ok() && frame.marker.lines > 0 && sightings.len().is_multiple_of(3);
+        session.process.take_stdout(answer.map_or(0, |(_, end)| end));
+        let stderr = session.process.take_stderr();
+        // A marker that is an error may have left the REPL in its debugger.
+        let is_as_before = |known: &Frame| {
+            let line = |text: &str| shape::zeroed(text.rsplit('\n').next().unwrap_or_default());
+            line(&known.clean(&raw)) == line(&known.around_marker[0])
+        };
+        self.session =
+            Some(session).filter(|_| answer.is_ok() && known.map_or(is_answered, is_as_before));
+        if !is_answered {
+            let mut problem = "did not answer a number with its value".to_owned();
+            problem.extend(answer.err().map(|halt| format!(": it {}", halt.describe(&stderr))));
+            if !text.trim().is_empty() {
+                problem += &format!("\nIt wrote: {}", shortened(text.trim(), 300));
+            }
+            let is_total = raw.is_empty() && matches!(answer, Err(Halt::TimedOut(_)));
+            return Ok(Err(Silence { problem, is_total }));
+        }
+
+        let count = frame.marker.lines;
+        frame.crlf = without_terminal_codes(lines[sightings[count - 1]]).ends_with("\r\n");
+        frame.terminal_codes = lines[sightings[0]..].iter().any(|line| line.contains('\x1b'));
+        // The text from the end of the previous answer on, before the word and after it.
+        let around = |round: usize| {
+            let text = lines[sightings[round * count - 1] + 1..=sightings[round * count]].concat();
+            let (before, after) = text.split_once(&word).unwrap_or_default();
+            [before, after].map(|part| frame.clean(part.as_bytes()))
+        };
+        let [second, third] = [1, 2].map(around);
+        (frame.numbered, frame.around_marker) = (second[0] != third[0], third);
+        Ok(Ok(frame))
+    }
+}
