@@ -116,10 +116,17 @@ impl Written {
     /// The result that begins at `arrow`, on the first of `lines`.
     pub(super) fn read(lines: &[Line], arrow: Arrow, markup: Markup) -> Self {
         let first = &lines[0].text;
-        let is_comment = first[arrow.start..].starts_with(';');
         let column = first[..arrow.text].chars().count();
         let is_alone = is_blank(&first[arrow.text..]);
         let is_own_line = is_blank(&first[..arrow.start]);
+        // Below an arrow that has its line to itself, the result need not be a comment.
+        let paragraph = lines[1..].iter().take_while(|line| !is_blank(&line.text));
+        let is_set_off = is_alone
+            && is_own_line
+            && paragraph
+                .clone()
+                .all(|it| !it.text.trim_start().starts_with(';') && !is_in(&it.text));
+        let is_comment = first[arrow.start..].starts_with(';') && !is_set_off;
         // For each line: where its text begins, and what its arrow says of it.
         let mut parts = vec![(arrow.text, Some(arrow.sign))];
         let mut scanner = Syntax::COMMON.scanner();
@@ -132,7 +139,7 @@ impl Written {
             let text = if is_comment { comment_text(line, start) } else { Some(start) };
             let goes_on = |&text: &usize| {
                 let is_aligned = line[..text].chars().count() >= column && !arrow.is_bare;
-                let is_below = (is_alone && (is_comment || parts.len() == 1))
+                let is_below = (is_alone && (is_comment || is_set_off || parts.len() == 1))
                     || (arrow.is_bare && is_own_line);
                 !scanner.is_complete()
                     || is_below

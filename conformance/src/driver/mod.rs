@@ -134,15 +134,15 @@ pub(crate) fn timed_out(timeout: Duration, detail: &str) -> Ending {
 
 /// One outcome for each input, from an `answer` that is given one form at a time. Comments and
 /// spacing travel with the forms.
-fn form_by_form(
-    dialect: &Dialect,
-    inputs: &[&str],
+fn form_by_form<'a>(
+    inputs: &[&'a str],
+    pieces: impl Fn(&'a str) -> Vec<&'a str>,
     mut answer: impl FnMut(&str) -> Result<Outcome, SetupError>,
 ) -> Result<Vec<Outcome>, SetupError> {
     let mut outcomes = Vec::with_capacity(inputs.len());
     for input in inputs {
         let mut whole = Outcome::value("");
-        for piece in pieces(dialect, input) {
+        for piece in pieces(input) {
             let part = answer(piece)?;
             let screen = whole.screen.followed_by(part.screen);
             whole = Outcome { text: whole.text + &part.text, ending: part.ending, screen };

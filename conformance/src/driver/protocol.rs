@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::halt::Halt;
 use super::process::{Process, Stdout};
-use super::{External, form_by_form};
+use super::{External, form_by_form, pieces};
 use crate::text::{printable, shortened};
 use crate::{Ending, Implementation, Outcome, SetupError};
 
@@ -165,8 +165,11 @@ fn parse_reply<T: DeserializeOwned>(line: &[u8], id: u64) -> Result<T, String> {
 impl Implementation for Protocol {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         let mut adapter = self.fresh_adapter()?;
-        let outcomes =
-            form_by_form(self.external.dialect, inputs, |form| self.eval(&mut adapter, form))?;
+        let outcomes = form_by_form(
+            inputs,
+            |input| pieces(self.external.dialect, input),
+            |form| self.eval(&mut adapter, form),
+        )?;
         if adapter.is_alive {
             self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(adapter);
         }

@@ -41,7 +41,11 @@ impl Expected {
         let last = lines.len().saturating_sub(written.len());
         readings.extend((is_arrow && written.len() > 1).then(|| lines[last..].join("\n")));
         if let Notation::Block { is_printed, is_unquoted } = self.notation {
-            let has_value = |line: &&str| !NO_VALUE.split(' ').any(|void| void == *line);
+            let has_value = |line: &&str| {
+                let is_void = |word| NO_VALUE.split(' ').any(|void| void == word);
+                let items = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+                !is_void(*line) && !items.is_some_and(|items| items.split(' ').all(is_void))
+            };
             readings.push(lines.iter().copied().filter(has_value).collect::<Vec<_>>().join("\n"));
             // A REPL that echoes no value for a printing form must not lose its last line here.
             let echoes = lines.last().is_some_and(|last| {

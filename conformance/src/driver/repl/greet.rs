@@ -103,7 +103,9 @@ impl Greeter<'_> {
         // A marker that is an error may have left the REPL in its debugger.
         let is_as_before = |known: &Frame| {
             let line = |text: &str| shape::zeroed(text.rsplit('\n').next().unwrap_or_default());
-            line(&known.clean(&raw)) == line(&known.around_marker[0])
+            // An error on standard error leaves only its prompt here, before the next.
+            let usual = line(&known.around_marker[0]);
+            line(&known.clean(&raw)).trim_end_matches(&usual).is_empty()
         };
         self.session =
             Some(session).filter(|_| answer.is_ok() && known.map_or(is_answered, is_as_before));

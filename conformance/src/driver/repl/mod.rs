@@ -19,7 +19,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::errors::ErrorStyle;
 use super::process::Process;
-use super::{External, form_by_form, rows};
+use super::{External, form_by_form, pieces, rows};
 use crate::habits::Habits;
 use crate::{Implementation, Outcome, SetupError, shape};
 use conversation::Conversation;
@@ -53,8 +53,11 @@ impl Implementation for Repl {
             Ok(conversation) => conversation,
             Err(outcome) => return Ok(vec![outcome]),
         };
-        let outcomes =
-            form_by_form(self.external.dialect, inputs, |form| conversation.answer(form))?;
+        let cut = |input| match self.frame.reads_one_line && !str::contains(input, '\n') {
+            true => vec![input],
+            false => pieces(self.external.dialect, input),
+        };
+        let outcomes = form_by_form(inputs, cut, |form| conversation.answer(form))?;
         conversation.close()?;
         Ok(outcomes)
     }
