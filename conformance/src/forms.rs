@@ -15,28 +15,21 @@ pub(crate) fn spans(dialect: &Dialect, text: &str) -> Vec<Range<usize>> {
         return spans;
     }
     let mut forms: Vec<Range<usize>> = Vec::new();
-    let mut previous = 0..0;
-    // How many more forms the one before needs.
+    // How many more forms the last one needs.
     let mut needed = 0;
     for span in spans {
-        let (before, gap) = (&text[previous.clone()], &text[previous.end..span.start]);
-        let is_glued = gap.is_empty() && !before.ends_with([')', ']', '}', '"']);
-        let follows_command =
-            !gap.contains('\n') && forms.last().is_some_and(|form| is_command(&text[form.start..]));
+        let (piece, after) = (&text[span.clone()], &text[span.end..]);
+        let is_part = forms.last().is_some_and(|form| {
+            let (before, gap) = (&text[form.clone()], &text[form.end..span.start]);
+            let is_glued = gap.is_empty() && !before.ends_with([')', ']', '}', '"']);
+            is_glued || (is_command(before) && !gap.contains('\n'))
+        });
         match forms.last_mut() {
-            Some(form) if is_glued || follows_command => form.end = span.end,
+            Some(form) if is_part => form.end = span.end,
             Some(form) if needed > 0 => (form.end, needed) = (span.end, needed - 1),
-            _ => forms.push(span.clone()),
+            _ => forms.push(span),
         }
-        if !is_glued && !text[span.end..].starts_with(['(', '[', '"']) {
-            needed += usize::from(modifies_next(&text[span.clone()], &text[span.end..]));
-        } else if text[span.clone()].starts_with("#+") || text[span.clone()].starts_with("#-") {
-            needed += 1;
-        }
-        if matches!(&text[span.clone()], "^") {
-            needed = 1;
-        }
-        previous = span;
+        needed += usize::from(modifies_next(piece, after));
     }
     forms
 }
@@ -45,11 +38,13 @@ fn is_command(text: &str) -> bool {
     text.strip_prefix([',', ':']).is_some_and(|name| name.starts_with(char::is_alphabetic))
 }
 
-fn modifies_next(form: &str, after: &str) -> bool {
-    let is_tag = pattern!(r"^#[a-z][a-z./-]{2,}$").is_match(form)
-        && !matches!(form, "#true" | "#false" | "#nil")
-        && after.starts_with(' ');
-    is_tag || ["#+", "#-", "#_", "#;", "^"].iter().any(|sign| form.starts_with(sign))
+/// Whether `piece` is about a form that comes after it and after whatever is glued to it.
+fn modifies_next(piece: &str, after: &str) -> bool {
+    let is_tag = after.starts_with(' ')
+        && pattern!(r"^#[a-z][a-z./-]{2,}$").is_match(piece)
+        && !matches!(piece, "#true" | "#false" | "#nil");
+    let is_metadata = piece.starts_with('^') && (piece.len() > 1 || after.starts_with('{'));
+    is_tag || is_metadata || ["#+", "#-", "#;"].iter().any(|sign| piece.starts_with(sign))
 }
 
 /// `form` on one line and without its comments, unless a string in it holds a line end.

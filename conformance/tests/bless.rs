@@ -90,6 +90,47 @@ fn what_stands_between_steps_stays() {
 }
 
 #[test]
+fn the_notation_and_the_alignment_stay() {
+    for (name, document) in [
+        ("a.md", "```lisp\n(list 1 2)    ; => ANSWER  ; a list\n(do (print 0) 5) ;=>5\n```"),
+        ("a.md", "- ```lisp\r\n  (do (print 0) '(1 2))\r\n  ;; -> ANSWER\r\n  ```\r\n"),
+        ("a.md", "    (list 1 2) ⇒ ANSWER"),
+        ("a.md", "```\n> (list 1 2) ; => ANSWER\n> 1\n1\n```"),
+        ("a.md", "```\n> (do (print 0) '(1 2))\n0\n=> ANSWER\n```"),
+        ("a.md", "```lisp\n(print '(1 2))\n```\nIt prints:\n\n    ANSWER\n"),
+        ("a.md", "<pre>&gt; (list 1 2)\nANSWER</pre>"),
+        ("a.org", "#+begin_src lisp\n'(1 2)\n#+end_src\n\n#+RESULTS:\n: ANSWER\n"),
+        ("a.adoc", "----\n> '(1 2)\nANSWER <1>\n----\n"),
+        ("a.texi", "@lisp\n@group\n'(1 2)\n    @result{} ANSWER\n@end group\n@end lisp\n"),
+        ("a.mal", "(do (print 0) '(1 2))\n;/0\n;=>ANSWER\n"),
+    ] {
+        let [old, new] = ["(1 3)", "(1 2)"].map(|result| document.replace("ANSWER", result));
+        assert_eq!(blessed(name, &old), new);
+    }
+    for (name, old, new) in [
+        ("a.md", "    '(1 2) ; => (1\n           ;     3)\n", "    '(1 2) ; => (1 2)\n"),
+        (
+            "a.md",
+            "    '(\"a\\nb\") ;; => 1\n",
+            "    '(\"a\\nb\") ;; => (\"a\n              ;;    b\")\n",
+        ),
+        ("a.md", "    (car 1) ; => 1\n", "    (car 1) ; => error: expected pair, got number\n"),
+        ("a.md", "    1 ; =>\n", "    1 ; => 1\n"),
+        ("a.md", "<pre>'a&lt;b ; => c</pre>", "<pre>'a&lt;b ; => a&lt;b</pre>"),
+        ("a.texi", "@lisp\n'@{ @result{} a\n@end lisp", "@lisp\n'@{ @result{} @{\n@end lisp"),
+        ("a.org", ": > (print 1)\n: 2\n", ": > (print 1)\n: 1\n: nil\n"),
+    ] {
+        assert_eq!(blessed(name, old), new);
+    }
+}
+
+#[test]
+fn an_input_with_another_prompt_is_not_overwritten() {
+    let (_folder, path) = file("a.md", "```\n> 1\n1\nother> 2\n2\n```");
+    assert!(prepare(&path).unwrap().unrecorded[0].message.contains("would be lost"));
+}
+
+#[test]
 fn the_fence_grows_around_backticks() {
     assert_eq!(blessed("a.md", "```fe\n> \"```\"\n```\n"), "````fe\n> \"```\"\n```\n````\n");
 }

@@ -74,7 +74,14 @@ pub(super) fn lines(
                 .into_iter()
                 .flat_map(|it| [format!("{}{it}", blank.unwrap_or("")), it.clone()]);
             let is_from_a_repl = !outcome.screen.views.is_empty() && is_value;
-            let texts = signed.chain(is_from_a_repl.then(|| outcome.text.clone()));
+            let arrow = old.lines.iter().rev().find_map(|line| expected::value_sign(line));
+            let with_arrow = arrow.filter(|_| is_value).and_then(|arrow| {
+                let printed = outcome.text.trim_end_matches('\n').strip_suffix(&value)?;
+                let indent = format!("\n{:1$}", "", arrow.chars().count());
+                Some(format!("{printed}{arrow}{}", value.replace('\n', &indent)))
+            });
+            let texts =
+                signed.chain(with_arrow).chain(is_from_a_repl.then(|| outcome.text.clone()));
             merge(old, best(texts.collect()), outcome)
         }
     }

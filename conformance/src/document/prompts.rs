@@ -157,7 +157,10 @@ impl Prompts {
     pub(crate) fn would_misread(&self, line: &str) -> bool {
         let is_prompt =
             |prompt: &Prompt| prompt.begins(line) || prompt.is_all_of(line.trim_start());
-        self.all().any(is_prompt) || line.contains("> (") || line.starts_with("$ ") || line == "$"
+        self.all().any(is_prompt)
+            || pattern!(r"[^-= ]> \(").is_match(line)
+            || line.starts_with("$ ")
+            || line == "$"
     }
 
     /// Whether `line` has a given prompt, perhaps without the space that would make it one.

@@ -119,26 +119,23 @@ impl<'a> Reader<'a> {
             return None;
         }
         let syntax = self.reading.dialect.syntax();
-        let split =
-            |(start, _): (usize, char)| {
-                let (output, rest) = line.split_at(start);
-                let is_printed = input.contains(&format!("{output}\""));
-                self.family.members.iter().find_map(|&prompt| {
-                    let next = prompt.after(rest).or(prompt.is_all_of(rest).then_some(""))?;
-                    let sign = rest[..rest.len() - next.len()].trim_end();
-                    // A short prompt is also how `->` and `#<a>` end.
-                    let is_sign = sign.len() > 3 && !output.ends_with(' ');
-                    let may_be_prompt = sign.ends_with('>')
-                        && self.reading.dialect.is_unknown()
-                        && !output.ends_with(['-', '=', ' '])
-                        && !output.contains('<')
-                        && next.starts_with('(')
-                        && syntax.forms(next).len() == 1;
-                    (is_sign || may_be_prompt || (is_printed && sign.ends_with('>'))).then_some(
-                        Entry { index, prompt, output, input: next, anchor: before.anchor },
-                    )
-                })
-            };
+        let split = |(start, _): (usize, char)| {
+            let (output, rest) = line.split_at(start);
+            let is_printed = input.contains(&format!("{output}\""));
+            self.family.members.iter().find_map(|&prompt| {
+                let next = prompt.after(rest).or(prompt.is_all_of(rest).then_some(""))?;
+                let sign = rest[..rest.len() - next.len()].trim_end();
+                // `->` and `#<a>` end as prompts do.
+                let may_be_prompt = sign.ends_with('>')
+                    && !output.ends_with(['-', '=', ' '])
+                    && !output.contains('<');
+                let is_call = next.starts_with('(') && syntax.forms(next).len() == 1;
+                let is_telling = (sign.len() > 3 && !next.is_empty())
+                    || (is_call && self.reading.dialect.is_unknown());
+                ((may_be_prompt && is_telling) || (is_printed && sign.ends_with('>')))
+                    .then_some(Entry { index, prompt, output, input: next, anchor: before.anchor })
+            })
+        };
         line.char_indices().skip(1).take(500).filter(|_| line.contains('>')).find_map(split)
     }
 
@@ -239,7 +236,7 @@ impl<'a> Reader<'a> {
         Ok(step)
     }
 
-    /// Lets an arrow after the input, or before the value, be read as one too.
+    /// Takes for the result an arrow after the input, or one in a comment below it.
     fn read_arrows(
         &self,
         step: &mut Step,
@@ -250,7 +247,8 @@ impl<'a> Reader<'a> {
         let lines = &self.block.lines[..below.end];
         let leading = |index: usize| {
             let text = &lines[index].text;
-            arrows::at(text, text.len() - text.trim_start().len(), true)
+            let arrow = arrows::at(text, text.len() - text.trim_start().len(), true);
+            arrow.filter(|_| expected::value_sign(text).is_none())
         };
         let last = &lines[below.start - 1].text;
         let beside = step

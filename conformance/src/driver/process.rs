@@ -16,7 +16,7 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 
 use super::halt::Halt;
 use super::rows;
-use super::terminal::{open_terminal, without_terminal_codes};
+use super::terminal::{open_terminal, pause_terminal, without_terminal_codes};
 use super::{External, OUTPUT_CAP};
 use crate::SetupError;
 use crate::text::shell_words;
@@ -185,6 +185,11 @@ impl Process {
     pub(super) fn wait_for_end(&mut self, timeout: Duration) -> Result<Halt, SetupError> {
         let Err(halt) = self.wait_for(timeout, |_| None::<std::convert::Infallible>)?;
         Ok(halt)
+    }
+
+    /// Makes the child wait whenever it writes to its terminal, or lets it go on.
+    pub(super) fn pause_stdout(&self, is_paused: bool) -> io::Result<()> {
+        self.stdout.source.as_ref().map_or(Ok(()), |ours| pause_terminal(ours, is_paused))
     }
 
     /// The standard output that has come and has not been taken.

@@ -36,7 +36,7 @@ fn rows() -> &'static [Row] {
     &TABLE.repl
 }
 
-/// The row for the REPL that has written `seen`: its prompt, and then an error.
+/// The row for the REPL that has reported an error as `seen`.
 pub(super) fn recognise(seen: &str) -> Option<&'static Row> {
     rows().iter().find(|row| compiled(row.sign.as_deref()).is_some_and(|sign| sign.is_match(seen)))
 }

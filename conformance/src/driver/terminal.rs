@@ -9,17 +9,28 @@ use rustix::{pty, termios};
 
 use crate::text::pattern;
 
+const FLAGS: OFlags = OFlags::RDWR.union(OFlags::NOCTTY).union(OFlags::CLOEXEC);
+
 /// Our end and the child's of a terminal that passes bytes unchanged.
 pub(super) fn open_terminal() -> io::Result<(OwnedFd, OwnedFd)> {
-    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
-    let ours = rustix::fs::open("/dev/ptmx", flags, Mode::empty())?;
+    let ours = rustix::fs::open("/dev/ptmx", FLAGS, Mode::empty())?;
     pty::grantpt(&ours)?;
     pty::unlockpt(&ours)?;
-    let theirs = rustix::fs::open(pty::ptsname(&ours, Vec::new())?, flags, Mode::empty())?;
+    let theirs = other_end(&ours)?;
     let mut settings = termios::tcgetattr(&theirs)?;
     settings.make_raw();
     termios::tcsetattr(&theirs, termios::OptionalActions::Now, &settings)?;
     Ok((ours, theirs))
+}
+
+/// Stops or resumes what is written to the terminal, as Ctrl-S and Ctrl-Q do.
+pub(super) fn pause_terminal(ours: &OwnedFd, is_paused: bool) -> io::Result<()> {
+    let action = if is_paused { termios::Action::OOff } else { termios::Action::OOn };
+    Ok(termios::tcflow(other_end(ours)?, action)?)
+}
+
+fn other_end(ours: &OwnedFd) -> io::Result<OwnedFd> {
+    Ok(rustix::fs::open(pty::ptsname(ours, Vec::new())?, FLAGS, Mode::empty())?)
 }
 
 /// `text` without colour and cursor codes.

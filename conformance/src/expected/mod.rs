@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use fancy_regex::Regex;
 
+use crate::text::pattern;
 use crate::{Outcome, forms};
 pub(crate) use lines::line_matches;
 pub(crate) use pasted::begins_an_error;
@@ -126,6 +127,20 @@ impl Expected {
             }
             expected.ending = ending;
         }
+        let signed = lines.iter().rposition(|line| value_sign(line).is_some());
+        if let (Some(index), Want::Value, Notation::Published) =
+            (signed, &expected.ending, notation)
+        {
+            // The author has put an arrow before the value, and the REPL may not.
+            let width = value_sign(lines[index]).map_or(0, str::len);
+            let indent = " ".repeat(lines[index][..width].chars().count());
+            let mut bare = lines.to_vec();
+            bare[index] = &lines[index][width..];
+            bare[index + 1..]
+                .iter_mut()
+                .for_each(|it| *it = it.strip_prefix(&indent).unwrap_or(it));
+            expected.alternative = Some(Self::as_written(input, &bare, notation).into());
+        }
         if let Text::Lines(count @ 1..) = expected.text
             && lines[1..count].iter().all(|line| is_filler(line))
             && let Some(exact) = parse_exactly(lines[0])
@@ -187,6 +202,11 @@ impl Expected {
         let Text::Lines(count) = self.text else { return &[] };
         &self.lines[..count.min(self.lines.len() - self.separators())]
     }
+}
+
+/// The arrow that `line` begins with, with the space around it.
+pub(crate) fn value_sign(line: &str) -> Option<&str> {
+    Some(pattern!(r"^\s*(={1,2}>|-{1,2}>|[⇒→⟹]) +").find(line)?.as_str())
 }
 
 fn parse_ending(line: &str) -> Option<Want> {

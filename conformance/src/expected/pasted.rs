@@ -1,7 +1,7 @@
 //! Matching an outcome with lines that were pasted from a terminal, signs and error reports included.
 
 use super::lines::fits;
-use super::{Expected, Notation, Text, Want, is_filler, line_matches};
+use super::{Expected, Notation, Text, WILDCARD, Want, is_filler, line_matches};
 use crate::text::pattern;
 use crate::{Ending, Errors, Outcome, shape};
 
@@ -52,9 +52,9 @@ impl Expected {
             return false;
         }
         let report = Report { text: &actual.screen.report, message, errors };
-        let is_whole = |view: &String| {
-            self.fits_lines(&self.lines, self.lines.len() - self.separators(), view)
-        };
+        let is_literal = !self.lines.iter().any(|it| self.is_ellipsis(it) || it.contains(WILDCARD));
+        let required = self.lines.len() - self.separators();
+        let is_whole = |view: &String| is_literal && self.fits_lines(&self.lines, required, view);
         let open_line = actual.text.rsplit('\n').next().unwrap_or_default();
         let splits_at = |index: usize| {
             let (mut output, mut error) =
@@ -111,7 +111,7 @@ impl Report<'_> {
         let is_telling =
             |line: &&str| line.split_whitespace().count() > 2 && !line.trim().starts_with('(');
         let later = self.lines().skip(1).chain([self.message]).filter(is_telling);
-        let has_words = written.replace("[..]", "").contains(|c: char| !c.is_whitespace());
+        let has_words = written.replace(WILDCARD, "").contains(|c: char| !c.is_whitespace());
         has_words && self.lines().take(1).chain(later).any(|line| self.is_same(written, line))
     }
 

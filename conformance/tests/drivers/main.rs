@@ -1,7 +1,9 @@
 //! The drivers, against a misbehaving interpreter. This binary is that interpreter too, when its
-//! first argument is `--mock`.
+//! first argument is `--mock` or `--other-lisp`.
 
+mod any_repl;
 mod mock;
+mod other_lisp;
 mod protocol;
 mod repl;
 mod script;
@@ -22,8 +24,10 @@ use cases;
 
 fn main() -> ExitCode {
     let mut arguments = std::env::args().skip(1);
-    if arguments.next().as_deref() == Some("--mock") {
-        mock::Mock::main(arguments.collect());
+    match arguments.next().as_deref() {
+        Some("--mock") => mock::Mock::main(arguments.collect()),
+        Some("--other-lisp") => other_lisp::OtherLisp::main(arguments.collect()),
+        _ => {}
     }
     let trial = |&(name, test): &(&str, fn())| {
         Trial::test(name, move || {
@@ -31,7 +35,10 @@ fn main() -> ExitCode {
             Ok(())
         })
     };
-    let trials = [repl::CASES, script::CASES, protocol::CASES].into_iter().flatten().map(trial);
+    let trials = [repl::CASES, any_repl::CASES, script::CASES, protocol::CASES]
+        .into_iter()
+        .flatten()
+        .map(trial);
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }
 

@@ -148,13 +148,17 @@ fn block(lines: &[&str], start: usize, length: usize, tag: &str) -> Block {
 
 /// Takes escapes and bold type out of a parsed literal. Other markup stands for something else.
 fn parse_inline(block: &mut Block) {
-    let simple = pattern!(r"\\ |\\(.)|\*\*([^\s*](?:[^*]*[^\s*])?)\*\*");
+    let (bold, escape) =
+        (pattern!(r"\*\*((?:[^\s*\\]|\\.)(?:[^*\\]|\\.)*)\*\*"), pattern!(r"\\ |\\(.)"));
     let other = pattern!(r"(^|[\s(\[])\*[^\s*]([^*]*[^\s*])?\*($|[\s)\].,])|`[^`\s][^`]*`|\|\S+\|");
-    if block.texts().any(|line| other.is_match(&simple.replace_all(line, "x"))) {
+    if block
+        .texts()
+        .any(|line| other.is_match(&escape.replace_all(&bold.replace_all(line, "$1"), "x")))
+    {
         block.skip("it is a parsed literal with emphasis, a role or a substitution in it");
     }
     block.markup = Markup::ParsedLiteral;
     for line in &mut block.lines {
-        line.text = simple.replace_all(&line.text, "$1$2").into_owned();
+        line.text = escape.replace_all(&bold.replace_all(&line.text, "$1"), "$1").into_owned();
     }
 }

@@ -229,7 +229,7 @@ impl<'a> Conversation<'a> {
     /// the last step, a marker disturbs nothing.
     pub(super) fn close(mut self) -> Result<(), SetupError> {
         let Repl { external, frame, .. } = self.repl;
-        if !self.session.is_open() || !frame.prompt.as_ref().is_some_and(|it| it.reads_ahead) {
+        if !self.session.is_open() || frame.prompt.is_none() {
             return Ok(());
         }
         let Ok((before, _)) = self.session.around_marker(frame, external.timeout)? else {

@@ -106,11 +106,11 @@ fn look_for_prompt(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), Set
         return Ok(());
     }
 
-    let reads_ahead = reads_ahead(session, frame, time)?;
+    let reads_ahead = reads_ahead(session, time)?;
     session.prompt = last_line(last).to_owned();
     frame.numbered |= before != last;
     frame.prompt = Some(Prompt::new(last, reads_ahead));
-    // The first marker takes with it whatever those answers left.
+    // The first marker takes with it whatever that answer left.
     for _ in 0..2 {
         frame.around_marker = session.around_marker(frame, time)?.unwrap_or_default().into();
         _ = session.await_any_prompt(frame, time)?;
@@ -118,15 +118,24 @@ fn look_for_prompt(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), Set
     Ok(())
 }
 
-/// A REPL has answered its input by the time that it asks for more, unless something reads for it.
-fn reads_ahead(session: &mut Session, frame: &Frame, time: Duration) -> Result<bool, SetupError> {
-    const COUNT: usize = 30;
-    let number = TWO_LINES.1;
-    (0..COUNT).for_each(|_| session.send_line(number));
-    _ = session.nudge(time)?;
-    // It may look past its last form for the end of the line.
-    let answered = frame.clean(session.process.stdout()).matches(number).count();
-    Ok(answered < (COUNT - 1) * frame.marker.lines)
+/// A REPL that cannot write its answer asks for no more input, unless something reads for it.
+fn reads_ahead(session: &mut Session, time: Duration) -> Result<bool, SetupError> {
+    let process = &mut session.process;
+    process.pause_stdout(true)?;
+    let started = Instant::now();
+    process.send(&format!("{}\n", TWO_LINES.1));
+    let mut is_taken = process.await_reading(time)?.is_ok();
+    // On a loaded machine, that first read shows how long another may take.
+    let patience = Duration::from_millis(10).max(started.elapsed() * 10).min(time);
+    // It may take one space as it looks past the form for the end of its line.
+    for _ in 0..2 {
+        if is_taken {
+            process.send(" ");
+            is_taken = process.await_reading(patience)?.is_ok();
+        }
+    }
+    process.pause_stdout(false)?;
+    Ok(is_taken)
 }
 
 /// Only what stands before every kind of result is taken for a prompt. A probe that an unfinished

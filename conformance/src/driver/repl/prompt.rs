@@ -15,6 +15,11 @@ pub(super) struct Prompt {
     pub(super) top: Option<Regex>,
     /// Matches a line that is a prompt of the debugger.
     pub(super) debugger: Option<Regex>,
+    /// Matches the output up to a prompt of the debugger, where that could also be output and the
+    /// prompt from before: `1> ` after `(display 1)`.
+    pub(super) entry: Option<Regex>,
+    /// The prompt after one error, which may follow output on its line.
+    pub(super) first_level: Option<String>,
     /// The REPL may read its input before it has finished the one before, as it does behind a pipe.
     pub(super) reads_ahead: bool,
 }
@@ -24,7 +29,15 @@ impl Prompt {
     pub(super) fn new(tail: &str, reads_ahead: bool) -> Self {
         let usual = last_line(tail).to_owned();
         let lines_before = tail[..tail.len() - usual.len()].to_owned();
-        Self { usual, lines_before, top: None, debugger: None, reads_ahead }
+        Self {
+            usual,
+            lines_before,
+            top: None,
+            debugger: None,
+            entry: None,
+            first_level: None,
+            reads_ahead,
+        }
     }
 
     /// The prompt that `output` ends in, given the `previous` one.
@@ -36,9 +49,13 @@ impl Prompt {
         let counted = previous.starts_with(|first: char| first.is_ascii_digit()).then(|| {
             ending(&shape::successor(previous), false).or_else(|| ending(previous, false))
         });
-        let whole =
-            || [&self.debugger, &self.top].into_iter().flatten().any(|it| it.is_match(line));
+        let is_entered = || self.entry.as_ref().is_none_or(|entry| entry.is_match(output));
+        let whole = || match self.is_debugger(line) {
+            true => !line.ends_with(previous) || self.is_debugger(previous) || is_entered(),
+            false => self.top.as_ref().is_some_and(|top| top.is_match(line)),
+        };
         (counted.flatten().or_else(|| whole().then_some(line)))
+            .or_else(|| ending(self.first_level.as_deref()?, false).filter(|_| is_entered()))
             .or_else(|| ending(previous, true))
             .or_else(|| ending(&self.usual, true))
     }

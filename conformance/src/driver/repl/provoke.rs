@@ -57,8 +57,7 @@ pub(super) fn provoke(
         let text = frame.text(form, &exchange.stdout);
         let sample = Sample { form, text, stderr: exchange.stderr.clone() };
         if plain.is_empty() && evident.is_empty() {
-            let usual = frame.prompt.as_ref().map_or(&frame.opening, |prompt| &prompt.usual);
-            aftermath.row = rows::recognise(&format!("{usual}{}{}", sample.stderr, sample.text));
+            aftermath.row = rows::recognise(&format!("{}{}", sample.stderr, sample.text));
             if let Some(prompt) = &mut frame.prompt {
                 prompt.top = aftermath.row.and_then(|row| whole(row.prompt.as_deref()?));
             }
@@ -187,6 +186,11 @@ fn find_way_back(
     }
     if let Some(prompt) = &mut frame.prompt {
         prompt.debugger = whole(&aftermath.debugger_prompts.join("|"));
+        let report = if sample.text.is_empty() { "" } else { "\n" };
+        let first_level = format!(r"{report}{}\z", regex::escape(new_prompt));
+        let entry = row.and_then(|row| row.report.as_deref()).unwrap_or(&first_level);
+        prompt.first_level.get_or_insert_with(|| new_prompt.to_owned());
+        prompt.entry = prompt.entry.take().or(rows::compiled(Some(entry)));
     }
     aftermath.leave = external.leave_debugger.clone().or(row.and_then(|row| row.leave.clone()));
 

@@ -1,5 +1,9 @@
 //! Reading documents as they are published, and judging by what they say.
 
+mod account;
+mod formats;
+mod notations;
+
 use lispec_conformance::dialect::{FE, NONE};
 use lispec_conformance::{
     Check, Document, Ending, Errors, Implementation, Outcome, Reading, Report, Role, SetupError,

@@ -1,0 +1,133 @@
+//! The REPL of a Lisp that lispec knows nothing of: fe underneath, with the habits of others.
+
+use std::io::{self, BufRead, Write};
+use std::process::exit;
+use std::time::Duration;
+
+use lispec_reference::{FE, Host, Interpreter, Limits, Syntax};
+
+pub(crate) struct OtherLisp {
+    quirks: Vec<String>,
+    fe: Box<dyn Interpreter>,
+    inputs: usize,
+    values: usize,
+    level: usize,
+    namespace: String,
+}
+
+impl OtherLisp {
+    pub(crate) fn main(quirks: Vec<String>) -> ! {
+        let fe = FE.start(Host::capturing(Limits::default()));
+        let namespace = "user".to_owned();
+        let mut lisp = Self { quirks, fe, inputs: 0, values: 0, level: 0, namespace };
+        println!("Other Lisp 2.0");
+        loop {
+            lisp.prompt();
+            let mut form = read_line();
+            while !lisp.has("one-line") && !Syntax::COMMON.is_complete(&form) {
+                lisp.write(lisp.option("continuation").unwrap_or(""));
+                form += &read_line();
+            }
+            lisp.answer(form.trim());
+        }
+    }
+
+    fn has(&self, quirk: &str) -> bool {
+        self.quirks.iter().any(|given| given == quirk)
+    }
+
+    fn option(&self, name: &str) -> Option<&str> {
+        self.quirks.iter().find_map(|given| given.strip_prefix(name)?.strip_prefix('='))
+    }
+
+    /// With `holds-back`, a line shows only once it has ended, as with C's stdio.
+    fn write(&self, text: &str) {
+        print!("{text}");
+        if !self.has("holds-back") {
+            io::stdout().flush().unwrap();
+        }
+    }
+
+    fn prompt(&mut self) {
+        self.inputs += 1;
+        let nested = self.option("nested").filter(|_| self.level > 0);
+        let prompt = nested.or(self.option("prompt")).unwrap_or("> ");
+        let prompt = prompt.replace('#', &self.inputs.to_string()).replace('@', &self.namespace);
+        self.write(&prompt.replace('%', &self.level.to_string()));
+    }
+
+    fn answer(&mut self, form: &str) {
+        let argument = |name: &str| form.strip_prefix(name)?.strip_suffix(')');
+        if self.level > 0 && self.has("debugger") {
+            self.level = usize::from(form != ":top");
+            self.write(if form == ":top" { "" } else { "Unknown command.\n" });
+        } else if self.has("no-strings") && form.contains('"') {
+            self.fail("cannot read a double quote");
+        } else if let Some(text) = argument("(display ") {
+            self.write(text.trim_matches('"'));
+        } else if let Some(text) = argument("(warn ") {
+            eprintln!("{}", text.trim_matches('"'));
+        } else if let Some(name) = argument("(ns ") {
+            self.namespace = name.to_owned();
+            self.value("nil\n");
+        } else if let Some(question) = argument("(read") {
+            self.write(question.trim().trim_matches('"'));
+            let line = std::iter::repeat_with(read_line).find(|line| !line.trim().is_empty());
+            self.value(line.unwrap().trim_start());
+        } else if form == "(tease)" {
+            self.prompt();
+            std::thread::sleep(Duration::from_millis(300));
+            self.write("gotcha\n");
+        } else if form == "(exit)" {
+            exit(0);
+        } else if form.starts_with(['{', '#', '\\']) {
+            self.value(&format!("{form}\n"));
+        } else {
+            self.evaluate(form);
+        }
+    }
+
+    fn evaluate(&mut self, form: &str) {
+        let name = self.option("last-value").unwrap_or("last-value").to_owned();
+        let result = self.fe.answer(format!("(= {name} {form}\n)").as_bytes());
+        let printed = String::from_utf8(self.fe.host().take_output()).unwrap();
+        self.write(printed.strip_suffix("nil\n").filter(|_| result.is_ok()).unwrap_or(&printed));
+        match result {
+            Err(stop) => self.fail(&stop.to_string()),
+            Ok(()) if form.starts_with("(= ") => {}
+            Ok(()) => {
+                self.fe.answer(name.as_bytes()).unwrap();
+                let value = String::from_utf8(self.fe.host().take_output()).unwrap();
+                self.value(&value);
+            }
+        }
+    }
+
+    fn value(&mut self, text: &str) {
+        self.values += 1;
+        let sign = self.option("sign").unwrap_or("").replace('#', &self.values.to_string());
+        self.write(&(sign + text));
+    }
+
+    fn fail(&mut self, message: &str) {
+        let report = self.option("report").unwrap_or("Error: {}").replace("{}", message) + "\n";
+        match self.has("errors-on-stdout") {
+            true => self.write(&report),
+            false => eprint!("{report}"),
+        }
+        if self.has("exits") {
+            io::stdout().flush().unwrap();
+            exit(1);
+        }
+        self.level += 1;
+    }
+}
+
+fn read_line() -> String {
+    let mut line = String::new();
+    if io::stdin().lock().read_line(&mut line).unwrap() == 0 {
+        io::stdout().flush().unwrap();
+        exit(0);
+    }
+    line
+}
