@@ -123,7 +123,16 @@ impl Process {
         timeout: Duration,
         mut found: impl FnMut(&[u8]) -> Option<T>,
     ) -> Waited<T> {
-        self.pump(timeout, LONGEST_NAP, |process| found(&process.stdout.bytes))
+        self.watch_all(timeout, |process| found(&process.stdout.bytes))
+    }
+
+    /// Like [`watch`](Self::watch), with both outputs to look at.
+    pub(super) fn watch_all<T>(
+        &mut self,
+        timeout: Duration,
+        found: impl FnMut(&Self) -> Option<T>,
+    ) -> Waited<T> {
+        self.pump(timeout, LONGEST_NAP, found)
     }
 
     /// Waits until the child has taken all its input, and then reads what it had written by then.
@@ -195,6 +204,11 @@ impl Process {
     /// The standard output that has come and has not been taken.
     pub(super) fn stdout(&self) -> &[u8] {
         &self.stdout.bytes
+    }
+
+    /// The same of standard error.
+    pub(super) fn stderr(&self) -> &[u8] {
+        &self.stderr.bytes
     }
 
     /// Removes and returns the first `length` bytes of standard output, or all if there are fewer.

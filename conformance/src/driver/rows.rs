@@ -38,7 +38,10 @@ fn rows() -> &'static [Row] {
 
 /// The row for the REPL that has reported an error as `seen`.
 pub(super) fn recognise(seen: &str) -> Option<&'static Row> {
-    rows().iter().find(|row| compiled(row.sign.as_deref()).is_some_and(|sign| sign.is_match(seen)))
+    static SIGNS: LazyLock<Vec<Option<Regex>>> =
+        LazyLock::new(|| rows().iter().map(|row| compiled(row.sign.as_deref())).collect());
+    let applies = |sign: &Option<Regex>| sign.as_ref().is_some_and(|sign| sign.is_match(seen));
+    rows().get(SIGNS.iter().position(applies)?)
 }
 
 /// The file name of the program that `command` starts.

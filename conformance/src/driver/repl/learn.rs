@@ -11,7 +11,7 @@ use super::greet::{ADVICE, greet};
 use super::prober::Prober;
 use super::prompt::{Prompt, last_line};
 use super::provoke::provoke;
-use super::session::{Session, settled, tail};
+use super::session::{Session, Sighting, tail};
 use crate::driver::errors::ErrorStyle;
 use crate::driver::marker::salted_word;
 use crate::{External, SetupError, shape};
@@ -89,12 +89,9 @@ fn look_for_prompt(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), Set
         if session.around_marker(frame, time)?.is_err() {
             break;
         }
-        let seen = session.process.watch(PROMPT_DELAY / if has_none { 3 } else { 1 }, is_there)?;
-        if session.nudge(time)?.is_err() {
-            break;
-        }
-        let seen = seen.unwrap_or_else(|_| tail(frame, session.process.stdout()));
-        let output = settled(frame, frame.clean(&session.process.take_stdout(usize::MAX)), &seen);
+        _ = session.process.watch(PROMPT_DELAY / if has_none { 3 } else { 1 }, is_there)?;
+        let Ok(output) = session.settle(frame, time, |_| Some(Sighting::Known))? else { break };
+        session.process.take_stdout(usize::MAX);
         tails.extend((!output.trim().is_empty()).then_some(output));
     }
     let [.., before, last] = &tails[..] else {

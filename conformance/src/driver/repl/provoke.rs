@@ -5,9 +5,10 @@ use std::time::{Duration, Instant};
 use super::frame::Frame;
 use super::prober::Prober;
 use super::prompt::{last_line, may_be_waiting, nested_pattern, whole};
-use super::session::{Exchange, settled, tail};
+use super::session::{Exchange, Sighting};
 use crate::driver::errors::{ErrorStyle, Sample};
 use crate::driver::halt::Halt;
+use crate::driver::process::Process;
 use crate::driver::rows::{self, Row};
 use crate::text::{printable, shortened};
 use crate::{SetupError, shape};
@@ -117,40 +118,27 @@ fn explore(
     let is_usual =
         |line: &str| [&previous, &prompt.usual].iter().any(|it| shape::is_alike(line, it));
     session.send_line(form);
-    let (mut stderr, mut looked_at) = (String::new(), 0);
-    let (output, is_known) = loop {
-        let is_there = |raw: &[u8]| {
-            let output = tail(frame, raw);
-            let may_end = may_be_waiting(&output) || prompt.at_end(&output, &previous).is_some();
-            (raw.len() > looked_at && may_end).then_some((output, raw.len()))
-        };
-        let seen;
-        (seen, looked_at) = match session.process.watch(time, is_there)? {
-            Ok(found) => found,
-            Err(halt) => {
-                let mut exchange = session.remains(frame, halt);
-                exchange.stderr.insert_str(0, &stderr);
-                return Ok((exchange, None));
-            }
-        };
-        stderr += &session.process.take_stderr();
-        let so_far = frame.clean(session.process.stdout());
-        let known = rows::recognise(&format!("{stderr}{so_far}"))
-            .and_then(|row| whole(row.debugger.as_deref()?))
-            .is_some_and(|debugger| debugger.is_match(last_line(&seen)));
-        let is_new = !is_usual(last_line(&seen));
-        if is_new && !known && (can_leave || prompt.reads_ahead) && !session.stands_still()? {
-            continue;
-        }
-        // A debugger may not take a command after a space.
-        if !(known || (is_new && can_leave)) && session.nudge(time)?.is_err() {
-            looked_at = usize::MAX;
-            continue;
-        }
-        let output = frame.clean(&session.process.take_stdout(usize::MAX));
-        break (settled(frame, output, &seen), known);
+    let debugger_of = |stderr: &[u8], output: &str| {
+        let row = rows::recognise(&format!("{}{output}", String::from_utf8_lossy(stderr)));
+        row.and_then(|row| whole(row.debugger.as_deref()?))
     };
-    stderr += &session.process.take_stderr();
+    let look = |process: &Process| {
+        let output = frame.clean(process.stdout());
+        let line = last_line(&output);
+        let may_end = may_be_waiting(&output) || prompt.at_end(&output, &previous).is_some();
+        match may_end.then(|| debugger_of(process.stderr(), &output))? {
+            _ if is_usual(line) => Some(Sighting::Known),
+            Some(debugger) => debugger.is_match(line).then_some(Sighting::Debugger),
+            None => Some(Sighting::Likely),
+        }
+    };
+    let output = match session.settle(frame, time, look)? {
+        Ok(output) => output,
+        Err(halt) => return Ok((session.remains(frame, halt), None)),
+    };
+    let is_known = debugger_of(session.process.stderr(), &output).is_some();
+    session.process.take_stdout(usize::MAX);
+    let stderr = session.process.take_stderr();
     let line = last_line(&output);
     let usual = prompt.at_end(&output, &previous);
     let is_new = match usual {
@@ -194,6 +182,11 @@ fn find_way_back(
     }
     aftermath.leave = external.leave_debugger.clone().or(row.and_then(|row| row.leave.clone()));
 
+    if row.is_none() && aftermath.leave.is_some() {
+        // Now that the prompt is known, no space is sent before the way out.
+        prober.session = None;
+        prober.ask(frame, sample.form)?;
+    }
     let input = aftermath.leave.as_deref().unwrap_or("1");
     let answer = prober.ask(frame, input)?;
     let prompt = last_line(&answer.prompt);

@@ -4,13 +4,13 @@
 //! shows that: it stays in the pipe while the REPL is busy, and means nothing to its reader. Where
 //! no prompt can be seen, a marker follows the input.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::frame::Frame;
 use super::prompt::{Prompt, last_line, may_be_waiting};
 use crate::driver::halt::Halt;
 use crate::driver::process::{Process, Stdout, Waited};
-use crate::{External, SetupError};
+use crate::{External, SetupError, shape};
 
 /// How long a REPL that has timed out is given to show that it was only waiting for input.
 const GRACE: Duration = Duration::from_millis(500);
@@ -43,6 +43,17 @@ pub(super) enum Trust {
     KnownPrompts,
     /// The step may write the prompt itself, so a marker must confirm it.
     None,
+}
+
+/// What the output so far ends in.
+#[derive(Clone, Copy)]
+pub(super) enum Sighting {
+    /// The prompt of a debugger, which may not take a command after a space.
+    Debugger,
+    Known,
+    /// Something like a prompt. A REPL may leave the real one out if input is waiting, so the space
+    /// is only sent after a lull.
+    Likely,
 }
 
 pub(super) struct Session {
@@ -178,42 +189,69 @@ impl Session {
         timeout: Duration,
     ) -> Result<Exchange, SetupError> {
         let previous = self.prompt.clone();
-        let is_known = |output: &str| prompt.at_end(output, &previous).is_some();
-        loop {
-            let is_promising =
-                |output: &str| is_known(output) || (trust == Trust::Full && prompt.may_end(output));
-            match self
-                .process
-                .watch(timeout, |raw| is_promising(&tail(frame, raw)).then_some(()))?
-            {
-                Ok(()) => {}
-                Err(Halt::TimedOut(_)) => return self.explain_silence(frame, prompt, timeout),
-                Err(halt) => return Ok(self.remains(frame, halt)),
-            }
-            let seen = tail(frame, self.process.stdout());
-            // A debugger may not take a command after a space.
-            let is_final = prompt.is_debugger(last_line(&seen));
-            if !is_final && !is_known(&seen) && !self.stands_still()? {
-                continue;
-            }
-            if !is_final && let Err(halt) = self.nudge(timeout)? {
-                return Ok(self.remains(frame, halt));
-            }
-            let output = settled(frame, frame.clean(self.process.stdout()), &seen);
+        let look = |process: &Process| {
+            let output = tail(frame, process.stdout());
             match prompt.at_end(&output, &previous) {
-                Some(found) if trust != Trust::None || is_final => {
-                    let text = prompt.cut(&output, found).unwrap_or_default();
-                    self.prompt = found.to_owned();
-                    self.process.take_stdout(usize::MAX);
-                    return Ok(Exchange {
-                        stdout: text.to_owned(),
-                        prompt: output[text.len()..].to_owned(),
-                        stderr: self.process.take_stderr(),
-                        ..Exchange::default()
-                    });
+                Some(found) if prompt.is_debugger(found) => Some(Sighting::Debugger),
+                Some(_) => Some(Sighting::Known),
+                None => {
+                    (trust == Trust::Full && prompt.may_end(&output)).then_some(Sighting::Likely)
                 }
-                None if prompt.reads_ahead && !prompt.may_end(&output) => {}
-                _ => return self.mark(frame, timeout),
+            }
+        };
+        let output = match self.settle(frame, timeout, look)? {
+            Ok(output) => output,
+            Err(Halt::TimedOut(_)) => return self.explain_silence(frame, prompt, timeout),
+            Err(halt) => return Ok(self.remains(frame, halt)),
+        };
+        let found = prompt.at_end(&output, &previous);
+        let Some(found) = found.filter(|found| trust != Trust::None || prompt.is_debugger(found))
+        else {
+            return self.mark(frame, timeout);
+        };
+        let (stdout, closing) =
+            output.split_at(prompt.cut(&output, found).unwrap_or_default().len());
+        self.prompt = found.to_owned();
+        self.process.take_stdout(usize::MAX);
+        let stderr = self.process.take_stderr();
+        Ok(Exchange {
+            stdout: stdout.to_owned(),
+            prompt: closing.to_owned(),
+            stderr,
+            ..Exchange::default()
+        })
+    }
+
+    /// Waits until `look` sees a prompt after which the REPL writes no more, and returns all its
+    /// standard output, which stays to be taken.
+    pub(super) fn settle(
+        &mut self,
+        frame: &Frame,
+        time: Duration,
+        look: impl Fn(&Process) -> Option<Sighting>,
+    ) -> Waited<String> {
+        let started = Instant::now();
+        loop {
+            let left = time.saturating_sub(started.elapsed());
+            let sighting = match self.process.watch_all(left, &look)? {
+                Ok(_) if left.is_zero() => return Ok(Err(Halt::TimedOut(time))),
+                Ok(sighting) => sighting,
+                Err(halt) => return Ok(Err(halt)),
+            };
+            let (length, output) =
+                (self.process.stdout().len(), frame.clean(self.process.stdout()));
+            let has_grown = |raw: &[u8]| (raw.len() > length).then_some(());
+            match sighting {
+                Sighting::Debugger => return Ok(Ok(output)),
+                Sighting::Likely if self.process.watch(LULL, has_grown)?.is_ok() => continue,
+                _ => {}
+            }
+            if let Err(halt) = self.nudge(time)? {
+                return Ok(Err(halt));
+            }
+            let now = frame.clean(self.process.stdout());
+            if now == output || (frame.echoes() && now.strip_suffix(' ') == Some(&output)) {
+                return Ok(Ok(output));
             }
         }
     }
@@ -245,20 +283,14 @@ impl Session {
     /// Takes whatever the REPL shows before it waits, which must end like a prompt.
     pub(super) fn await_any_prompt(&mut self, frame: &Frame, time: Duration) -> Waited<String> {
         let usual = frame.prompt.as_ref().map(|prompt| prompt.usual.as_str());
-        let is_usual = |output: &str| {
-            usual.is_some_and(|usual| crate::shape::is_alike(last_line(output), usual))
+        let look = |process: &Process| {
+            let output = tail(frame, process.stdout());
+            match usual.is_some_and(|usual| shape::is_alike(last_line(&output), usual)) {
+                true => Some(Sighting::Known),
+                false => may_be_waiting(&output).then_some(Sighting::Likely),
+            }
         };
-        let is_there = |raw: &[u8]| {
-            let output = tail(frame, raw);
-            (may_be_waiting(&output) || is_usual(&output)).then_some(output)
-        };
-        let seen = match self.process.watch(time, is_there)? {
-            Ok(seen) => seen,
-            Err(halt) => return Ok(Err(halt)),
-        };
-        let nudged = self.nudge(time)?;
-        Ok(nudged
-            .map(|()| settled(frame, frame.clean(&self.process.take_stdout(usize::MAX)), &seen)))
+        Ok(self.settle(frame, time, look)?.inspect(|_| drop(self.process.take_stdout(usize::MAX))))
     }
 
     /// Waits until the REPL comes back for more input.
@@ -269,12 +301,6 @@ impl Session {
         }
         self.process.send(" ");
         self.process.await_reading(time)
-    }
-
-    /// Whether nothing more comes for a moment.
-    pub(super) fn stands_still(&mut self) -> Result<bool, SetupError> {
-        let length = self.process.stdout().len();
-        Ok(self.process.watch(LULL, |raw| (raw.len() > length).then_some(()))?.is_err())
     }
 
     /// Sends `input` and then the end of the file, because the REPL would wait for the rest.
@@ -310,13 +336,4 @@ impl Session {
 
 pub(super) fn tail(frame: &Frame, raw: &[u8]) -> String {
     frame.clean(&raw[raw.len().saturating_sub(TAIL)..])
-}
-
-/// `output` without the echo of a space that was sent after `seen`.
-pub(super) fn settled(frame: &Frame, mut output: String, seen: &str) -> String {
-    let spaces = |text: &str| text.len() - text.trim_end_matches(' ').len();
-    if frame.echoes() && spaces(&output) > spaces(seen) {
-        output.pop();
-    }
-    output
 }
