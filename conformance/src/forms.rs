@@ -44,7 +44,7 @@ fn modifies_next(piece: &str, after: &str) -> bool {
         && pattern!(r"^#[a-z][a-z./-]{2,}$").is_match(piece)
         && !matches!(piece, "#true" | "#false" | "#nil");
     let is_metadata = piece.starts_with('^') && (piece.len() > 1 || after.starts_with('{'));
-    is_tag || is_metadata || ["#+", "#-", "#;"].iter().any(|sign| piece.starts_with(sign))
+    is_tag || is_metadata || ["#+", "#-"].iter().any(|sign| piece.starts_with(sign))
 }
 
 /// `form` on one line and without its comments, unless a string in it holds a line end.
@@ -80,6 +80,30 @@ pub(crate) fn words(input: &str) -> impl Iterator<Item = Word<'_>> {
         text: token.as_str(),
         is_operator: input[..token.start()].ends_with('('),
     })
+}
+
+/// Whether `input` names a function for printing.
+pub(crate) fn prints(input: &str) -> bool {
+    words(input).any(|word| pattern!("prin|display|write|format|^pr$").is_match(word.text))
+}
+
+/// Whether `input` may read from standard input.
+pub(crate) fn may_read(input: &str) -> bool {
+    words(input).any(|word| pattern!("(?i-u)read|input|getc|-or-n").is_match(word.text))
+}
+
+/// The function that `input` is sure to call, and that reads from standard input in most Lisps.
+pub(crate) fn reader_called(input: &str) -> Option<&str> {
+    let call =
+        pattern!(r"(?i-u)(?:^|\s)\((read|read-?line|read-char|peek-char)\)").captures(input)?;
+    let is_plain =
+        pattern!(r"^(define|def!?|set[qv!]?|begin|do|progn|list|cons|display|print[a-z]*)$");
+    let mut operators = words(input).filter(|word| word.is_operator).map(|word| word.text);
+    let name = call.get(1)?.as_str();
+    (!input.contains(['\'', '`'])
+        && !input.starts_with("(define (")
+        && operators.all(|it| it == name || is_plain.is_match(it)))
+    .then_some(name)
 }
 
 #[cfg(test)]

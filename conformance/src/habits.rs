@@ -11,6 +11,8 @@ pub struct Habits {
     pub(crate) program: String,
     /// Its prompts at the top level.
     pub(crate) prompts: Vec<String>,
+    /// The first lines of a prompt that has several.
+    pub(crate) lines_before_prompt: Vec<String>,
     /// It shows no prompt on a pipe, so a document's prompts may be those it shows on a terminal.
     pub(crate) hides_prompt: bool,
     /// What it writes before each further line of an input, as plain text.

@@ -94,11 +94,8 @@ fn files_under(root: &Path) -> Vec<Found> {
     let visible = walk
         .filter_entry(|it| it.depth() == 0 || !it.file_name().to_string_lossy().starts_with('.'));
     let file = |entry: Result<walkdir::DirEntry, walkdir::Error>| match entry {
-        Ok(entry) if entry.file_type().is_dir() => None,
         // Opening a pipe or a device could take for ever.
-        Ok(entry) if !entry.file_type().is_file() && standing(entry.path()) != Standing::Usual => {
-            None
-        }
+        Ok(entry) if !entry.file_type().is_file() => None,
         Ok(entry) => Some(Ok((entry.path().to_owned(), standing(entry.path())))),
         // A link back to a folder above leads to nothing new.
         Err(error) if error.loop_ancestor().is_some() => None,

@@ -115,6 +115,27 @@ fn the_notation_and_the_alignment_stay() {
             "    '(\"a\\nb\") ;; => (\"a\n              ;;    b\")\n",
         ),
         ("a.md", "    (car 1) ; => 1\n", "    (car 1) ; => error: expected pair, got number\n"),
+        ("a.md", "    1 ; => 100   ; one\n", "    1 ; => 1     ; one\n"),
+        (
+            "a.md",
+            "    (car 1) ; => 1 ; why\n",
+            "    (car 1) ; => error: expected pair, got number ; why\n",
+        ),
+        (
+            "a.md",
+            "    1\n    ;; => 2\n    ;;    It is the same.\n",
+            "    1\n    ;; => 1\n    ;;    It is the same.\n",
+        ),
+        (
+            "a.md",
+            "    > (print \"a\\nb\")\n    ...\n    t\n",
+            "    > (print \"a\\nb\")\n    ...\n    nil\n",
+        ),
+        (
+            "a.md",
+            "```lisp\n(print 1)\n(print \"```\")\n```\nOutput:\n```\n1\n```",
+            "```lisp\n(print 1)\n(print \"```\")\n```\nOutput:\n````\n1\n```\n````",
+        ),
         ("a.md", "    1 ; =>\n", "    1 ; => 1\n"),
         ("a.md", "<pre>'a&lt;b ; => c</pre>", "<pre>'a&lt;b ; => a&lt;b</pre>"),
         ("a.texi", "@lisp\n'@{ @result{} a\n@end lisp", "@lisp\n'@{ @result{} @{\n@end lisp"),
@@ -125,9 +146,18 @@ fn the_notation_and_the_alignment_stay() {
 }
 
 #[test]
-fn an_input_with_another_prompt_is_not_overwritten() {
-    let (_folder, path) = file("a.md", "```\n> 1\n1\nother> 2\n2\n```");
-    assert!(prepare(&path).unwrap().unrecorded[0].message.contains("would be lost"));
+fn neither_an_input_nor_a_result_that_may_be_true_is_overwritten() {
+    for (text, why) in [
+        ("```\n> 1\n1\nother> 2\n2\n```", "would be lost"),
+        ("```lisp\n(+ 1 2) => 3 (+ 2 2) => 4\n```", "would be lost"),
+        (
+            "    (= x '(1)) ; => nil\n\nSo:\n\n    (setcar x 2)\n\nAnd:\n\n    x ; => (2)",
+            "the block at line 5",
+        ),
+    ] {
+        let (_folder, path) = file("a.md", text);
+        assert!(prepare(&path).unwrap().unrecorded[0].message.contains(why), "{text}");
+    }
 }
 
 #[test]

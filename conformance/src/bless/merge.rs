@@ -6,7 +6,12 @@ use crate::{Errors, Outcome, Verdict};
 /// The `fresh` lines, with what the author wrote kept wherever it still holds: lines that match
 /// through a wildcard, remarks, and blank lines before the next step.
 pub(super) fn merge(old: &Expected, fresh: Vec<String>, outcome: &Outcome) -> Vec<String> {
+    let reads_back = |lines: &[String]| {
+        let expected = old.with_lines(lines);
+        expected.is_ok_and(|new| new.judge(outcome, Errors::Exact) == Verdict::Passed)
+    };
     let (written, separators) = old.lines.split_at(old.lines.len() - old.separators());
+    let fresh = elided(old, written, &fresh).filter(|lines| reads_back(lines)).unwrap_or(fresh);
     let results: Vec<usize> = (0..written.len()).filter(|&at| !is_remark(&written[at])).collect();
     let holds = |&(&at, line): &(&usize, &String)| line_matches(&written[at], line);
     let same_start = results.iter().zip(&fresh).take_while(holds).count();
@@ -38,10 +43,6 @@ pub(super) fn merge(old: &Expected, fresh: Vec<String>, outcome: &Outcome) -> Ve
     }
     lines.extend_from_slice(&fresh[next..]);
 
-    let reads_back = |lines: &[String]| {
-        let expected = old.with_lines(lines);
-        expected.is_ok_and(|new| new.judge(outcome, Errors::Exact) == Verdict::Passed)
-    };
     if lines.is_empty() || !reads_back(&lines) {
         let remark = |line: &String| match split_remark(line).1.trim_start() {
             _ if is_remark(line) => Some(line.clone()),
@@ -55,4 +56,12 @@ pub(super) fn merge(old: &Expected, fresh: Vec<String>, outcome: &Outcome) -> Ve
     }
     lines.extend_from_slice(separators);
     lines
+}
+
+/// `fresh`, with the part left out that three dots stand for in `written`.
+fn elided(old: &Expected, written: &[String], fresh: &[String]) -> Option<Vec<String>> {
+    let first = written.iter().position(|line| old.is_ellipsis(line))?;
+    let last = written.iter().rposition(|line| old.is_ellipsis(line))?;
+    let end = fresh.len().checked_sub(written.len() - last - 1).filter(|&end| end >= first)?;
+    Some([&fresh[..first], &written[first..=last], &fresh[end..]].concat())
 }

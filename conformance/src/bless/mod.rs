@@ -12,7 +12,7 @@ use similar::TextDiff;
 use crate::document::{Prompts, fence};
 use crate::expected::Notation;
 use crate::file::{TextFile, write_atomically};
-use crate::text::{self, printable};
+use crate::text::{self, pattern, printable};
 use crate::{
     Check, Document, Ending, Errors, ExampleResult, FileError, Implementation, Outcome, Reading,
     SetupError, Step, Suite, expected, search,
@@ -90,9 +90,16 @@ impl Blessing {
                     let slot = step.slot.as_ref();
                     slot.and_then(|slot| editor.replace_result(slot, &step.expected.lines, &lines))
                         .map(|()| (outcome, lines))
-                        .ok_or_else(|| "not recorded: the result has markup in it".to_owned())
+                        .ok_or_else(|| {
+                            "not recorded: markup or several kinds of arrow are in the way"
+                                .to_owned()
+                        })
                 };
-                match recordable(step, judged.outcome.as_ref(), &prompts).and_then(record) {
+                let outcome = match result.example.doubt() {
+                    Some(doubt) => Err(format!("not recorded: {doubt}")),
+                    None => recordable(step, judged.outcome.as_ref(), &prompts),
+                };
+                match outcome.and_then(record) {
                     Ok((outcome, lines)) => {
                         written.extend(lines);
                         recorded.insert(step.line, outcome);
@@ -169,7 +176,8 @@ fn recordable<'a>(
 /// A line of the old result that is no output, and looks like an input, a comment or a fence.
 fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &Prompts) -> Option<&'a str> {
     if matches!(step.expected.notation, Notation::Arrow | Notation::Mal) {
-        return None;
+        let has_another = |line: &&String| pattern!(r"\(.*\)\s+(;+\s*)?(=>|⇒|->)\s").is_match(line);
+        return step.expected.lines.iter().find(has_another).map(String::as_str);
     }
     let lines = step.expected.lines.iter().map(|line| line.trim());
     let is_output = |line: &str| {

@@ -2,7 +2,7 @@
 
 use super::merge::merge;
 use crate::document::{Prompts, mal};
-use crate::expected::{self, Expected, Notation, split_value_remark, value_lines};
+use crate::expected::{self, Expected, Notation, printed_text, split_value_remark, value_text};
 use crate::file::TextFile;
 use crate::{Ending, Errors, Outcome, Verdict};
 
@@ -39,25 +39,34 @@ pub(super) fn lines(
             .unwrap_or_else(|| write(&outcome.text))
     };
     let is_value = outcome.ending == Ending::Value;
-    let value = if is_value { value_lines(old, outcome).join("\n") } else { String::new() };
+    let value = if is_value { value_text(old, outcome) } else { String::new() };
     match old.notation {
         Notation::Mal => in_mal(old, outcome),
         Notation::Arrow => {
             let mut lines = best(vec![value, outcome.text.clone()]);
-            let remark =
-                old.lines.iter().rev().map(|it| split_value_remark(it).1).find(|it| !it.is_empty());
+            let remarks: String = old.lines.iter().map(|line| split_value_remark(line).1).collect();
+            let column = old.lines.last().map_or(0, |line| {
+                line.chars().count() - split_value_remark(line).1.trim_start().chars().count()
+            });
             if lines.is_empty() {
                 lines.push(expected::write_exactly("", |_| true));
             }
             let mut remarked = lines.clone();
-            remarked.last_mut().into_iter().for_each(|last| *last += remark.unwrap_or_default());
+            if let Some(last) = remarked.last_mut() {
+                // A remark that was set off keeps its column.
+                *last = match remarks.starts_with("  ") {
+                    true => {
+                        format!("{:1$}  {2}", last, column.saturating_sub(2), remarks.trim_start())
+                    }
+                    false => format!("{last}{remarks}"),
+                };
+            }
             if holds(&remarked) { remarked } else { lines }
         }
         Notation::Block { is_printed, is_unquoted } => {
-            let printed = outcome.text.trim_end().strip_suffix(&value).unwrap_or_default();
             let mut texts = vec![outcome.text.clone()];
-            if is_printed && !printed.is_empty() {
-                texts.insert(0, printed.to_owned());
+            if is_printed {
+                texts.insert(0, printed_text(old, outcome));
             } else if is_unquoted {
                 texts.insert(0, value.trim_matches('"').to_owned());
             }

@@ -1,10 +1,13 @@
 //! Code whose result, or whose definitions, stand in another block.
 
-use std::collections::HashSet;
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
+
+use lispec_reference::Syntax;
 
 use super::block::{Block, Line, indentation, is_blank};
 use super::slot::Slot;
-use super::{Step, prompts};
+use super::{Example, Role, Step, prompts};
 use crate::expected::{Expected, Notation};
 use crate::forms;
 use crate::text::pattern;
@@ -31,15 +34,21 @@ pub(super) fn notation(code: &Block, second: &Block, lines: &[&str]) -> Option<N
     );
     let last_cue =
         cue.captures_iter(caption).last().filter(|_| prose.len() <= 2 && !caption.starts_with('#'));
+    let is_code = pattern!(r#"^(\([^\s()"0-9:#]|\$ )"#).is_match(second.opening());
+    let is_one_datum = |line: &str| Syntax::COMMON.forms(line).len() <= 1;
     let is_result = match &last_cue {
         // Before more code, "the next one prints a list" is no caption.
         Some(found) => {
             let is_last = found.get(0).is_some_and(|word| word.end() == caption.len());
             let is_unlike = second.may_be_a_result() && second.tag != code.tag;
-            is_last || (is_unlike && !second.opening().starts_with('('))
+            is_last || (is_unlike && !is_code)
         }
         None => {
-            let is_next = prose.is_empty() && second.may_be_a_result() && second.tag != code.tag;
+            let is_next = prose.is_empty()
+                && second.may_be_a_result()
+                && second.tag != code.tag
+                && !is_code
+                && (!second.tag.is_empty() || second.texts().all(is_one_datum));
             second.is_tagged_as_result() && prose.len() <= 2 || is_next
         }
     };
@@ -69,34 +78,74 @@ pub(super) fn attach(
 
 fn is_a_definition(form: &str) -> bool {
     defined_name(form).is_some()
-        || pattern!(r"^\((=|set[qvf!]?|local|var|require|import|use)\s").is_match(form)
+        || pattern!(r"^\((require|import|use|in-package|ns)\s").is_match(form)
 }
 
-/// The name that `form` defines, if its operator begins with `def`.
+/// The name that `form` defines or assigns.
 fn defined_name(form: &str) -> Option<&str> {
     let mut words = forms::words(form);
     let operator = words.next().filter(|word| word.is_operator)?.text;
-    (operator.to_lowercase().starts_with("def") || operator == "de").then_some(words.next()?.text)
+    pattern!(r"(?i-u)^(def[a-z!*-]*|de|=|set[qvf!]?|local|var|fn)$")
+        .is_match(operator)
+        .then_some(words.next()?.text)
 }
 
-/// The names that later examples use and do not define. It is told of them from the last to the first.
-#[derive(Default)]
-pub(super) struct Needs(HashSet<String>);
-
-impl Needs {
-    pub(super) fn add(&mut self, steps: &[Step]) {
-        for step in steps.iter().rev() {
-            self.0.extend(forms::words(&step.input).map(|word| word.text.to_owned()));
-            defined_name(&step.input).into_iter().for_each(|name| _ = self.0.remove(name));
+/// Lets the blocks of definitions run that later optional examples need. Each of `idle` is the place
+/// in `examples` of a block with neither prompts nor results, and its steps.
+pub(super) fn run_needed(examples: &mut [Example], idle: Vec<(usize, Vec<Step>)>) {
+    let mut idle: HashMap<usize, Vec<Step>> = idle.into_iter().collect();
+    if idle.is_empty() {
+        return;
+    }
+    let mut needed: HashSet<String> = HashSet::new();
+    for (index, example) in examples.iter_mut().enumerate().rev() {
+        if let Entry::Occupied(steps) = idle.entry(index)
+            && defines_one_of(&needed, steps.get())
+        {
+            (example.role, example.steps, example.is_optional) = (Role::Test, steps.remove(), true);
+        }
+        let steps = example.steps.iter().filter(|_| example.is_optional && example.rule.is_none());
+        for Step { input, .. } in steps.rev() {
+            let name = defined_name(input)
+                .filter(|_| !input.starts_with("(set") && !input.starts_with("(="));
+            needed.extend(forms::words(input).map(|word| word.text.to_owned()));
+            name.into_iter().for_each(|name| _ = needed.remove(name));
         }
     }
+    note_what_is_left_out(examples, &idle);
+}
 
-    /// Whether `steps` are definitions and nothing else, and one of them is needed.
-    pub(super) fn are_met_by(&self, steps: &[Step]) -> bool {
-        let is_whole =
-            |step: &Step| !step.input.contains("...") || step.input.contains("syntax-rules");
-        let names: Option<Vec<&str>> = steps.iter().map(|step| defined_name(&step.input)).collect();
-        steps.iter().all(is_whole)
-            && names.is_some_and(|it| it.iter().any(|&name| self.0.contains(name)))
+/// Whether `steps` are whole definitions and nothing else, and one of them is of a `needed` name.
+fn defines_one_of(needed: &HashSet<String>, steps: &[Step]) -> bool {
+    let is_whole = |input: &str| !input.contains("...") || input.contains("syntax-rules");
+    steps.iter().all(|step| is_a_definition(&step.input) && is_whole(&step.input))
+        && steps
+            .iter()
+            .filter_map(|step| defined_name(&step.input))
+            .any(|name| needed.contains(name))
+}
+
+/// Tells each optional example of the last block that does not run, and that defines one of its
+/// names or may change the value of one.
+fn note_what_is_left_out(examples: &mut [Example], idle: &HashMap<usize, Vec<Step>>) {
+    let mut defined: HashSet<String> = HashSet::new();
+    let mut touched: HashMap<String, usize> = HashMap::new();
+    for (index, example) in examples.iter_mut().enumerate() {
+        let left_out = idle.get(&index);
+        for Step { input, .. } in left_out.unwrap_or(&example.steps) {
+            let name = defined_name(input);
+            defined.extend(name.map(str::to_owned));
+            let operands =
+                forms::words(input).filter(|word| !word.is_operator).map(|word| word.text);
+            if left_out.is_some() {
+                let names = operands.chain(name).filter(|name| defined.contains(*name));
+                touched.extend(names.map(|name| (name.to_owned(), example.line)));
+            } else if let Some(name) = name {
+                touched.remove(name);
+            } else if example.is_optional {
+                let lines = forms::words(input).filter_map(|word| touched.get(word.text).copied());
+                example.may_need = lines.chain(example.may_need).max();
+            }
+        }
     }
 }

@@ -34,13 +34,13 @@ pub(super) fn is_sign(text: &str) -> bool {
 
 /// Whether `line` looks as if it showed a result, to judge by that line alone.
 pub(super) fn is_in(line: &str) -> bool {
-    pattern!(r"(^|\s|\));+\s*(={1,2}>|-{1,2}>|[⇒→⟹])|(^\s*|\)\s+)(# )?(={1,2}>|[⇒⟹])\s")
+    pattern!(r"(^|\s|\));+\s*(={1,2}>|-{1,2}>|[⇒→⟹])|(^\s*|\)\s+)(# ?)?(={1,2}>|[⇒⟹])\s")
         .is_match(line)
 }
 
 /// The arrow at byte `start` of `line`. A thin one counts only in a comment, or if `may_be_thin`.
 pub(super) fn at(line: &str, start: usize, may_be_thin: bool) -> Option<Arrow> {
-    let signs = pattern!(r"^(;+\s*|#\s+)?(={1,2}>|-{1,2}>|[⇒→⟹]|(⊣|-\|)|(error(?:→|⇒|-->)))(\s*)");
+    let signs = pattern!(r"^(;+\s*|#\s*)?(={1,2}>|-{1,2}>|[⇒→⟹]|(⊣|-\|)|(error(?:→|⇒|-->)))(\s*)");
     let found = signs.captures(&line[start..])?;
     let (is_comment, text) = (found.get(1).is_some(), start + found[0].len());
     let is_apart = !found[5].is_empty() || text == line.len();
@@ -70,12 +70,17 @@ fn first_byte(line: &str) -> usize {
 pub(super) enum Beside {
     Nothing,
     Result(Arrow),
-    /// A result in the middle of a form.
+    /// A result in the middle of a form or of a comment.
     Inner,
 }
 
 /// Moves `scanner` over `line`, up to a result if there is one.
-pub(super) fn scan(line: &str, scanner: &mut Scanner, takes_bare: bool) -> Beside {
+pub(super) fn scan(
+    line: &str,
+    scanner: &mut Scanner,
+    takes_bare: bool,
+    may_be_thin: bool,
+) -> Beside {
     let mut previous = ' ';
     for (offset, character) in line.char_indices() {
         let (was_between, was_comment) = (scanner.is_complete(), scanner.in_comment());
@@ -83,8 +88,8 @@ pub(super) fn scan(line: &str, scanner: &mut Scanner, takes_bare: bool) -> Besid
         if was_between
             && !was_comment
             && is_apart
-            && matches!(character, '=' | '-' | '#' | 'e' | '⇒' | '⟹' | '⊣')
-            && let Some(arrow) = at(line, offset, false)
+            && matches!(character, '=' | '-' | '#' | 'e' | '⇒' | '⟹' | '⊣' | '→')
+            && let Some(arrow) = at(line, offset, may_be_thin)
         {
             return Beside::Result(arrow);
         }
@@ -96,6 +101,7 @@ pub(super) fn scan(line: &str, scanner: &mut Scanner, takes_bare: bool) -> Besid
             return match at(line, offset, true).or(bare) {
                 Some(arrow) if was_between => Beside::Result(arrow),
                 Some(_) => Beside::Inner,
+                None if pattern!(r"\s(=>|⇒)\s").is_match(&line[offset..]) => Beside::Inner,
                 None => Beside::Nothing,
             };
         }
@@ -107,6 +113,10 @@ pub(super) fn scan(line: &str, scanner: &mut Scanner, takes_bare: bool) -> Besid
 /// A result as it is written.
 pub(super) struct Written {
     pub(super) lines: Vec<String>,
+    /// How many of the last lines may be a remark.
+    prose: usize,
+    /// It shows output, and no value.
+    is_printed: bool,
     /// How many lines of the block it takes.
     pub(super) length: usize,
     pub(super) slot: Option<Slot>,
@@ -160,6 +170,20 @@ impl Written {
             }
         }
         parts.truncate(whole);
+        // A sentence at the end is more likely a remark than output.
+        let is_prose = |index: usize| {
+            let (text, sign) = parts[index];
+            sign.is_none()
+                && pattern!(r#"^[a-zA-Z][^()]* [^()]+( [^()]+|\.)$"#)
+                    .is_match(&lines[index].text[text..])
+        };
+        let least = 1 + usize::from(is_alone);
+        let kept = (least..whole)
+            .rev()
+            .find(|&index| !is_prose(index))
+            .map_or(least.min(whole), |it| it + 1);
+        let is_cut = kept < whole && lines[kept - 1].text.matches('"').count().is_multiple_of(2);
+        let kept = if is_cut { kept } else { whole };
         let skipped = usize::from(is_alone && whole > 1);
         let shown = parts.iter().zip(lines).skip(skipped).map(|(&(text, sign), line)| match sign {
             Some(Sign::Error) => format!("{ERROR} {}", line.text[text..].trim_end()),
@@ -180,13 +204,22 @@ impl Written {
         };
         let is_plain = parts.iter().all(|part| matches!(part.1, None | Some(Sign::Value)));
         let tail = &lines[skipped].text[parts[skipped].0..];
-        let slot = Slot::from(tail, &lines[skipped..whole], &margin, markup).filter(|_| is_plain);
-        Self { lines: shown.filter(|line| !line.is_empty()).collect(), length: whole, slot }
+        let slot = Slot::from(tail, &lines[skipped..kept], &margin, markup).filter(|_| is_plain);
+        let is_printed = parts.iter().all(|part| matches!(part.1, None | Some(Sign::Printed)));
+        let lines = shown.filter(|line| !line.is_empty()).collect();
+        Self { lines, prose: whole - kept, is_printed, length: whole, slot }
     }
 
     pub(super) fn expected(&self, input: &str) -> Result<Expected, String> {
         let lines: Vec<&str> = self.lines.iter().map(String::as_str).collect();
-        Expected::parse(input, &lines, Notation::Arrow)
+        let printed = Notation::Block { is_printed: true, is_unquoted: false };
+        let notation = if self.is_printed { printed } else { Notation::Arrow };
+        let mut expected =
+            Expected::parse(input, &lines[..lines.len().saturating_sub(self.prose)], notation)?;
+        if self.prose > 0 {
+            expected.alternative = Some(Expected::parse(input, &lines, notation)?.into());
+        }
+        Ok(expected)
     }
 }
 
@@ -203,6 +236,22 @@ pub(super) struct Annotated {
 }
 
 pub(super) fn read(lines: &[Line], markup: Markup, reading: &Reading) -> Annotated {
+    let found = read_with(lines, markup, reading, false);
+    // By itself, `(car list) -> value` is a signature. Among results it is one more.
+    let mut found =
+        if found.results > 0 { read_with(lines, markup, reading, true) } else { return found };
+    // So is a constant that would be an input to no purpose.
+    let is_constant = pattern!(r#"^(-?[0-9]|"|#<|[A-Z*][A-Z0-9*-]*$)"#);
+    let is_idle = |step: &mut Step| {
+        step.expected.lines.is_empty() && step.slot.is_none() && is_constant.is_match(&step.input)
+    };
+    found
+        .loose
+        .extend(found.steps.extract_if(found.steps.len().min(1).., is_idle).map(|step| step.line));
+    found
+}
+
+fn read_with(lines: &[Line], markup: Markup, reading: &Reading, may_be_thin: bool) -> Annotated {
     let syntax = reading.dialect.syntax();
     let mut found = Annotated::default();
     let mut scanner = syntax.scanner();
@@ -214,7 +263,7 @@ pub(super) fn read(lines: &[Line], markup: Markup, reading: &Reading) -> Annotat
             |it: &Line| !is_blank(&it.text) && !it.text.trim_start().starts_with(';');
         let takes_bare =
             reading.bare_results && (follows_code(line) || code.last().is_some_and(follows_code));
-        let beside = scan(&line.text, &mut scanner, takes_bare);
+        let beside = scan(&line.text, &mut scanner, takes_bare, may_be_thin);
         scanner.feed(b"\n");
         let Beside::Result(arrow) = beside else {
             found.loose.extend(matches!(beside, Beside::Inner).then_some(line.number));

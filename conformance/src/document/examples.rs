@@ -3,13 +3,12 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::apart::{self, Needs};
 use super::block::{Block, Mark};
 use super::format::Format;
 use super::language::Kinship;
 use super::prompts::{self, Family, Prompts, any_prompt};
 use super::transcript::{self, Fault, Reader};
-use super::{Document, Example, Reading, Role, Step, arrows, mal};
+use super::{Document, Example, Reading, Role, Step, apart, arrows, mal};
 use crate::expected::Notation;
 use crate::text::pattern;
 
@@ -64,7 +63,7 @@ impl Sorter<'_> {
                 }
             }
         }
-        self.run_needed_definitions();
+        apart::run_needed(&mut self.examples, std::mem::take(&mut self.idle));
         for (number, line) in (1..).zip(self.lines) {
             if !covered.contains(&number) && is_stray(line, self.prompts) {
                 self.skip_line(number, NOT_LISP);
@@ -174,28 +173,21 @@ impl Sorter<'_> {
             );
         } else if has_results || is_setup || self.reading.run_unprompted {
             for line in std::mem::take(&mut code.loose) {
-                self.skip_line(line, "its result stands inside a form, or after none");
+                self.skip_line(
+                    line,
+                    "it seems to be a result, but belongs to no whole form or has no arrow",
+                );
             }
+            let count = self.examples.len();
             self.add(block, code.fault.map_or(Ok(code.steps), Err), is_optional || has_results);
+            if let (Some(example), Some((result, _))) = (self.examples.get_mut(count), result) {
+                example.fences = result.fences;
+            }
         } else {
             self.idle.extend(code.fault.is_none().then_some((self.examples.len(), code.steps)));
             self.skip_block(block, NO_PROMPT.to_owned());
         }
         result.is_some()
-    }
-
-    /// A block of definitions runs if a later example, which only runs with all notations, needs it.
-    fn run_needed_definitions(&mut self) {
-        let mut needs = Needs::default();
-        for (index, example) in self.examples.iter_mut().enumerate().rev() {
-            let idle = self.idle.pop_if(|(place, _)| *place == index);
-            if let Some((_, steps)) = idle.filter(|(_, steps)| needs.are_met_by(steps)) {
-                (example.role, example.steps, example.is_optional) = (Role::Test, steps, true);
-            }
-            if example.is_optional && example.rule.is_none() {
-                needs.add(&example.steps);
-            }
-        }
     }
 
     fn add(&mut self, block: &Block, steps: Result<Vec<Step>, Fault>, is_optional: bool) {
@@ -231,6 +223,7 @@ pub(super) fn is_stray(line: &str, prompts: &Prompts) -> bool {
         prompt.contains('>') && input.starts_with('(') && !arrows::is_sign(prompt.trim())
     });
     let has_result = inner.starts_with(['(', ';']) && prompts::is_likely(&inner);
-    let is_inline = pattern!(r"`\(.*\)`\s*(=>|⇒)|@code\{\(.*\)\}\s*@result").is_match(line);
+    let is_inline =
+        pattern!(r"`\(.*\)`\s*(=>|⇒)|\(.*\).*(@result\{|\{\{\{results\()").is_match(line);
     prompts.is_given_call(line) || is_call || has_result || is_inline
 }

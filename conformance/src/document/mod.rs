@@ -124,6 +124,8 @@ pub struct Example {
     pub(crate) is_optional: bool,
     /// Its document says that it may fail.
     pub(crate) is_soft: bool,
+    /// The line of a block that does not run, and that has to do with a name which this one uses.
+    pub(crate) may_need: Option<usize>,
 }
 
 impl Example {
@@ -138,6 +140,7 @@ impl Example {
             fences: None,
             is_optional: false,
             is_soft: false,
+            may_need: None,
         }
     }
 
@@ -145,6 +148,15 @@ impl Example {
     pub(crate) fn chapter(&self) -> &str {
         let stem = Path::new(&self.file).file_stem().and_then(|stem| stem.to_str());
         stem.filter(|_| self.rule.is_some()).unwrap_or(&self.file)
+    }
+
+    /// Why it may fail through no fault of the interpreter's.
+    pub(crate) fn doubt(&self) -> Option<String> {
+        let advice = "mark it `lispec: setup`, or give --run-unprompted";
+        Some(format!(
+            "it may need the block at line {}, which did not run; {advice}",
+            self.may_need?
+        ))
     }
 
     /// The inputs of its steps.

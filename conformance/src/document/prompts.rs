@@ -184,7 +184,15 @@ impl Prompts {
         let (given, own) = (find(&self.given, Prompt::begins), find(&self.own, Prompt::begins));
         let own_call = block.texts().position(|line| self.is_own_call(line));
         // A list's bullet is no prompt.
-        let is_bullet = |at: &usize| !block.lines[*at].text.contains('>') && block.tag.is_empty();
+        let is_bullet = |at: &usize| {
+            let (line, next) =
+                (block.lines[*at].text.trim(), block.texts().nth(at + 1).unwrap_or_default());
+            let is_answered = line.split(' ').count() == 2
+                && !next.is_empty()
+                && !next.starts_with(' ')
+                && !self.own.iter().any(|prompt| prompt.begins(next));
+            !line.contains('>') && block.tag.is_empty() && !is_answered
+        };
         let own = own.filter(|at| own_call.is_some() || !is_bullet(at));
         let (first, mut members): (_, Vec<&Prompt>) = match (given, own) {
             (Some(given), Some(own)) if own_call.is_some_and(|call| call < given) => {

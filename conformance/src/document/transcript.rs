@@ -70,8 +70,17 @@ impl<'a> Reader<'a> {
                 None => self.input(entry).ok_or_else(|| (line, NEVER_BALANCES.to_owned()))?,
             };
             let start = entry.index + length;
-            next = (start..lines.len())
-                .find_map(|at| self.entry_at(at).or_else(|| self.glued(at, entry, &input)));
+            // `* one` is no input after `(format t "* one")`.
+            let is_printed = |at: usize| {
+                !self.family.is_given
+                    && lines[at].text.trim().contains(' ')
+                    && input.contains(lines[at].text.trim())
+            };
+            next = (start..lines.len()).find_map(|at| {
+                self.entry_at(at)
+                    .filter(|_| !is_printed(at))
+                    .or_else(|| self.glued(at, entry, &input))
+            });
             let is_command = entry.prompt.is_debugger
                 && self.prompts.debugger_commands.as_ref().is_some_and(|it| it.is_match(&input));
             let is_the_way_out = entry.prompt.is_debugger
@@ -128,7 +137,8 @@ impl<'a> Reader<'a> {
                 // `->` and `#<a>` end as prompts do.
                 let may_be_prompt = sign.ends_with('>')
                     && !output.ends_with(['-', '=', ' '])
-                    && !output.contains('<');
+                    && !output.contains(['<', '('])
+                    && !output.starts_with(' ');
                 let is_call = next.starts_with('(') && syntax.forms(next).len() == 1;
                 let is_telling = (sign.len() > 3 && !next.is_empty())
                     || (is_call && self.reading.dialect.is_unknown());
@@ -202,6 +212,11 @@ impl<'a> Reader<'a> {
             shown.truncate(shell);
             glued = None;
         }
+        let before_prompt = &self.prompts.habits.lines_before_prompt;
+        let rest = shown.len().saturating_sub(before_prompt.len());
+        if next.is_some() && shown[rest..] == before_prompt[..] {
+            shown.truncate(rest);
+        }
         let written = shown.clone();
         // A pasted transcript may hold a waiting prompt, from which an editor took the space.
         let least = usize::from(notation != Notation::Published || glued.is_some());
@@ -225,6 +240,10 @@ impl<'a> Reader<'a> {
         let mut expected = Expected::parse(&input, &shown, notation)?;
         if shown.is_empty() && !written.is_empty() {
             expected.alternative = Some(Expected::parse(&input, &written, notation)?.into());
+        }
+        if entry.prompt.is_debugger && shown.first().is_some_and(|first| is_blank(first)) {
+            // It runs at the top level, where the REPL may not begin with a line end.
+            expected.alternative = Some(Expected::parse(&input, &shown[1..], notation)?.into());
         }
         let mut step = Step { line: lines[entry.index].number, input, expected, slot };
         if notation != Notation::OpenEnded
@@ -259,7 +278,7 @@ impl<'a> Reader<'a> {
             .and_then(|tail| {
                 let mut scanner = self.reading.dialect.syntax().scanner();
                 scanner.feed(&step.input.as_bytes()[..step.input.len() - tail.len()]);
-                let Beside::Result(arrow) = arrows::scan(tail, &mut scanner, false) else {
+                let Beside::Result(arrow) = arrows::scan(tail, &mut scanner, false, false) else {
                     return None;
                 };
                 let arrow = arrows::at(last, last.len() - tail.len() + arrow.start, false)?;
@@ -324,5 +343,8 @@ pub(super) fn unprompted_steps(lines: &[Line], dialect: &Dialect) -> Result<Vec<
         }
         Ok(Step { line, input: form.to_owned(), expected: Expected::any_value(), slot: None })
     };
-    forms::spans(dialect, &code).into_iter().map(step).collect()
+    let is_discarded = |span: &Range<usize>| {
+        dialect.is_unknown() && ["#_", "#;"].iter().any(|sign| code[span.clone()].starts_with(sign))
+    };
+    forms::spans(dialect, &code).into_iter().filter(|span| !is_discarded(span)).map(step).collect()
 }

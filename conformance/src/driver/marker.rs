@@ -2,8 +2,11 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-/// A family of markers. Those that follow each other differ, so that a step which writes the one
-/// before it, as the last value, does not seem to have ended.
+/// How many numbers a family has.
+const NUMBERS: usize = 88;
+
+/// A family of markers. Each turn has its own, so that a step which writes an earlier
+/// one, as the last value, does not seem to have ended.
 #[derive(Clone)]
 pub(super) struct Marker {
     /// What all its words begin with.
@@ -20,7 +23,7 @@ impl Marker {
         Self { stem: salted_word(), is_string: true, is_quoted: false, lines: 1 }
     }
 
-    /// A number that has one digit more than `stem`.
+    /// A number that has two digits more than `stem`.
     pub(super) fn number(stem: &str) -> Self {
         Self { stem: stem.to_owned(), is_string: false, is_quoted: false, lines: 1 }
     }
@@ -35,8 +38,17 @@ impl Marker {
 
     /// What the REPL writes for the marker of this turn.
     pub(super) fn word(&self, turn: usize) -> String {
-        let first = if self.is_string { b'a' } else { b'1' };
-        format!("{}{}", self.stem, char::from(first + (turn % 8) as u8))
+        match self.is_string {
+            // An echo may redraw its line at each letter, and what precedes the word must not change.
+            true if self.lines > 1 => self.stem.clone() + &letters(turn as u64 % 16, 5),
+            true => self.stem.clone() + &letters(turn as u64, 5),
+            false => format!("{}{}", self.stem, 11 + turn % NUMBERS),
+        }
+    }
+
+    /// Whether the words begin to repeat soon after this turn.
+    pub(super) fn runs_out(&self, turn: usize) -> bool {
+        !self.is_string && turn + 8 > NUMBERS
     }
 
     /// The line that makes a REPL write the word.
@@ -48,7 +60,12 @@ impl Marker {
 
     /// Whether `text` holds any marker of the family.
     pub(super) fn is_in(&self, text: &str) -> bool {
-        text.contains(&self.stem)
+        let is_word =
+            |number: &str| number.len() == self.stem.len() + 2 && number.starts_with(&self.stem);
+        match self.is_string {
+            true => text.contains(&self.stem),
+            false => text.split(|c: char| !c.is_ascii_digit()).any(is_word),
+        }
     }
 
     /// Finds, in output that grows from call to call, where the word first begins and where its
@@ -78,7 +95,9 @@ impl Marker {
 
 /// A word that no program prints by chance. It has letters only, so that every reader takes it.
 pub(super) fn salted_word() -> String {
-    let salt = RandomState::new().hash_one(0);
-    let letters = (0..10).map(|place| char::from(b'a' + (salt >> (4 * place) & 15) as u8));
-    "zq".chars().chain(letters).collect()
+    format!("zq{}", letters(RandomState::new().hash_one(0), 10))
+}
+
+fn letters(number: u64, count: usize) -> String {
+    (0..count).rev().map(|place| char::from(b'a' + (number >> (4 * place) & 15) as u8)).collect()
 }

@@ -17,7 +17,7 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use super::halt::Halt;
 use super::rows;
 use super::terminal::{open_terminal, pause_terminal, without_terminal_codes};
-use super::{External, OUTPUT_CAP};
+use super::{DEFAULT_TIMEOUT, External, OUTPUT_CAP};
 use crate::SetupError;
 use crate::text::shell_words;
 
@@ -50,6 +50,8 @@ pub(super) struct Process {
     stdin: Option<OwnedFd>,
     unsent: Vec<u8>,
     closing: bool,
+    /// Until its first answer is taken, how much processor time it had used when last asked.
+    start_ticks: Option<u64>,
     stdout: Stream,
     stderr: Stream,
 }
@@ -85,6 +87,7 @@ impl Process {
             stdin: child.stdin.take().map(OwnedFd::from),
             unsent: Vec::new(),
             closing: false,
+            start_ticks: Some(0),
             stdout: Stream { source: Some(ours), bytes: Vec::new() },
             stderr: Stream { source: child.stderr.take().map(OwnedFd::from), bytes: Vec::new() },
             child,
@@ -156,7 +159,7 @@ impl Process {
         mut found: impl FnMut(&Self) -> Option<T>,
     ) -> Waited<T> {
         let started = Instant::now();
-        let mut last_nap = SHORTEST_NAP;
+        let (mut last_nap, mut allowed) = (SHORTEST_NAP, timeout);
         let halt = loop {
             if self.interrupt.load(Ordering::Relaxed) {
                 return Err(SetupError::Interrupted);
@@ -170,7 +173,9 @@ impl Process {
             if self.stdout.bytes.len() + self.stderr.bytes.len() > OUTPUT_CAP {
                 break Halt::Flooded;
             }
-            if started.elapsed() > timeout {
+            if started.elapsed() > allowed && self.is_still_starting(timeout, allowed) {
+                allowed += Duration::from_secs(1);
+            } else if started.elapsed() > allowed {
                 return Ok(Err(Halt::TimedOut(timeout)));
             }
             self.write();
@@ -188,6 +193,22 @@ impl Process {
         };
         self.kill();
         Ok(Err(halt))
+    }
+
+    /// Whether the child has answered nothing yet and is at work, as on a loaded machine. It then gets
+    /// several times the `timeout`. Where the system does not tell, it does not.
+    fn is_still_starting(&mut self, timeout: Duration, allowed: Duration) -> bool {
+        let Some(before) = self.start_ticks.filter(|_| timeout >= DEFAULT_TIMEOUT) else {
+            return false;
+        };
+        let status = std::fs::read_to_string(format!("/proc/{}/stat", self.child.id()));
+        let fields =
+            status.iter().flat_map(|it| it.rsplit(')').next()).flat_map(str::split_whitespace);
+        // The processor time of the child, and of the children that it has waited for.
+        let ticks: u64 =
+            fields.skip(11).take(4).filter_map(|field| field.parse::<u64>().ok()).sum();
+        self.start_ticks = Some(ticks);
+        ticks > before + 2 && allowed < timeout.saturating_mul(8)
     }
 
     /// Waits until the child is gone.
@@ -213,6 +234,7 @@ impl Process {
 
     /// Removes and returns the first `length` bytes of standard output, or all if there are fewer.
     pub(super) fn take_stdout(&mut self, length: usize) -> Vec<u8> {
+        self.start_ticks = None;
         let rest = self.stdout.bytes.split_off(length.min(self.stdout.bytes.len()));
         std::mem::replace(&mut self.stdout.bytes, rest)
     }

@@ -14,7 +14,7 @@ use crate::text::pattern;
 use crate::{Outcome, forms};
 pub(crate) use lines::line_matches;
 pub(crate) use pasted::begins_an_error;
-pub(crate) use value::{split_value_remark, value_lines};
+pub(crate) use value::{printed_text, split_value_remark, value_text};
 pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
 
 /// Introduces a JSON string that gives an input or an output byte for byte.
@@ -125,7 +125,15 @@ impl Expected {
             if matches!(ending, Want::Error(_)) && expected.is_spelt_out(lines[last]) {
                 expected.alternative = Some(Self::as_written(input, lines, notation).into());
             }
-            expected.ending = ending;
+            expected.ending = match ending {
+                Want::Error(text) if notation == Notation::Arrow => Want::Error(
+                    text[..pattern!(r"\s+;|\s{2,}(\(|--)")
+                        .find(&text)
+                        .map_or(text.len(), |it| it.start())]
+                        .to_owned(),
+                ),
+                other => other,
+            };
         }
         let signed = lines.iter().rposition(|line| value_sign(line).is_some());
         if let (Some(index), Want::Value, Notation::Published) =

@@ -18,7 +18,6 @@ const NO_VALUE: &str = "nil NIL () #t #<unspecified> #<undef> #<void> #!void";
 
 impl Expected {
     pub(super) fn accepts_value(&self, actual: &Outcome) -> bool {
-        let is_arrow = self.notation == Notation::Arrow;
         let written = self.required_lines();
         if matches!(self.ending, Want::Error(_)) && written.is_empty() {
             return true;
@@ -35,38 +34,20 @@ impl Expected {
         if written.iter().all(|line| is_filler(line)) {
             return false;
         }
-        let value = value_lines(self, actual).join("\n");
-        let mut readings = vec![self.after_open_output(&value, actual).to_owned()];
-        // What is printed last may be shown with the value.
-        let last = lines.len().saturating_sub(written.len());
-        readings.extend((is_arrow && written.len() > 1).then(|| lines[last..].join("\n")));
-        if let Notation::Block { is_printed, is_unquoted } = self.notation {
-            let has_value = |line: &&str| {
-                let is_void = |word| NO_VALUE.split(' ').any(|void| void == word);
-                let items = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-                !is_void(*line) && !items.is_some_and(|items| items.split(' ').all(is_void))
-            };
-            readings.push(lines.iter().copied().filter(has_value).collect::<Vec<_>>().join("\n"));
-            // A REPL that echoes no value for a printing form must not lose its last line here.
-            let echoes = lines.last().is_some_and(|last| {
-                let bare = last.trim_matches('"');
-                lines[..lines.len() - 1].iter().any(|line| line.contains(bare))
-                    && self.input.trim_start().starts_with("(prin")
-            });
-            if is_printed && echoes {
-                readings.push(lines[..lines.len() - 1].join("\n").trim().to_owned());
+        let value = value_text(self, actual);
+        let readings = match self.notation {
+            Notation::Block { is_printed: true, .. } => vec![printed_text(self, actual)],
+            Notation::Block { is_unquoted, .. } => {
+                let content = value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+                let content = content.filter(|_| is_unquoted).map(str::to_owned);
+                content.into_iter().chain([printed_text(self, actual), value]).collect()
             }
-            if is_printed {
-                readings.remove(0);
+            // What is printed last may be shown with the value.
+            _ if written.len() > 1 => {
+                vec![lines[lines.len().saturating_sub(written.len())..].join("\n"), value]
             }
-            let content = value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-            readings.extend(content.filter(|_| is_unquoted).map(str::to_owned));
-        }
-        readings.push(if matches!(self.notation, Notation::Block { is_printed: true, .. }) {
-            actual.text.clone()
-        } else {
-            value
-        });
+            _ => vec![value],
+        };
         readings.iter().any(|text| self.is_all_of(text))
     }
 
@@ -93,7 +74,9 @@ impl Expected {
         (is_arrow || is_one_datum()) && !text.trim().is_empty() && {
             let (written, text) = (joined(bare), joined(text.lines()));
             // A wildcard stays within a line, or within a value.
-            written == text || (is_one_datum() && fits(&written, &text))
+            let elided = pattern!(r" (\.\.\.|…)([ )\]}])").replace_all(&written, " [..]$2");
+            let pattern = if self.input.contains("...") { written.as_str() } else { &elided };
+            written == text || (is_one_datum() && fits(pattern, &text))
         }
     }
 
@@ -103,26 +86,50 @@ impl Expected {
             SEVERAL_VALUES.split(' ').any(|it| it.eq_ignore_ascii_case(word.text))
         })
     }
+}
 
-    /// `value` without output that did not end its line: up to a sign, or a string of the input's.
-    fn after_open_output<'a>(&self, value: &'a str, actual: &Outcome) -> &'a str {
-        if let Some(sign) = actual.screen.sign.as_ref().and_then(|sign| sign.find(value)) {
-            return &value[sign.end()..];
-        }
-        let prints = forms::words(&self.input)
-            .any(|it| pattern!("prin|display|write|^pr$").is_match(it.text));
-        let strings = self.input.split('"').skip(1).step_by(2).filter(|_| prints);
-        let after = |rest: &'a str, string| {
-            rest.strip_prefix(string).filter(|it| !it.is_empty()).unwrap_or(rest)
-        };
-        strings.fold(value, after)
+/// The text of `actual` without what a REPL echoes for forms that are there to print.
+pub(crate) fn printed_text(expected: &Expected, actual: &Outcome) -> String {
+    let is_void = |word: &str| NO_VALUE.split(' ').any(|void| void == word);
+    let is_echo = |line: &&str| {
+        let items = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        is_void(line) || items.is_some_and(|items| items.split(' ').all(is_void))
+    };
+    let mut lines: Vec<&str> = actual.text.lines().filter(|line| !is_echo(line)).collect();
+    // Common Lisp's functions for printing give what they have printed.
+    if let [.., before, last] = lines[..]
+        && expected.input.starts_with("(prin")
+        && before.trim().trim_matches('"') == last.trim_matches('"')
+    {
+        lines.pop();
+        return lines.join("\n").trim().to_owned();
     }
+    lines.join("\n")
+}
+
+/// The value in the text of `actual`, without output that did not end its line: up to a sign, or the
+/// strings of the input.
+pub(crate) fn value_text(expected: &Expected, actual: &Outcome) -> String {
+    let value = value_lines(expected, actual).join("\n");
+    if let Some(sign) = actual.screen.sign.as_ref().and_then(|sign| sign.find(&value)) {
+        return value[sign.end()..].to_owned();
+    }
+    let strings =
+        expected.input.split('"').skip(1).step_by(2).filter(|_| forms::prints(&expected.input));
+    let after = |rest: String, string| match rest.strip_prefix(string) {
+        Some(after) if !after.is_empty() => after.to_owned(),
+        _ => rest,
+    };
+    strings.fold(value, after)
 }
 
 /// The last lines of the text of `actual`, which hold its value.
-pub(crate) fn value_lines<'a>(expected: &Expected, actual: &'a Outcome) -> Vec<&'a str> {
+fn value_lines<'a>(expected: &Expected, actual: &'a Outcome) -> Vec<&'a str> {
     let lines: Vec<&str> = actual.text.lines().collect();
-    if expected.gives_several_values() {
+    // A string may be echoed without its quotes.
+    let is_a_string =
+        || !forms::prints(&expected.input) && expected.input.contains(&lines.join("\\n"));
+    if expected.gives_several_values() || is_a_string() {
         return lines;
     }
     // A value over several lines is one datum, whose further lines are indented or in a string.
@@ -146,9 +153,11 @@ fn joined<'a>(lines: impl Iterator<Item = &'a str>) -> String {
 }
 
 /// The result after an arrow, and the remark that follows it: a comment, or after a wide gap, words
-/// in brackets or behind a dash.
+/// in brackets or behind a dash, or words after a comma.
 pub(crate) fn split_value_remark(line: &str) -> (&str, &str) {
-    let starts = pattern!(r"\s+;|\s{2,}(\(\S+ |--|—|<-|<=)").find_iter(line).map(|it| it.start());
+    let starts = pattern!(r"\s+;|\s{2,}(\(\S+ |--|—|<-|<=)|, [a-z]+ [a-z]{2,}")
+        .find_iter(line)
+        .map(|it| it.start());
     let mut outside = starts.filter(|&start| {
         let before = &line[..start];
         let is_comment = line[start..].trim_start().starts_with(';');

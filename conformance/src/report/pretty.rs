@@ -123,6 +123,9 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
     if example.steps.iter().any(|step| step.expected.is_inferred()) {
         note("note", "the end of the expected output was inferred");
     }
+    if let Some(doubt) = example.doubt() {
+        note("note", &doubt);
+    }
     if let Some(command) = rerun {
         note("rerun", command);
     }

@@ -55,7 +55,13 @@ fn a_result_may_take_several_lines() {
 
 #[test]
 fn a_remark_may_follow_and_output_may_precede() {
-    for remark in [" ; why", "  (as in school)", "   -- a sum"] {
+    for remark in [
+        " ; why",
+        "  (as in school)",
+        "   -- a sum",
+        ", a small sum",
+        "\n        ;    It is a sum.",
+    ] {
         assert_compared("a.md", &block(&format!("(+ 1 2) ; => @N{remark}")));
     }
     let printing = block("(do (print 4) 3) ; => @N");
@@ -66,6 +72,9 @@ fn a_remark_may_follow_and_output_may_precede() {
         "123 ; => 3",
         "3 ; => 3 4",
         "3 ; =>",
+        "\"a\\nb\" ; => b",
+        "1 ; => 1\n(+ 1 2) -> 4",
+        "(do (print 1) 2) ⊣ 2",
         "(car 1) ; => 1",
         "1 ; => error: no",
         "\"a  b\" ; => a b",
@@ -83,13 +92,16 @@ fn forms_without_a_result_run_too_and_must_give_a_value() {
     assert_compared("a.md", &block("(= x 2)\n(= y 1) (+ x y) ; => @N"));
     assert_eq!(verdicts("a.md", &block("(car 1)\n1 ; => 1")), ["failed"]);
     assert_eq!(verdicts("a.md", &block("(list 1 ; => 9\n  2) ; => (1 2)")), ["skipped", "passed"]);
+    for loose in ["(+ 1 2)\n4", "(+ 1 2) ; the sum => 4"] {
+        assert_eq!(verdicts("a.md", &block(&format!("1 ; => 1\n{loose}"))), ["passed", "skipped"]);
+    }
+    assert_compared("a.md", &block("(list 3 4 5) ; => (@N ...)"));
     assert_eq!(errors("a.md", &block("1 ; => 1\n(list")).len(), 1);
 }
 
 #[test]
 fn definitions_run_if_a_later_result_needs_them() {
-    let define = block("(= def (mac (name value) (list '= name value))) ; => nil");
-    let text = [define, block("(def x 3)"), block("(def y (car 1))"), block("x ; => 3")].concat();
+    let text = ["(= y 1)", "(= x (+ y 2))", "(= z (car 1))", "x ; => 3"].map(block).concat();
     assert_eq!(verdicts("a.md", &text), ["passed", "passed", "skipped", "passed"]);
 }
 
@@ -129,6 +141,9 @@ fn a_result_may_have_a_block_of_its_own() {
         ["1\n2", "2", "1", "nil"].map(|it| verdicts("a.md", &several(it))[0]),
         ["passed", "failed", "failed", "failed"]
     );
+
+    let more_code = format!("{}```\n(print x)\n```", block("(= x 1)"));
+    assert_eq!(verdicts("a.md", &more_code), ["skipped"; 2]);
 
     let mut reading = Reading::new(&FE);
     reading.run_unprompted = true;

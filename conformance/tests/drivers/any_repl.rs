@@ -11,11 +11,13 @@ use crate::{Cases, cases, refusal};
 
 pub(crate) const CASES: Cases = cases![
     the_last_value_is_what_was_typed_last,
+    many_names_do_not_hide_the_one_for_the_last_value,
     a_counter_before_values_is_not_disturbed,
     a_lisp_needs_no_strings,
     a_prompt_never_becomes_output,
     output_that_looks_like_a_prompt_ends_no_step,
     a_step_that_reads_does_not_pass,
+    a_step_that_reads_without_waiting_does_not_pass,
     output_after_the_prompt_is_not_judged,
     errors_are_learnt_in_any_words_and_places,
     the_word_error_in_a_value_or_a_warning_is_none,
@@ -91,6 +93,15 @@ fn the_last_value_is_what_was_typed_last() {
     }
 }
 
+fn many_names_do_not_hide_the_one_for_the_last_value() {
+    for strings in ["strings", "no-strings"] {
+        let names: String =
+            (b'a'..=b'z').map(|letter| format!(" x{}", char::from(letter))).collect();
+        let steps = [("5", "5\n"), (&format!("(do{names} it)"), "5\n")];
+        assert_texts(&["prompt=", "last-value=it", strings], &steps);
+    }
+}
+
 fn a_counter_before_values_is_not_disturbed() {
     let repl = connect(&["sign=$# = "]);
     assert_eq!(repl.run(&["5", "(print 6)"]).unwrap(), ["5\n", "6\nnil\n"].map(Outcome::value));
@@ -128,6 +139,7 @@ fn a_prompt_never_becomes_output() {
         &["prompt=\n1 ]=> ", "nested=\n% error> "],
         &["nested=%> ", "errors-on-stdout"],
         &["prompt=@=> "],
+        &["prompt=main\n> "],
         &["prompt=>", "continuation=>"],
         &["prompt=Ready\n"],
         &["prompt=In [#]: ", "holds-back"],
@@ -149,7 +161,7 @@ fn a_step_that_reads_does_not_pass() {
         let mut external = external(pace);
         external.timeout = Duration::from_secs(2);
         let repl = external.connect().unwrap();
-        for input in ["(read)", "(read \"> \")"] {
+        for input in ["(read \"\")", "(read \"> \")"] {
             let outcomes = repl.run(&[input, "1"]).unwrap();
             let [Outcome { ending: Ending::Timeout(why), .. }] = &outcomes[..] else {
                 panic!("{pace:?}, {input}: {outcomes:?}");
@@ -157,6 +169,11 @@ fn a_step_that_reads_does_not_pass() {
             assert!(why.contains("read from standard input"), "{pace:?}, {input}: {why}");
         }
     }
+}
+
+fn a_step_that_reads_without_waiting_does_not_pass() {
+    let outcomes = connect(&[]).run(&["(read-line)"]).unwrap();
+    assert!(outcomes[0].ending.detail().unwrap().contains("read from standard input"));
 }
 
 fn output_after_the_prompt_is_not_judged() {
@@ -192,6 +209,15 @@ fn errors_are_learnt_in_any_words_and_places() {
         }
     }
     assert_texts(&["errors-on-stdout", "report=*** - {}"], &steps[..2]);
+    assert_texts(
+        &["errors-on-stdout", "report={} [failed]"],
+        &[("(+ 'a \"b\")", "error: "), (")", "error: ")],
+    );
+    assert!(
+        check(&connect(&["errors-on-stdout", "report={}"]), Errors::Any, "> 1\n1")
+            .to_string()
+            .contains("no one way")
+    );
     assert!(
         check(&connect(&["exits"]), Errors::Any, "> (+ 1 2)\n3")
             .to_string()
@@ -213,7 +239,15 @@ fn the_word_error_in_a_value_or_a_warning_is_none() {
     }
     assert_texts(
         &["report=Oops! {}"],
-        &[("(warn \"WARNING: odd\")", ""), ("(warn \"Ouch\")", "error: ")],
+        &[
+            ("(warn \"WARNING: odd\")", ""),
+            ("(warn \"Logged\")", ""),
+            ("(warn \"Oops! warning: x\")", "error: "),
+        ],
+    );
+    assert_texts(
+        &["report={}"],
+        &[("(warn \"Warning: odd\")", ""), ("(warn \"note: undefined\")", "error: ")],
     );
 }
 

@@ -70,6 +70,8 @@ impl OtherLisp {
         } else if let Some(name) = argument("(ns ") {
             self.namespace = name.to_owned();
             self.value("nil\n");
+        } else if form == "(read-line)" {
+            self.value("\"\"\n");
         } else if let Some(question) = argument("(read") {
             self.write(question.trim().trim_matches('"'));
             let line = std::iter::repeat_with(read_line).find(|line| !line.trim().is_empty());

@@ -36,6 +36,8 @@ pub(super) fn read(lines: &[&str], found: &mut Found<'_>) {
                 is_printed = pattern!(r":results\s+(\w+\s+)*output").is_match(text);
                 if pattern!(r":eval\s+(no|never)(\s|$)").is_match(text) {
                     block.skip("its header says that it is not evaluated");
+                } else if pattern!(r":(var|prologue)\s|:noweb\s+yes").is_match(text) {
+                    block.skip("its header adds to its code");
                 }
             }
             next += length + 1;

@@ -3,6 +3,7 @@
 use super::{Context, ErrorStyle, OtherLines, first_line, first_word, is_warning, line_around};
 use crate::driver::rows::{Row, compiled};
 use crate::driver::terminal::without_terminal_codes;
+use crate::expected::begins_an_error;
 use crate::text::{pattern, printable, shortened};
 use crate::{External, SetupError, shape};
 
@@ -22,6 +23,8 @@ impl ErrorStyle {
         let (is_unknown, is_given) =
             (external.dialect.is_unknown(), external.error_pattern.is_some());
         let (mut heads, mut is_pattern_on_stdout, mut seen) = (Vec::new(), false, false);
+        // The first lines of the reports that lack the pattern.
+        let (mut stderr_lines, mut stdout_lines) = (Vec::new(), Vec::new());
         for sample in samples {
             let text = without_terminal_codes(&sample.text);
             let on_stderr = first_line(self.whole_lines(&sample.stderr));
@@ -37,15 +40,34 @@ impl ErrorStyle {
                     heads.extend(is_constant.then(|| format!("{} ", shape::to_pattern(label))));
                     heads.extend(first_line(&text).and_then(|line| head(line, sample.form)));
                 }
-            } else if on_stderr.is_some_and(|line| !is_warning(line)) {
-                self.other_stderr = OtherLines::All;
+            } else if let Some(line) = on_stderr.filter(|line| !is_warning(line)) {
+                stderr_lines.push(line);
             } else if let Some(line) = first_line(&text).filter(|line| is_a_report(line)) {
                 heads.extend(head(line, sample.form));
+                stdout_lines.push(line.to_owned());
             } else {
                 continue;
             }
             seen = true;
         }
+        if !stderr_lines.is_empty() {
+            self.other_stderr = match shared_word(&stderr_lines, false) {
+                _ if !is_unknown => OtherLines::All,
+                _ if stderr_lines.iter().all(|line| begins_an_error(line)) => OtherLines::Usual,
+                Some(start) => OtherLines::Signed(format!("{start} ")),
+                None => OtherLines::All,
+            };
+        }
+        let stdout_lines: Vec<&str> = stdout_lines.iter().map(String::as_str).collect();
+        let end = shared_word(&stdout_lines, true);
+        self.is_formless = end.is_none()
+            && heads.iter().any(|head| *head != heads[0])
+            && !is_pattern_on_stdout
+            && !is_given;
+        heads.extend(
+            end.filter(|it| it.starts_with(['[', '(', '<', '!']))
+                .map(|end| format!("^.+ {}$", regex::escape(&end))),
+        );
         // Of two that match in one place the first counts, and the longer leaves the bare message.
         heads.sort_by_key(|head| (std::cmp::Reverse(head.len()), head.clone()));
         heads.dedup();
@@ -69,7 +91,7 @@ impl ErrorStyle {
         self.report_start = compiled(start.as_deref());
     }
 
-    /// Takes in what is known of a REPL whose errors lead to a debugger.
+    /// Takes in what is known of a REPL whose errors lead to a debugger or end it.
     pub(in crate::driver) fn adopt(&mut self, external: &External, row: &Row) {
         self.report_start = compiled(row.report.as_deref());
         self.message = compiled(row.message.as_deref());
@@ -117,6 +139,20 @@ impl ErrorStyle {
         );
         Err(external.unsuitable(printable(&problem), PATTERN_ADVICE))
     }
+}
+
+/// The first word, or the last, if `lines` have it in common and go on in different ways.
+fn shared_word(lines: &[&str], from_end: bool) -> Option<String> {
+    let two = |line: &&str| {
+        let words: Vec<String> = line.split(' ').map(str::to_owned).collect();
+        let mut words =
+            if from_end { words.into_iter().rev().collect() } else { words }.into_iter();
+        Some((words.next()?, words.next()?))
+    };
+    let pairs: Vec<(String, String)> = lines.iter().map(two).collect::<Option<_>>()?;
+    let (first, second) = pairs.first()?;
+    let is_shared = pairs.iter().all(|it| it.0 == *first) && pairs.iter().any(|it| it.1 != *second);
+    is_shared.then(|| first.clone())
 }
 
 /// Whether a failing form's first line of output tells of an error, and is not some value after all.

@@ -46,15 +46,21 @@ pub(super) struct ErrorStyle {
     report_start: Option<Regex>,
     /// Failing that, how many lines of standard output the report takes.
     report_lines: usize,
+    /// Its reports on standard output have nothing in common.
+    pub(super) is_formless: bool,
     /// Finds the message in a report.
     message: Option<Regex>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 enum OtherLines {
     None,
     /// Those that begin as errors do in most languages, if no value follows.
     Likely,
+    /// Those that begin as errors do in most languages.
+    Usual,
+    /// Those with this start; and if no value follows, all but warnings.
+    Signed(String),
     /// All but warnings.
     All,
 }
@@ -81,6 +87,7 @@ impl ErrorStyle {
             report_start: None,
             report_lines: 0,
             message: None,
+            is_formless: false,
         }
     }
 
@@ -168,7 +175,8 @@ impl ErrorStyle {
                 None => error_or_exhaustion(&report, first_line(&report).unwrap_or_default()),
             },
         };
-        let mut outcome = Outcome::new(&text[..start], ending);
+        let mut outcome =
+            Outcome::new(if &text[..start] == "\n" { "" } else { &text[..start] }, ending);
         outcome.screen.report = report;
         outcome
     }
@@ -184,19 +192,26 @@ impl ErrorStyle {
         }
         let lines = self.whole_lines(stderr);
         let first = first_line(lines);
-        let line = match self.other_stderr {
-            OtherLines::All if !first.is_some_and(is_warning) => first?,
-            OtherLines::All | OtherLines::Likely if !text.ends_with('\n') => {
-                lines.lines().find(|line| begins_an_error(line) && !context.input.contains(line))?
+        let has_value = text.ends_with('\n');
+        let is_own = |line: &str| context.input.contains(line.trim());
+        let usual = || lines.lines().find(|line| begins_an_error(line) && !is_own(line));
+        let line = match &self.other_stderr {
+            OtherLines::None => None,
+            OtherLines::Likely => usual().filter(|_| !has_value),
+            OtherLines::Usual => usual(),
+            OtherLines::Signed(sign) => {
+                let signed = lines.lines().find(|line| line.starts_with(sign));
+                let other = first.filter(|line| !has_value && !is_warning(line) && !is_own(line));
+                signed.or_else(usual).or(other)
             }
-            _ => return None,
-        };
+            OtherLines::All => first.filter(|line| !is_warning(line)).or_else(usual),
+        }?;
         Some(error_or_exhaustion(stderr, line.trim_start_matches([';', ' ']).trim()))
     }
 
     /// The line of each error in the standard error of several steps, if they can be told apart.
     pub(super) fn reports<'a>(&self, stderr: &'a str) -> Option<impl Iterator<Item = &'a str>> {
-        let is_clear = self.other_stderr != OtherLines::All
+        let is_clear = matches!(self.other_stderr, OtherLines::None | OtherLines::Likely)
             && !CRASHES.iter().any(|sign| stderr.contains(sign));
         is_clear.then(|| stderr.lines().filter(|line| self.pattern.is_match(line)))
     }
@@ -244,6 +259,8 @@ impl Message {
     fn at(found: Match<'_>, output: &str) -> Self {
         let message = output[found.end()..].split_inclusive('\n').next().unwrap_or_default();
         let (start, end) = (found.start(), found.end() + message.len());
+        // A label may have its line to itself.
+        let message = first_line(message).or(first_line(&output[end..])).unwrap_or(found.as_str());
         Self { start, end, ending: error_or_exhaustion(&output[start..end], message.trim()) }
     }
 }
@@ -257,7 +274,10 @@ fn line_around<'a>(text: &'a str, found: &Match<'_>) -> &'a str {
 }
 
 fn is_warning(line: &str) -> bool {
-    pattern!(r"(?i)^[;*! ]*(\S+ )?([a-z-]*warning|note|warn|info)[:, ]").is_match(line)
+    pattern!(
+        r"^[;*! ]*(([A-Z]\S* )?(warning|[A-Za-z-]*(Warning|WARNING))|Note|NOTE|WARN|INFO)[:, ]"
+    )
+    .is_match(line)
 }
 
 /// The start of a line, without the digits that may count frames or lines.

@@ -125,7 +125,17 @@ impl<'a> Conversation<'a> {
         {
             return Err(repl.external.unsuitable(printable(account), DEBUGGER_ADVICE));
         }
-        if let Some(halt) = exchange.halt.filter(|_| !has_exited) {
+        // A step may get what it reads from the rest of its line, or from a marker, and not wait.
+        let has_read = repl.external.dialect.is_unknown()
+            && outcome.ending == Ending::Value
+            && forms::reader_called(form).is_some_and(|name| {
+                !self.said.contains(&format!(" {name} "))
+                    && !self.said.contains(&format!("define ({name}"))
+            });
+        if let Some(halt) =
+            exchange.halt.filter(|_| !has_exited).or(has_read.then_some(Halt::Reading))
+        {
+            self.session.remains(&repl.frame, halt);
             outcome = repl.halted(form, &exchange, halt);
         } else if exchange.is_out_of_shape && repl.external.dialect.is_unknown() {
             return Err(self.lost(form, "changed its prompt", &exchange.stdout));
@@ -146,8 +156,7 @@ impl<'a> Conversation<'a> {
 
     fn exchange(&mut self, form: &str) -> Result<Exchange, SetupError> {
         let Repl { external, frame, .. } = self.repl;
-        self.may_read |= forms::words(form)
-            .any(|word| pattern!("(?i-u)read|input|getc|-or-n").is_match(word.text));
+        self.may_read |= forms::may_read(form);
         let mut trust = if self.may_read { Trust::KnownPrompts } else { Trust::Full };
         if let Some(prompt) = &frame.prompt {
             let literal = format!("{}\"", self.session.prompt);
@@ -170,6 +179,19 @@ impl<'a> Conversation<'a> {
             return self.redo(form);
         }
         let exchange = self.session.exchange(frame, form, trust, external.timeout)?;
+        // The step before may have ended at something that only looked like a prompt.
+        let prompt = self.session.prompt.as_str();
+        if frame.prompt.as_ref().is_some_and(|it| it.reads_ahead)
+            && exchange.stdout.contains(&format!("\n{prompt}"))
+            && !form.contains(prompt)
+            && !self.said.contains(prompt)
+        {
+            return Err(self.lost(
+                form,
+                "gave more prompts than it was given inputs",
+                &exchange.stdout,
+            ));
+        }
         // A function may give the last value, and no name show it.
         let has_seen_marker = exchange.halt.is_none() && frame.marker.is_in(&exchange.stdout);
         if has_seen_marker && self.session.is_disturbed() { self.redo(form) } else { Ok(exchange) }
@@ -274,7 +296,8 @@ impl Repl {
         Outcome::new(text, halt.ending(self.errors.unusual(&exchange.stderr)))
     }
 
-    /// Some REPLs take a comment after a form for an input of its own, and prompt once more.
+    /// Some REPLs prompt once more for a comment after a form, or for the rest of one that they
+    /// could not read.
     fn without_surplus_prompt<'a>(&self, form: &str, exchange: &'a Exchange) -> &'a str {
         let dialect = self.external.dialect;
         let has_comment = || {
@@ -286,6 +309,12 @@ impl Repl {
         };
         let prompt =
             if exchange.prompt.is_empty() { &self.frame.opening } else { &exchange.prompt };
+        if !exchange.prompt.is_empty()
+            && !self.errors.is_silent("", &exchange.stderr)
+            && exchange.stdout.trim_end_matches(prompt).is_empty()
+        {
+            return "";
+        }
         let cut = shape::strip_end(&exchange.stdout, prompt, true);
         let is_surplus = |text: &&str| {
             dialect.is_unknown()
@@ -296,8 +325,9 @@ impl Repl {
     }
 
     fn exited_at_an_error(&self, form: &str, exchange: &Exchange) -> bool {
-        let asks_to_leave =
-            |word: forms::Word<'_>| pattern!("(?i-u)exit|quit|bye").is_match(word.text);
+        let asks_to_leave = |word: forms::Word<'_>| {
+            word.is_operator && pattern!("(?i-u)(^|[:/.%])(exit|quit|bye)$").is_match(word.text)
+        };
         let is_silent = || {
             self.frame.text(form, &exchange.stdout).is_empty()
                 && self.errors.is_silent("", &exchange.stderr)

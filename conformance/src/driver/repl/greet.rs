@@ -13,10 +13,10 @@ pub(super) const ADVICE: &str = "The repl driver needs a command that reads form
     files, try `--driver script`.";
 
 /// The start of a number that fits in 16 bits, and is written in full by every `%g`.
-const SMALL_NUMBER: &str = "3162";
+const SMALL_NUMBER: &str = "316";
 
 /// The starts of numbers that a program is less likely to write.
-const LARGE_NUMBERS: [&str; 2] = ["91827364", "817263"];
+const LARGE_NUMBERS: [&str; 2] = ["9182736", "81726"];
 
 /// A frame with the best marker that the REPL takes, and a session if one has come through.
 pub(super) fn greet(external: &External) -> Result<(Frame, Option<Session>), SetupError> {

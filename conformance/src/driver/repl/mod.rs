@@ -79,7 +79,19 @@ impl Implementation for Repl {
                 "the REPL could not be made to report an error, so errors may have gone unseen",
             );
         }
+        if self.errors.is_formless && self.aftermath.is_plain() {
+            caveats.push(
+                "the REPL's errors begin in no one way, so some may have been taken for output",
+            );
+        }
         Habits {
+            lines_before_prompt: self
+                .frame
+                .prompt
+                .iter()
+                .flat_map(|it| it.lines_before.trim().lines())
+                .map(str::to_owned)
+                .collect(),
             program: rows::program(&self.external.command).to_owned(),
             prompts: shown.map(shape::to_pattern).into_iter().chain(known).collect(),
             hides_prompt: shown.is_none(),

@@ -10,7 +10,7 @@ pub(super) struct Prompt {
     /// The last line of the usual prompt.
     pub(super) usual: String,
     /// The lines that come before a prompt, mostly blank.
-    lines_before: String,
+    pub(super) lines_before: String,
     /// Matches a line that is any prompt of the top level.
     pub(super) top: Option<Regex>,
     /// Matches a line that is a prompt of the debugger.

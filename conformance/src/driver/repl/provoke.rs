@@ -68,6 +68,7 @@ pub(super) fn provoke(
             aftermath.exits_silently |=
                 sample.text.is_empty() && errors.is_silent("", &sample.stderr);
             errors.learn_report(&sample);
+            aftermath.row.into_iter().for_each(|row| errors.adopt(external, row));
             evident.push(sample);
         } else if let Some(prompt) = new_prompt {
             errors.learn_report(&sample);

@@ -36,6 +36,12 @@ impl Repl {
         if self.external.may_repeat {
             return Ok(false);
         }
+        // A function cannot be tried without harm, so its name must do.
+        if pattern!(r"(?i-u)\([a-z*-]*(last|prev|ans|result|history)[a-z*-]*( [0-9-]+)?\)")
+            .is_match(form)
+        {
+            return Ok(true);
+        }
         // An operator is seldom a last value, and a name that fails may cost a process.
         let is_thorough = self.external.dialect.is_unknown() && self.aftermath.is_plain();
         let words = forms::words(form).filter(|word| is_thorough || !word.is_operator);
@@ -69,7 +75,7 @@ impl Repl {
             .prompt
             .as_ref()
             .is_none_or(|it| !it.is_debugger(super::prompt::last_line(&answer.prompt)));
-        *kept = prober.session.filter(|_| is_at_top);
+        *kept = prober.session.filter(|it| is_at_top && !self.frame.marker.runs_out(it.turn));
         Ok(self.frame.marker.is_in(&answer.stdout))
     }
 }

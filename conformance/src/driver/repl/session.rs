@@ -10,7 +10,7 @@ use super::frame::Frame;
 use super::prompt::{Prompt, last_line, may_be_waiting};
 use crate::driver::halt::Halt;
 use crate::driver::process::{Process, Stdout, Waited};
-use crate::{External, SetupError, shape};
+use crate::{External, SetupError, forms, shape};
 
 /// How long a REPL that has timed out is given to show that it was only waiting for input.
 const GRACE: Duration = Duration::from_millis(500);
@@ -60,11 +60,11 @@ pub(super) struct Session {
     pub(super) process: Process,
     is_open: bool,
     /// How many markers it has evaluated.
-    turn: usize,
+    pub(super) turn: usize,
     /// The last line of the last prompt.
     pub(super) prompt: String,
-    /// The last input holds a quote that it may print.
-    may_print_a_quote: bool,
+    /// The last input, in lower case.
+    input: String,
 }
 
 impl Session {
@@ -79,7 +79,7 @@ impl Session {
 
     pub(super) fn with(process: Process, frame: &Frame) -> Self {
         let prompt = frame.prompt.as_ref().map(|prompt| prompt.usual.clone()).unwrap_or_default();
-        Self { process, is_open: true, turn: 0, prompt, may_print_a_quote: false }
+        Self { process, is_open: true, turn: 0, prompt, input: String::new() }
     }
 
     /// Waits until the REPL has finished its banner, or what it was sent.
@@ -104,7 +104,7 @@ impl Session {
     }
 
     pub(super) fn send_line(&mut self, input: &str) {
-        self.may_print_a_quote = input.contains("'\"") || input.contains("\\'");
+        self.input = input.to_lowercase();
         self.process.send(input);
         self.process.send("\n");
     }
@@ -132,8 +132,8 @@ impl Session {
             }
             Err(halt) => return Ok(self.remains(frame, halt)),
         };
-        let keeps_its_quote =
-            before.trim_end_matches('"').ends_with('\'') && !self.may_print_a_quote;
+        let keeps_its_quote = before.trim_end_matches('"').ends_with('\'')
+            && !["'\"", "\\'"].iter().any(|it| self.input.contains(it));
         let was_only_read = frame.marker.is_quoted
             && !frame.echoes()
             && (keeps_its_quote || after != frame.around_marker[1]);
@@ -205,8 +205,15 @@ impl Session {
             Err(halt) => return Ok(self.remains(frame, halt)),
         };
         let found = prompt.at_end(&output, &previous);
-        let Some(found) = found.filter(|found| trust != Trust::None || prompt.is_debugger(found))
-        else {
+        let is_sure = |found: &&str| {
+            // After `(in-package foo)`, the `foo` of `foo> ` is more likely the prompt's than output.
+            let open = last_line(&output).strip_suffix(found).unwrap_or_default().to_lowercase();
+            let is_named =
+                forms::words(&self.input).any(|word| word.text.trim_start_matches(':') == open);
+            prompt.is_debugger(found)
+                || (trust != Trust::None && (!is_named || forms::prints(&self.input)))
+        };
+        let Some(found) = found.filter(is_sure) else {
             return self.mark(frame, timeout);
         };
         let (stdout, closing) =
