@@ -44,7 +44,7 @@ fn modifies_next(piece: &str, after: &str) -> bool {
         && pattern!(r"^#[a-z][a-z./-]{2,}$").is_match(piece)
         && !matches!(piece, "#true" | "#false" | "#nil");
     let is_metadata = piece.starts_with('^') && (piece.len() > 1 || after.starts_with('{'));
-    is_tag || is_metadata || ["#+", "#-"].iter().any(|sign| piece.starts_with(sign))
+    is_tag || is_metadata || ["#+", "#-", "#_", "#;"].iter().any(|sign| piece.starts_with(sign))
 }
 
 /// `form` on one line and without its comments, unless a string in it holds a line end.

@@ -99,11 +99,7 @@ impl Check {
             Ending::Unobserved(reason) => Some(reason.clone()),
             _ => None,
         });
-        let is_at_a_limit = outcomes.last().is_some_and(|it| {
-            matches!(it.ending, Ending::Exhausted(_)) && !it.screen.report.is_empty()
-        }) && example.rule.is_none();
-        let stopped_short =
-            unobserved.is_none() && !is_at_a_limit && outcomes.len() < example.steps.len();
+        let stopped_short = unobserved.is_none() && outcomes.len() < example.steps.len();
         let mut outcomes = outcomes.into_iter();
         let judge_step = |step: &Step| match outcomes.next() {
             Some(outcome) => {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use crate::guard::run_guarded;
 use crate::{
-    Check, Document, Ending, Example, ExampleResult, Implementation, Outcome, Role, SetupError,
+    Check, Document, Ending, Errors, Example, ExampleResult, Implementation, Outcome, Role,
+    SetupError, Step,
 };
 
 /// Examples that share one state. Those that are not selected only prepare it.
@@ -58,16 +59,19 @@ impl Check {
 }
 
 /// The outcomes of each example in one state. When a step ends the run, the rest of its example is
-/// lost; a new run then repeats the steps that finished, and goes on with the next example.
+/// lost; a new run then repeats the steps that finished, and goes on with the next example. After a
+/// limit that the document shows, it goes on with the next step.
 fn outcomes(
     examples: &[&Example],
     implementation: &dyn Implementation,
 ) -> Result<Vec<Vec<Outcome>>, SetupError> {
     let mut all: Vec<Vec<Outcome>> = Vec::with_capacity(examples.len());
     let mut finished: Vec<&str> = Vec::new();
+    // The outcomes of the first steps of the next example.
+    let mut begun: Vec<Outcome> = Vec::new();
     while all.len() < examples.len() {
         let remaining = &examples[all.len()..];
-        let fresh = remaining.iter().flat_map(|example| example.inputs());
+        let fresh = remaining.iter().flat_map(|example| example.inputs()).skip(begun.len());
         let inputs: Vec<&str> = finished.iter().copied().chain(fresh).collect();
         let mut run = match inputs.len() > finished.len() {
             true => run_guarded(implementation, &inputs)?,
@@ -83,9 +87,23 @@ fn outcomes(
         let mut run = run.drain(finished.len().min(run.len().saturating_sub(1))..);
 
         for example in remaining {
-            let own: Vec<Outcome> = run.by_ref().take(example.steps.len()).collect();
+            let mut own = std::mem::take(&mut begun);
+            let earlier = own.len();
+            own.extend(run.by_ref().take(example.steps.len() - earlier));
             let ending = own.last().map(|last| last.ending.clone()).filter(|end| !end.continues());
-            finished.extend(example.inputs().take(own.len() - usize::from(ending.is_some())));
+            finished.extend(
+                example.inputs().take(own.len() - usize::from(ending.is_some())).skip(earlier),
+            );
+            let is_shown = |(step, outcome): (&Step, &Outcome)| {
+                matches!(outcome.ending, Ending::Exhausted(_))
+                    && step.expected.is_pasted_error(outcome, Errors::Any)
+            };
+            if own.len() < example.steps.len()
+                && example.steps.iter().zip(&own).next_back().is_some_and(is_shown)
+            {
+                begun = own;
+                break;
+            }
             all.push(own);
             match ending {
                 Some(ending @ Ending::Unobserved(_)) => {

@@ -72,9 +72,13 @@ impl<'a> Reader<'a> {
             let start = entry.index + length;
             // `* one` is no input after `(format t "* one")`.
             let is_printed = |at: usize| {
-                !self.family.is_given
-                    && lines[at].text.trim().contains(' ')
-                    && input.contains(lines[at].text.trim())
+                let line = lines[at].text.trim();
+                let is_answered = lines.get(at + 1).is_some_and(|it| {
+                    !is_blank(&it.text)
+                        && !it.text.starts_with('$')
+                        && self.entry_at(at + 1).is_none()
+                });
+                !self.family.is_given && input.contains(line) && (line.contains(' ') || is_answered)
             };
             next = (start..lines.len()).find_map(|at| {
                 self.entry_at(at)
@@ -344,7 +348,10 @@ pub(super) fn unprompted_steps(lines: &[Line], dialect: &Dialect) -> Result<Vec<
         Ok(Step { line, input: form.to_owned(), expected: Expected::any_value(), slot: None })
     };
     let is_discarded = |span: &Range<usize>| {
-        dialect.is_unknown() && ["#_", "#;"].iter().any(|sign| code[span.clone()].starts_with(sign))
+        let form = &code[span.clone()];
+        dialect.is_unknown()
+            && pattern!("^#[_;]").is_match(form)
+            && dialect.syntax().forms(&form[2..]).len() == 1
     };
     forms::spans(dialect, &code).into_iter().filter(|span| !is_discarded(span)).map(step).collect()
 }

@@ -8,7 +8,7 @@ use crate::{Ending, Errors, Outcome, shape};
 /// Whether `line` begins as the report of an error does in most REPLs, and as no value does.
 pub(crate) fn begins_an_error(line: &str) -> bool {
     pattern!(
-        r"(?i-u)^([;*!?-]+ *)?([\w.]*(error|exception)[: ]|err: |\w+ error[: ]|traceback |debugger invoked )"
+        r"(?i-u)^([;*!?-]+ *)?([\w.]*(error|exception)[: ]|err: |(\w+ ){1,2}error[: ]|traceback |debugger invoked )"
     )
     .is_match(line)
 }
@@ -82,6 +82,7 @@ impl Expected {
         let is_an_error = begins_an_error(first) || report.has_the_label_of(first);
         let begins =
             report.begins_with(first) || (is_lenient && is_an_error && !self.is_spelt_out(first));
+        let has_frames = report.lines().any(|line| line.starts_with('('));
         // A line of one word is more likely a value, which an error does not give.
         let belongs = |line: &String| {
             is_filler(line)
@@ -89,7 +90,7 @@ impl Expected {
                 || report.lines().any(|own| report.is_same(line, own))
                 || (is_lenient
                     && line.trim_end().contains([' ', '\t', ':'])
-                    && !line.starts_with(['(', '"']))
+                    && (has_frames || !line.starts_with(['(', '"'])))
         };
         begins && rest.iter().all(belongs)
     }

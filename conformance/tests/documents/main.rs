@@ -2,6 +2,7 @@
 
 mod account;
 mod formats;
+mod hostile;
 mod notations;
 
 use lispec_conformance::dialect::{FE, NONE};

@@ -26,6 +26,7 @@ pub(crate) const CASES: Cases = cases![
     inputs_are_sent_as_written,
     a_pasted_transcript_passes_and_a_changed_one_fails,
     a_pasted_error_needs_an_error,
+    a_limit_passes_only_where_its_report_is_shown,
     blessing_keeps_prompts_and_signs,
 ];
 
@@ -339,6 +340,15 @@ fn a_pasted_error_needs_an_error() {
     for shown in ["1", "", "...", "[..]", "error", "TypeError: x\n5"] {
         assert!(!passes(Errors::Any, "(car 1)", shown), "{shown}");
     }
+}
+
+fn a_limit_passes_only_where_its_report_is_shown() {
+    let repl = connect(&["report=Stack overflow: {}"]);
+    assert_eq!(
+        tally(&repl, "> (= x 1)\n> (car 1)\nStack overflow: expected pair, got number\n> x\n1"),
+        (3, 0)
+    );
+    assert_eq!(check(&repl, Errors::Any, "> (car 1)\nerror: any").steps().inconclusive, 1);
 }
 
 fn blessing_keeps_prompts_and_signs() {

@@ -7,9 +7,11 @@ use lispec_conformance::{Document, Errors, Outcome, Reading, Verdict, dialect, w
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&pick, rest)) = bytes.split_first() else { return };
     let (pick, text) = (usize::from(pick), String::from_utf8_lossy(rest));
-    let mut reading = Reading::new(dialect::ALL[pick / 8 % dialect::ALL.len()]);
-    reading.run_unprompted = pick & 4 != 0;
-    let document = Document::parse(["a.md", "b.md", "a.rst", "a.txt"][pick % 4], &text, &reading);
+    let mut reading = Reading::new(dialect::ALL[pick / 32 % dialect::ALL.len()]);
+    reading.run_unprompted = pick & 8 != 0;
+    reading.bare_results = pick & 16 != 0;
+    let names = ["a.md", "b.md", "a.rst", "a.txt", "a.org", "a.adoc", "a.texi", "a.mal"];
+    let document = Document::parse(names[pick % 8], &text, &reading);
     let line_count = text.matches(['\n', '\r']).count() + 1;
     for step in document.examples.iter().flat_map(|example| &example.steps) {
         assert!((1..=line_count).contains(&step.line));

@@ -336,7 +336,8 @@ impl Repl {
             .halt
             .and_then(Halt::exit_code)
             .is_some_and(|code| self.aftermath.exit == Some(code))
-            && !forms::words(form).any(asks_to_leave)
+            && !(forms::words(form).any(asks_to_leave)
+                && self.errors.is_silent("", &exchange.stderr))
             && (self.aftermath.exits_silently || !is_silent())
     }
 
