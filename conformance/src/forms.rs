@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lispec_reference::Syntax;
+use lispec_reference::{Syntax, Token};
 
 use crate::Dialect;
 use crate::text::pattern;
@@ -75,10 +75,10 @@ pub(crate) struct Word<'a> {
 
 /// The words of `input`, outside its strings and comments.
 pub(crate) fn words(input: &str) -> impl Iterator<Item = Word<'_>> {
-    let tokens = pattern!(r#""(?s:[^"\\]|\\.)*"|;.*|[^\s()\[\]{}"';`,]+"#).find_iter(input);
-    tokens.filter(|token| !token.as_str().starts_with(['"', ';'])).map(|token| Word {
-        text: token.as_str(),
-        is_operator: input[..token.start()].ends_with('('),
+    let atoms = Syntax::COMMON.tokens(input).into_iter().filter(|(token, _)| *token == Token::Atom);
+    atoms.map(|(_, range)| Word {
+        is_operator: input[..range.start].ends_with('('),
+        text: &input[range],
     })
 }
 

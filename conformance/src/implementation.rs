@@ -169,7 +169,9 @@ pub enum SetupError {
         advice: &'static str,
     },
     /// The job needs a reference, and the dialect has none.
-    #[error("the dialect `none` has no reference; it checks documents against `-- COMMAND`")]
+    #[error(
+        "the dialect has no reference; name a command with `-- COMMAND`, or with `--reference`"
+    )]
     NoReference,
     /// The user interrupted the job.
     #[error("interrupted")]

@@ -2,13 +2,16 @@
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
+use serde::Deserialize;
+use toml::Spanned;
 use toml_edit::{DocumentMut, Item, value};
 
 use crate::file::{TextFile, write_atomically};
 use crate::text::suggestion;
 use crate::toml_file::TomlFile;
-use crate::{Dialect, FileError, Report, Suite, Verdict, dialect};
+use crate::{Dialect, FileError, Report, Rule, Suite, Verdict, dialect};
 
 /// Rules that an implementation is known to fail.
 #[derive(Clone, Debug, Default)]
@@ -23,18 +26,18 @@ struct Entry {
     line: usize,
 }
 
-fn built_in() -> impl Iterator<Item = &'static dialect::Embedded> {
-    dialect::ALL.iter().flat_map(|dialect| dialect.known_failures)
+fn built_in() -> impl Iterator<Item = &'static dialect::File> {
+    dialect::ALL.iter().flat_map(|dialect| &dialect.data().known_failures)
 }
 
 impl KnownFailures {
     /// Reads a file; or, if there is none of that name, takes a built-in list such as `rxi-fe`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        match built_in().find(|list| path == Path::new(list.name)) {
-            Some(list) if !path.is_file() => Self::parse(list.name, list.text),
+        match built_in().find(|list| path == Path::new(&list.name)) {
+            Some(list) if !path.is_file() => Self::parse(&list.name, &list.text),
             None if !path.exists() => {
-                let names: Vec<&str> = built_in().map(|list| list.name).collect();
+                let names: Vec<&str> = built_in().map(|list| list.name.as_str()).collect();
                 let names = names.join(", ");
                 Err(FileError::new(path, format!("no such file; the built-in lists are {names}")))
             }
@@ -42,23 +45,44 @@ impl KnownFailures {
         }
     }
 
-    pub(crate) fn is_built_in(name: &str) -> bool {
+    /// Whether a built-in list has this name.
+    #[doc(hidden)]
+    pub fn is_built_in(name: &str) -> bool {
         built_in().any(|list| list.name == name)
     }
 
     /// Reads the text of a known-failures file.
     pub fn parse(file: &str, text: &str) -> Result<Self, FileError> {
-        let toml = TomlFile::parse(file, text)?;
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct File {
+            #[serde(rename = "version")]
+            _version: Option<i64>,
+            #[serde(default)]
+            rules: BTreeMap<String, Spanned<String>>,
+        }
+        let (toml, File { rules, .. }) = TomlFile::decode(file, text)?;
         let mut entries = BTreeMap::new();
-        let top = toml.top(&["version", "rules"])?;
-        for rule in top.read("rules", |rules| rules.entries())?.unwrap_or_default() {
-            let reason = rule.string()?.trim().to_owned();
+        for (id, value) in rules {
+            let reason = value.get_ref().trim().to_owned();
             if reason.is_empty() {
-                return Err(rule.error("needs a reason"));
+                return Err(toml.error(&value, "needs a reason"));
             }
-            entries.insert(rule.key().to_owned(), Entry { reason, line: rule.line() });
+            entries.insert(id, Entry { reason, line: toml.line(&value) });
         }
         Ok(Self { file: file.to_owned(), entries })
+    }
+
+    /// The list as it holds in a fork: with the fork's ids for the rules that it inherits, and without
+    /// those that it drops.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_dialect(&self, dialect: &Dialect) -> Self {
+        let translate = |(id, entry): (&String, &Entry)| Some((dialect.own_id(id)?, entry.clone()));
+        Self {
+            file: self.file.clone(),
+            entries: self.entries.iter().filter_map(translate).collect(),
+        }
     }
 
     /// Why the rule is known to fail, if it is.
@@ -84,7 +108,8 @@ impl KnownFailures {
         let spec = Suite::spec(dialect);
         let rules = spec.rules().chain(suite.into_iter().flat_map(Suite::rules));
         let ids: Vec<&str> = rules.map(|rule| rule.id.as_str()).collect();
-        let Some((id, entry)) = self.entries.iter().find(|(id, _)| !ids.contains(&id.as_str()))
+        let own = self.in_dialect(dialect);
+        let Some((id, entry)) = own.entries.iter().find(|(id, _)| !ids.contains(&id.as_str()))
         else {
             return Ok(());
         };
@@ -113,7 +138,10 @@ impl KnownFailures {
         };
 
         let passing: HashSet<&str> = report.passing_rules().collect();
-        for id in passing {
+        let own_id = |id: &str| report.dialect.own_id(id).unwrap_or_default();
+        let listed: Vec<(String, String)> =
+            rules.iter().map(|(id, _)| (id.to_owned(), own_id(id))).collect();
+        for (id, _) in listed.iter().filter(|(_, own)| passing.contains(own.as_str())) {
             rules.remove(id);
         }
         for result in report.results() {
@@ -122,7 +150,8 @@ impl KnownFailures {
                 verdict if verdict.is_failure() => result.describe(),
                 _ => continue,
             };
-            if let Some(rule) = &result.example.rule {
+            let is_new = |rule: &&Arc<Rule>| !listed.iter().any(|(_, own)| *own == rule.id);
+            if let Some(rule) = result.example.rule.as_ref().filter(is_new) {
                 rules.entry(&rule.id).or_insert(value(reason));
             }
         }

@@ -19,7 +19,6 @@
 
 mod bless;
 mod check;
-mod config;
 pub mod dialect;
 mod document;
 mod driver;
@@ -34,7 +33,6 @@ mod known;
 mod reference;
 mod report;
 mod search;
-mod settings;
 mod shape;
 mod suite;
 mod text;
@@ -58,13 +56,12 @@ pub use suite::Suite;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::thread_pool;
-    pub use crate::config::Config;
     pub use crate::file::{TextFile, write_atomically};
     pub use crate::guard::run_guarded;
     pub use crate::habits::Habits;
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
-    pub use crate::settings::{Format, Settings};
-    pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words};
+    pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, suggestion};
+    pub use crate::toml_file::{Strings, TomlFile};
 }

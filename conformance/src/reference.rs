@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use lispec_reference::{Host, Language, Limits, Note, Stop};
+use lispec_reference::{Echo, Host, Interpreter, Language, Limits, Note, Source, Spelling, Stop};
 
 use crate::driver::{DEFAULT_TIMEOUT, OUTPUT_CAP, timed_out};
 use crate::{Ending, Implementation, Outcome, SetupError};
@@ -12,6 +12,8 @@ use crate::{Ending, Implementation, Outcome, SetupError};
 #[non_exhaustive]
 pub struct Reference {
     language: &'static Language,
+    spelling: Option<&'static Spelling>,
+    prelude: &'static [String],
     /// The time allowed for each input.
     pub timeout: Duration,
     /// The limits of each run. The deadline is set from `timeout`.
@@ -23,13 +25,54 @@ impl Reference {
     pub fn new(language: &'static Language) -> Self {
         let mut limits = Limits::default();
         limits.output = OUTPUT_CAP;
-        Self { language, timeout: DEFAULT_TIMEOUT, limits }
+        Self { language, spelling: None, prelude: &[], timeout: DEFAULT_TIMEOUT, limits }
+    }
+
+    /// The reference as a fork has it.
+    pub(crate) fn speaking(
+        language: &'static Language,
+        spelling: &'static Spelling,
+        prelude: &'static [String],
+    ) -> Self {
+        Self { spelling: Some(spelling), prelude, ..Self::new(language) }
+    }
+
+    /// An interpreter on `host`, with its dialect's names and after its prelude.
+    #[doc(hidden)]
+    pub fn start(&self, host: Host) -> Box<dyn Interpreter> {
+        let mut interpreter =
+            self.language.start(self.spelling.into_iter().fold(host, Host::with_spelling));
+        let limits = std::mem::take(interpreter.host().limits_mut());
+        for form in self.prelude {
+            // It ran when the dialect was loaded.
+            _ = interpreter.run(&mut Source::new(form.as_bytes()), Echo::Nothing);
+        }
+        *interpreter.host().limits_mut() = limits;
+        interpreter.host().take_output();
+        interpreter.host().take_notes();
+        interpreter
+    }
+
+    /// The names that mean something at the start.
+    #[doc(hidden)]
+    pub fn names(&self) -> Vec<String> {
+        let mut interpreter = self.start(Host::capturing(Limits::default()));
+        let mut names = interpreter.names();
+        // Where it is a word of the reader's, nothing binds it.
+        let renames = self.spelling.iter().flat_map(|spelling| &spelling.renames);
+        let nil = renames
+            .filter(|(old, _)| old == "nil")
+            .map(|(_, new)| new.as_str())
+            .next()
+            .unwrap_or("nil");
+        names.extend(interpreter.answer(nil.as_bytes()).is_ok().then(|| nil.to_owned()));
+        names
     }
 
     /// Like [`run`](Implementation::run), with what the reference noted during each input.
     #[doc(hidden)]
     pub fn observe(&self, inputs: &[&str]) -> Result<Vec<(Outcome, Vec<Note>)>, SetupError> {
-        let mut interpreter = self.language.start(Host::capturing(self.limits.clone()));
+        let mut interpreter = self.start(Host::capturing(self.limits.clone()));
         let mut observed = Vec::with_capacity(inputs.len());
         for input in inputs {
             interpreter.host().limits_mut().deadline = Instant::now().checked_add(self.timeout);

@@ -69,7 +69,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// ` Did you mean `x`?` if one of `choices` is close to `word`, and nothing otherwise.
-pub(crate) fn suggestion(word: &str, choices: &[&str]) -> String {
+pub fn suggestion(word: &str, choices: &[&str]) -> String {
     let close = similar::get_close_matches(word, choices, 1, 0.6);
     close.first().map(|choice| format!(" Did you mean `{choice}`?")).unwrap_or_default()
 }

@@ -1,8 +1,12 @@
-//! Reading our TOML files, with errors that give the line and suggest the right key.
+//! Decoding our TOML files, with errors that give the line and suggest the right key.
 
+use std::ffi::OsString;
 use std::fmt::Display;
+use std::path::Path;
 
-use toml_edit::{Document, Item, TableLike};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use toml::Spanned;
 
 use crate::FileError;
 use crate::text::{self, NO_BREAK_SPACE, line_at, suggestion};
@@ -10,22 +14,31 @@ use crate::text::{self, NO_BREAK_SPACE, line_at, suggestion};
 /// The newest format of each file that this release reads.
 const VERSION: i64 = 1;
 
-pub(crate) struct TomlFile {
+/// The text of a TOML file, to which errors in its values refer.
+pub struct TomlFile {
     name: String,
-    document: Document<String>,
+    text: String,
 }
 
-/// A key with its value.
-#[derive(Clone, Copy)]
-pub(crate) struct Entry<'a> {
-    file: &'a TomlFile,
-    key: &'a str,
-    offset: usize,
-    item: &'a Item,
+/// One string, or a list of them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(untagged, expecting = "must be a string or a list of strings")]
+pub enum Strings {
+    /// A string alone.
+    One(String),
+    /// A list.
+    Many(Vec<String>),
 }
 
-/// The entries of a table whose keys are all known.
-pub(crate) struct Fields<'a>(Vec<Entry<'a>>);
+impl Strings {
+    /// The strings, as a list.
+    pub fn to_vec(&self) -> Vec<String> {
+        match self {
+            Self::One(one) => vec![one.clone()],
+            Self::Many(many) => many.clone(),
+        }
+    }
+}
 
 impl TomlFile {
     /// `text` with LF line ends, and spaces for the no-break spaces of a web page.
@@ -34,117 +47,115 @@ impl TomlFile {
         plain.replace(NO_BREAK_SPACE, " ")
     }
 
-    pub(crate) fn parse(name: &str, text: &str) -> Result<Self, FileError> {
-        let text = Self::tidy(text);
-        let document = Document::parse(text.clone()).map_err(|error| {
-            let offset = error.span().map_or(0, |span| span.start);
-            FileError::at(name, line_at(&text, offset), format!("not TOML: {}", error.message()))
-        })?;
-        Ok(Self { name: name.to_owned(), document })
-    }
-
-    /// The top-level entries. A missing `version` means 1.
-    pub(crate) fn top(&self, allowed: &[&str]) -> Result<Fields<'_>, FileError> {
-        let entries = self.entries(self.document.as_table());
-        if let Some(version) = entries.iter().find(|entry| entry.key == "version")
-            && version.item.as_integer() != Some(VERSION)
-        {
-            return Err(version
-                .error(format!("must be the number {VERSION}; a later one needs a newer lispec")));
+    /// Decodes `text`. A missing `version` means 1.
+    pub fn decode<T: DeserializeOwned>(name: &str, text: &str) -> Result<(Self, T), FileError> {
+        #[derive(Deserialize)]
+        struct Head {
+            version: Option<Spanned<toml::Value>>,
         }
-        Fields::new(entries, allowed)
+        let file = Self { name: name.to_owned(), text: Self::tidy(text) };
+        let place = |error: &toml::de::Error| error.span().map_or(0, |span| span.start);
+        let Head { version } = toml::from_str(&file.text).map_err(|error| {
+            FileError::at(
+                name,
+                line_at(&file.text, place(&error)),
+                format!("not TOML: {}", error.message()),
+            )
+        })?;
+        if let Some(version) = version.filter(|it| it.get_ref().as_integer() != Some(VERSION)) {
+            return Err(file.error(
+                &version,
+                format!("must be the number {VERSION}; a later one needs a newer lispec"),
+            ));
+        }
+        let value = toml::from_str(&file.text)
+            .map_err(|error| file.reword(place(&error), error.message()))?;
+        Ok((file, value))
     }
 
-    fn entries<'a>(&'a self, table: &'a dyn TableLike) -> Vec<Entry<'a>> {
-        let entry = |(key, item): (&'a str, &'a Item)| {
-            let offset = table.key(key).and_then(|key| key.span()).map_or(0, |span| span.start);
-            Entry { file: self, key, offset, item }
+    /// Says in our words what serde has found.
+    fn reword(&self, offset: usize, message: &str) -> FileError {
+        let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+        let problem = match (quoted.split_first(), message.split_once(", expected ")) {
+            (Some((key, known)), _) if message.starts_with("unknown field") => {
+                let hint = match suggestion(&key.to_lowercase(), known) {
+                    none if none.is_empty() => format!(" The keys here are {}.", known.join(", ")),
+                    close => close,
+                };
+                format!("`{key}` is not a known key.{hint}")
+            }
+            (Some((key, _)), _) if message.starts_with("missing field") => {
+                format!("`{key}` is missing")
+            }
+            (_, Some((_, wanted))) if message.starts_with("invalid") => {
+                let wanted = match wanted {
+                    "f64" => "a number",
+                    "a sequence" => "a list",
+                    "a boolean" => "`true` or `false`",
+                    _ if wanted == "a map" || wanted.starts_with("struct") => "a table",
+                    other => other,
+                };
+                return self.error_at(offset, format!("must be {wanted}"));
+            }
+            _ => return self.error_at(offset, message),
         };
-        table.iter().map(entry).collect()
+        FileError::at(&self.name, line_at(&self.text, offset), problem)
     }
-}
 
-impl<'a> Fields<'a> {
-    fn new(entries: Vec<Entry<'a>>, allowed: &[&str]) -> Result<Self, FileError> {
-        let Some(unknown) = entries.iter().find(|entry| !allowed.contains(&entry.key)) else {
-            return Ok(Self(entries));
-        };
-        let hint = match suggestion(&unknown.key.to_lowercase(), allowed) {
-            none if none.is_empty() => format!(" The keys here are {}.", allowed.join(", ")),
-            close => close,
-        };
-        Err(unknown.error(format!("is not a known key.{hint}")))
+    /// The line on which `value` begins.
+    pub(crate) fn line<T>(&self, value: &Spanned<T>) -> usize {
+        line_at(&self.text, value.span().start)
     }
 
-    /// What `convert` makes of the entry with this key, if there is one.
-    pub(crate) fn read<T>(
+    /// A fault of `value`, as the predicate of a sentence about its key.
+    pub fn error<T>(&self, value: &Spanned<T>, problem: impl Display) -> FileError {
+        self.error_at(value.span().start, problem)
+    }
+
+    fn error_at(&self, offset: usize, problem: impl Display) -> FileError {
+        let keys = text::pattern!(
+            r#"(?m)(?:^|[{,])[ \t]*(?:"([^"\n]*)"|'([^'\n]*)'|([a-zA-Z0-9_.-]+))[ \t]*="#
+        );
+        let before =
+            keys.captures_iter(&self.text).take_while(|key| key.get_match().start() <= offset);
+        let key = before.last().and_then(|key| key.iter().skip(1).flatten().next());
+        let subject = key.map_or("this".to_owned(), |key| format!("`{}`", key.as_str()));
+        FileError::at(&self.name, line_at(&self.text, offset), format!("{subject} {problem}"))
+    }
+
+    /// The one of `choices` that is called `given`, which stands in `value`.
+    pub fn choose<T: Copy, V>(
         &self,
-        key: &str,
-        convert: impl FnOnce(Entry<'a>) -> Result<T, FileError>,
-    ) -> Result<Option<T>, FileError> {
-        self.0.iter().copied().find(|entry| entry.key == key).map(convert).transpose()
-    }
-}
-
-impl<'a> Entry<'a> {
-    pub(crate) fn key(self) -> &'a str {
-        self.key
-    }
-
-    pub(crate) fn line(self) -> usize {
-        line_at(self.file.document.raw(), self.offset)
-    }
-
-    pub(crate) fn error(self, problem: impl Display) -> FileError {
-        FileError::at(&self.file.name, self.line(), format!("`{}` {problem}", self.key))
-    }
-
-    pub(crate) fn string(self) -> Result<&'a str, FileError> {
-        self.item.as_str().ok_or_else(|| self.error("must be a string"))
-    }
-
-    /// One string, or a list of them.
-    pub(crate) fn strings(self) -> Result<Vec<&'a str>, FileError> {
-        let listed = || self.item.as_array()?.iter().map(|value| value.as_str()).collect();
-        let strings = self.item.as_str().map(|one| vec![one]).or_else(listed);
-        strings.ok_or_else(|| self.error("must be a string or a list of strings"))
-    }
-
-    pub(crate) fn boolean(self) -> Result<bool, FileError> {
-        self.item.as_bool().ok_or_else(|| self.error("must be `true` or `false`"))
-    }
-
-    pub(crate) fn number(self) -> Option<f64> {
-        self.item.as_float().or_else(|| Some(self.item.as_integer()? as f64))
-    }
-
-    pub(crate) fn one_of<T: Copy>(
-        self,
-        choices: &[T],
-        name: fn(T) -> &'static str,
-    ) -> Result<T, FileError> {
-        self.choose(self.string()?, choices, name)
-    }
-
-    /// The one of `choices` that is called `given`.
-    pub(crate) fn choose<T: Copy>(
-        self,
+        value: &Spanned<V>,
         given: &str,
         choices: &[T],
         name: fn(T) -> &'static str,
     ) -> Result<T, FileError> {
         choices.iter().copied().find(|&choice| name(choice) == given).ok_or_else(|| {
             let names: Vec<&str> = choices.iter().copied().map(name).collect();
-            self.error(format!("cannot be `{given}`; the choices are {}", names.join(", ")))
+            self.error(value, format!("cannot be `{given}`; the choices are {}", names.join(", ")))
         })
     }
 
-    pub(crate) fn fields(self, allowed: &[&str]) -> Result<Fields<'a>, FileError> {
-        Fields::new(self.entries()?, allowed)
-    }
-
-    pub(crate) fn entries(self) -> Result<Vec<Self>, FileError> {
-        let table = self.item.as_table_like().ok_or_else(|| self.error("must be a table"))?;
-        Ok(self.file.entries(table))
+    /// A list of words, or one string that is split as a shell would split it. It runs in `folder`.
+    pub fn command(
+        &self,
+        value: &Spanned<Strings>,
+        folder: &Path,
+    ) -> Result<Vec<OsString>, FileError> {
+        let words = match value.get_ref() {
+            Strings::One(line) => shlex::split(line).unwrap_or_default(),
+            Strings::Many(words) => words.clone(),
+        };
+        let mut words: Vec<OsString> = words.into_iter().map(OsString::from).collect();
+        let program =
+            words.first_mut().ok_or_else(|| self.error(value, "is empty, or has an open quote"))?;
+        // Systems disagree on whether a relative program is looked for before or after changing folder.
+        if program.as_encoded_bytes().contains(&b'/') && !folder.as_os_str().is_empty() {
+            *program = std::path::absolute(folder.join(&program))
+                .map_err(|why| self.error(value, why))?
+                .into();
+        }
+        Ok(words)
     }
 }

@@ -7,7 +7,8 @@ use std::process::ExitCode;
 
 use libtest_mimic::{Arguments, Trial};
 use lispec_conformance::{
-    Check, Dialect, Ending, Errors, Example, Outcome, Reading, Suite, Verdict, dialect,
+    Check, Dialect, Ending, Errors, Example, KnownFailures, Outcome, Reading, Suite, Verdict,
+    dialect,
 };
 use lispec_reference::Note;
 
@@ -49,9 +50,8 @@ fn is_unspecified(note: &Note) -> bool {
 /// The fuzzer stops at the corners of known failures. One that is missed blames an original for
 /// what is already listed, and one that is noted too readily hides other faults.
 fn each_corner_is_noted_in_its_own_rule_alone(dialect: &'static Dialect) {
-    let lists = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/known-failures")).unwrap();
-    let lists: String =
-        lists.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    let lists = ["rxi-fe", "fe-nc-1.1", "amalgam-0.2.0", "amalgam-c3c1a97"]
+        .map(|it| KnownFailures::load(it).unwrap());
     for example in Suite::spec(dialect).examples() {
         let id = &example.rule.as_ref().unwrap().id;
         let rule = id.split_once('/').unwrap().1;
@@ -65,7 +65,7 @@ fn each_corner_is_noted_in_its_own_rule_alone(dialect: &'static Dialect) {
             // fe shares its evaluator with Fe, which has this defect.
             "error/repeated" => vec![rule],
             "rest/too-few" => vec!["rest/collects", rule],
-            _ if lists.contains(&format!("\"{id}\"")) => vec![rule],
+            _ if lists.iter().any(|list| list.reason(id).is_some()) => vec![rule],
             _ => vec![],
         };
         assert_eq!(Vec::from_iter(corners), expected, "{}", example.name);
@@ -83,7 +83,8 @@ fn no_rule_relies_on_the_unspecified(dialect: &'static Dialect) {
 }
 
 fn what_is_unspecified_is_noted(dialect: &'static Dialect) {
-    let page = format!("{}/spec/{}/unspecified.md", env!("CARGO_MANIFEST_DIR"), dialect.name());
+    let page =
+        format!("{}/dialects/{}/spec/unspecified.md", env!("CARGO_MANIFEST_DIR"), dialect.name());
     let page = Suite::load(&[page], &Reading::new(dialect));
     assert_eq!(page.errors().next(), None);
     assert!(page.examples().next().is_some());

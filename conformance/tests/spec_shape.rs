@@ -65,12 +65,12 @@ fn files_in(folder: &str) -> Vec<String> {
 #[test]
 fn every_chapter_is_embedded() {
     for spec in specs() {
-        let folder = format!("spec/{}", spec.dialect.name());
+        let folder = format!("dialects/{}/spec", spec.dialect.name());
         for name in files_in(&folder)
             .iter()
             .filter(|name| !["README.md", "unspecified.md"].contains(&name.as_str()))
         {
-            let path = format!("{folder}/{name}");
+            let path = format!("spec/{}/{name}", spec.dialect.name());
             assert!(
                 spec.documents.iter().any(|document| document.file == path),
                 "{path} is left out"
@@ -81,7 +81,9 @@ fn every_chapter_is_embedded() {
 
 #[test]
 fn built_in_known_failures_name_real_rules() {
-    for file in files_in("known-failures") {
+    for file in
+        files_in("dialects").iter().filter(|it| it.ends_with(".toml") && *it != "dialect.toml")
+    {
         let known = KnownFailures::load(file.strip_suffix(".toml").unwrap()).unwrap();
         let first = known.ids().next().unwrap();
         let dialect = Dialect::named(first.split('/').next().unwrap()).unwrap();

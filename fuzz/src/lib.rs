@@ -22,15 +22,14 @@ mod fuzzer;
 pub mod generator;
 mod program;
 mod reduce;
-mod stack_fe;
 
 pub use compare::{Compared, Comparison, Difference};
 pub use finding::Finding;
 pub use fuzzer::{Fuzzer, Progress, Shard, Summary};
 pub use generator::Generator;
+pub use lispec_stack_fe::StackFe;
 pub use program::Program;
-pub use stack_fe::StackFe;
 
 // The faults serve lispec's own tests and benchmarks, and may change in any release.
 #[doc(hidden)]
-pub use stack_fe::Fault;
+pub use lispec_stack_fe::Fault;

@@ -66,6 +66,15 @@ pub enum Note {
     Corner(&'static str),
 }
 
+/// How a fork that is the same language underneath spells it.
+#[derive(Debug, Default)]
+pub struct Spelling {
+    /// Built-in names, each with the fork's.
+    pub renames: Vec<(String, String)>,
+    /// The values that its REPL does not echo, as they are written.
+    pub silent: Vec<String>,
+}
+
 enum Output {
     Captured(Vec<u8>),
     Streamed(Box<dyn Write>),
@@ -74,6 +83,7 @@ enum Output {
 /// An interpreter's limits and output, and what it has to report besides values.
 pub struct Host {
     limits: Limits,
+    spelling: &'static Spelling,
     output: Output,
     written: usize,
     /// Steps left until the next poll; never zero between steps.
@@ -95,10 +105,38 @@ impl Host {
     }
 
     fn new(limits: Limits, output: Output) -> Self {
-        let mut host =
-            Self { limits, output, written: 0, fuel: 1, steps: 0, notes: Vec::new(), line: 1 };
+        static USUAL: Spelling = Spelling { renames: Vec::new(), silent: Vec::new() };
+        let mut host = Self {
+            limits,
+            spelling: &USUAL,
+            output,
+            written: 0,
+            fuel: 1,
+            steps: 0,
+            notes: Vec::new(),
+            line: 1,
+        };
         host.renew();
         host
+    }
+
+    /// The same host, for an interpreter that is to speak as a fork does.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_spelling(self, spelling: &'static Spelling) -> Self {
+        Self { spelling, ..self }
+    }
+
+    /// What a built-in name is called here.
+    pub(crate) fn name(&self, usual: &'static str) -> &'static str {
+        let renamed = self.spelling.renames.iter().find(|(old, _)| old == usual);
+        renamed.map_or(usual, |(_, new)| new)
+    }
+
+    /// Writes the value of a top-level form, unless it is one that the REPL keeps to itself.
+    pub(crate) fn echo(&mut self, text: &[u8]) -> Result<()> {
+        let is_silent = self.spelling.silent.iter().any(|silent| silent.as_bytes() == text);
+        if is_silent { Ok(()) } else { self.write_line(text) }
     }
 
     /// The limits, which may be changed between inputs.

@@ -33,7 +33,10 @@ pub use syntax::Syntax;
 
 // These serve lispec's other crates, and may change in any release.
 #[doc(hidden)]
-pub use {host::Note, syntax::Scanner};
+pub use {
+    host::{Note, Spelling},
+    syntax::{Scanner, Token},
+};
 
 /// A language that has a reference interpreter.
 #[derive(Debug)]

@@ -7,19 +7,59 @@ use crate::source::is_space;
 /// As much of a language's notation as it takes to find the end of a form.
 #[derive(Clone, Copy, Debug)]
 pub struct Syntax {
-    /// `[` and `]` nest as parentheses do.
-    pub(crate) square_brackets: bool,
-    /// `'` and `"` are ordinary inside a token.
-    pub(crate) quotes_in_tokens: bool,
-    /// Braces nest, `\` and `|` hide brackets, `#|` opens a comment, and `` ` `` `,` `@` `#` prefix
-    /// a form.
-    pub(crate) reader_macros: bool,
+    /// Each opening bracket, followed by its closing one.
+    #[doc(hidden)]
+    pub brackets: &'static str,
+    /// The characters that begin and end a string.
+    #[doc(hidden)]
+    pub strings: &'static str,
+    /// The characters that begin a comment to the end of the line.
+    #[doc(hidden)]
+    pub comments: &'static str,
+    /// The characters that make one form of themselves and the next. With `#`, `#|` opens a comment.
+    #[doc(hidden)]
+    pub prefixes: &'static str,
+    /// The prefixes and string characters that also end a token.
+    #[doc(hidden)]
+    pub ends_tokens: &'static str,
+    /// Outside a string, `\` hides the next character, and `|` those up to the next `|`.
+    #[doc(hidden)]
+    pub characters: bool,
+}
+
+/// What a stretch of text is.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Token {
+    Open,
+    Close,
+    Prefix,
+    String,
+    /// A symbol, a number or a character.
+    Atom,
+    /// White space and comments.
+    Gap,
 }
 
 impl Syntax {
     /// What Common Lisp, Scheme, Clojure and their like have in common.
-    pub const COMMON: Self =
-        Self { square_brackets: true, quotes_in_tokens: false, reader_macros: true };
+    pub const COMMON: Self = Self {
+        brackets: "()[]{}",
+        prefixes: "'`,@#",
+        ends_tokens: "\"",
+        characters: true,
+        ..Self::PLAIN
+    };
+
+    /// Lists, strings, comments and the quote mark.
+    pub(crate) const PLAIN: Self = Self {
+        brackets: "()",
+        strings: "\"",
+        comments: ";",
+        prefixes: "'",
+        ends_tokens: "'\"",
+        characters: false,
+    };
 
     /// A scanner at the start of a text.
     #[doc(hidden)]
@@ -47,56 +87,100 @@ impl Syntax {
 
     /// Where those forms are.
     pub fn spans(self, text: &str) -> Vec<Range<usize>> {
-        let mut scanner = self.scanner();
-        let mut forms = Vec::new();
-        let mut start = 0;
-        for (index, byte) in text.bytes().enumerate() {
-            if scanner.ends_token(byte) && scanner.depth == 0 && !scanner.in_form {
-                forms.push(start..index);
+        let (mut forms, mut depth, mut start) = (Vec::new(), 0_usize, None);
+        for (token, range) in self.tokens(text) {
+            match token {
+                Token::Gap => continue,
+                Token::Open => depth += 1,
+                Token::Close => depth = depth.saturating_sub(1),
+                _ => {}
             }
-            let was_in_form = scanner.in_form;
-            let was_between = scanner.mode == Mode::Between;
-            scanner.advance(byte);
-            let is_blank = is_space(byte) || byte == b';';
-            let starts = was_between && !was_in_form && !is_blank;
-            if starts {
-                start = index;
-            }
-            if (starts || was_in_form) && !scanner.in_form && !scanner.in_comment() {
-                forms.push(start..index + 1);
+            let first = *start.get_or_insert(range.start);
+            if depth == 0 && token != Token::Prefix {
+                forms.push(first..range.end);
+                start = None;
             }
         }
-        if scanner.in_form {
-            forms.push(start..text.len());
-        }
+        forms.extend(start.map(|start| start..text.len()));
         forms
+    }
+
+    /// All of `text`, piece by piece.
+    #[doc(hidden)]
+    pub fn tokens(self, text: &str) -> Vec<(Token, Range<usize>)> {
+        let mut scanner = self.scanner();
+        let mut tokens: Vec<(Token, Range<usize>)> = Vec::new();
+        for (index, byte) in text.bytes().enumerate() {
+            // `#` and `@` turn out to be a name, the start of one, or the start of a comment.
+            let was_sign = matches!(scanner.mode, Mode::Hash | Mode::At);
+            let was_hash = scanner.mode == Mode::Hash;
+            let has_ended = scanner.ends_token(byte);
+            let before = scanner.mode;
+            scanner.advance(byte);
+            let token = match (before, scanner.mode) {
+                (Mode::String(_) | Mode::StringEscape(_), _) | (_, Mode::String(_)) => {
+                    Token::String
+                }
+                (Mode::Comment | Mode::BlockComment | Mode::BlockCommentBar, _) => Token::Gap,
+                (_, Mode::Comment | Mode::BlockComment) => Token::Gap,
+                (_, Mode::Token | Mode::TokenEscape | Mode::Bar | Mode::BetweenBars) => Token::Atom,
+                _ if is_space(byte) => Token::Gap,
+                _ if self.opens(byte) => Token::Open,
+                _ if self.closes(byte) => Token::Close,
+                _ => Token::Prefix,
+            };
+            let mut goes_on = match token {
+                Token::Gap => true,
+                Token::Atom | Token::String => {
+                    !matches!(before, Mode::Between | Mode::Hash | Mode::At)
+                }
+                _ => false,
+            };
+            if let Some((last, _)) = tokens.last_mut().filter(|_| was_sign) {
+                if has_ended
+                    || matches!(token, Token::Close)
+                    || (token == Token::Gap && !scanner.in_comment())
+                {
+                    *last = Token::Atom;
+                } else if was_hash && matches!(token, Token::Atom | Token::Gap) {
+                    (*last, goes_on) = (token, true);
+                }
+            }
+            match tokens.last_mut().filter(|(last, _)| goes_on && *last == token) {
+                Some((_, range)) => range.end += 1,
+                None => tokens.push((token, index..index + 1)),
+            }
+        }
+        if let Some((last, _)) =
+            tokens.last_mut().filter(|_| matches!(scanner.mode, Mode::Hash | Mode::At))
+        {
+            *last = Token::Atom;
+        }
+        tokens
     }
 
     /// Whether `byte` opens a list or vector.
     #[doc(hidden)]
     pub fn opens(self, byte: u8) -> bool {
-        byte == b'('
-            || (self.square_brackets && byte == b'[')
-            || (self.reader_macros && byte == b'{')
+        self.brackets.bytes().step_by(2).any(|bracket| bracket == byte)
     }
 
     /// Whether `byte` closes a list or vector.
     #[doc(hidden)]
     pub fn closes(self, byte: u8) -> bool {
-        byte == b')'
-            || (self.square_brackets && byte == b']')
-            || (self.reader_macros && byte == b'}')
+        self.brackets.bytes().skip(1).step_by(2).any(|bracket| bracket == byte)
     }
 
     /// Whether `byte` cannot continue a symbol or number.
     #[doc(hidden)]
     pub fn delimits(self, byte: u8) -> bool {
         is_space(byte)
-            || byte == b';'
-            || self.opens(byte)
-            || self.closes(byte)
-            || (!self.quotes_in_tokens && (byte == b'"' || (byte == b'\'' && !self.reader_macros)))
+            || [self.brackets, self.comments, self.ends_tokens].iter().any(|it| has(it, byte))
     }
+}
+
+fn has(characters: &str, byte: u8) -> bool {
+    characters.bytes().any(|own| own == byte)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,8 +194,9 @@ enum Mode {
     /// After a `|` that begins a token.
     Bar,
     BetweenBars,
-    String,
-    StringEscape,
+    /// In a string that this character ends.
+    String(u8),
+    StringEscape(u8),
     Comment,
     BlockComment,
     BlockCommentBar,
@@ -146,7 +231,7 @@ impl Scanner {
 
     /// Whether a string is open.
     pub fn in_string(&self) -> bool {
-        matches!(self.mode, Mode::String | Mode::StringEscape)
+        matches!(self.mode, Mode::String(_) | Mode::StringEscape(_))
     }
 
     /// Whether a comment is open.
@@ -179,9 +264,9 @@ impl Scanner {
             (Mode::Comment, _) => Mode::Comment,
             (Mode::BlockComment | Mode::BlockCommentBar, b'|') => Mode::BlockCommentBar,
             (Mode::BlockComment | Mode::BlockCommentBar, _) => Mode::BlockComment,
-            (Mode::String, b'"') => self.end_datum(),
-            (Mode::String, b'\\') => Mode::StringEscape,
-            (Mode::String | Mode::StringEscape, _) => Mode::String,
+            (Mode::String(end), _) if byte == end => self.end_datum(),
+            (Mode::String(end), b'\\') => Mode::StringEscape(end),
+            (Mode::String(end) | Mode::StringEscape(end), _) => Mode::String(end),
             (Mode::Hash, b'|') => {
                 self.end_datum();
                 Mode::BlockComment
@@ -192,7 +277,7 @@ impl Scanner {
                 Mode::Comment
             }
             (Mode::Hash, b';') => Mode::Between,
-            (Mode::Token, b'\\') if self.syntax.reader_macros => Mode::TokenEscape,
+            (Mode::Token, b'\\') if self.syntax.characters => Mode::TokenEscape,
             (Mode::BetweenBars, b'|') => Mode::Token,
             (Mode::BetweenBars, _) => Mode::BetweenBars,
             (Mode::Bar, _) if byte.is_ascii_alphanumeric() => Mode::BetweenBars,
@@ -204,17 +289,16 @@ impl Scanner {
     fn begin(&mut self, byte: u8) -> Mode {
         match byte {
             _ if is_space(byte) => return Mode::Between,
-            b';' => return Mode::Comment,
+            _ if has(self.syntax.comments, byte) => return Mode::Comment,
             _ => self.in_form = true,
         }
         match byte {
-            b'"' => Mode::String,
-            b'\'' => Mode::Between,
-            b'`' | b',' if self.syntax.reader_macros => Mode::Between,
-            b'@' if self.syntax.reader_macros => Mode::At,
-            b'|' if self.syntax.reader_macros => Mode::Bar,
-            b'\\' if self.syntax.reader_macros => Mode::TokenEscape,
-            b'#' if self.syntax.reader_macros => Mode::Hash,
+            _ if has(self.syntax.strings, byte) => Mode::String(byte),
+            b'#' if has(self.syntax.prefixes, byte) => Mode::Hash,
+            b'@' if has(self.syntax.prefixes, byte) => Mode::At,
+            _ if has(self.syntax.prefixes, byte) => Mode::Between,
+            b'|' if self.syntax.characters => Mode::Bar,
+            b'\\' if self.syntax.characters => Mode::TokenEscape,
             _ if self.syntax.opens(byte) => {
                 self.depth += 1;
                 Mode::Between

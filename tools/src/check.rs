@@ -8,10 +8,10 @@ use std::sync::atomic::AtomicBool;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use lispec_conformance::internal::{Settings, counted, printable, shell_words};
+use lispec_conformance::internal::{counted, printable, shell_words};
 use lispec_conformance::{Check, Example, KnownFailures, Report, Suite};
 
-use crate::options::{FormatOption, Runnable, Target};
+use crate::options::{FormatOption, Runnable, Settings, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, Status};
 
 #[derive(Args)]

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Args, ValueEnum};
-use lispec_conformance::internal::{Settings, printable, shell_words, write_atomically};
+use lispec_conformance::internal::{printable, shell_words, write_atomically};
 use lispec_conformance::{Matrix, SetupError};
 
 use crate::check;
-use crate::options::{Runnable, Running};
+use crate::options::{Runnable, Running, Settings};
 use crate::output::{self, COULD_NOT, Failure, Status};
 
 #[derive(Args)]
@@ -95,7 +95,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
 impl Arguments {
     fn columns(&self) -> Result<Vec<(String, Settings)>, Failure> {
         let config = self.running.context.config(!self.implementation.is_empty())?;
-        let mut given = self.running.given();
+        let mut given = self.running.given()?;
         let last = given.command.take().map(|command| (shell_words(&command), command));
         let commands: Vec<(String, Vec<OsString>)> =
             self.with.iter().cloned().chain(last).collect();

@@ -8,9 +8,11 @@ use std::sync::atomic::AtomicBool;
 
 use anstyle::{AnsiColor, Style};
 use lispec_conformance::internal::ci::{self, TestCase};
-use lispec_conformance::internal::{Format, printable};
+use lispec_conformance::internal::printable;
 use lispec_conformance::{FileError, SetupError};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use crate::options::Format;
 
 pub(crate) const DIFFERS: u8 = 1;
 pub(crate) const COULD_NOT: u8 = 2;

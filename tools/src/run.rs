@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
-use lispec_conformance::FileError;
 use lispec_conformance::internal::{NO_BREAK_SPACE, TextFile};
+use lispec_conformance::{Ending, FileError};
 use lispec_reference::{Echo, Host, Limits, Source, Stop, Syntax};
 
-use crate::options::Context;
+use crate::options::{Context, Settings};
 use crate::output::{self, DIFFERS, Status};
 
 #[derive(Args)]
@@ -33,7 +33,8 @@ struct Part {
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let language = arguments.context.language()?;
+    let settings = arguments.context.settings()?;
+    let dialect = settings.dialect();
     let mut parts: Vec<Part> = Vec::new();
     let mut add = |name: PathBuf, text: String, echo: Echo| {
         let first_line =
@@ -41,14 +42,15 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         parts.push(Part { name, text, first_line, echo });
     };
     for path in arguments.files {
-        let text = read_source(&path, language.syntax)?;
+        let text = read_source(&path, dialect.syntax())?;
         add(path, text, Echo::Nothing);
     }
     if let Some(expression) = arguments.expression {
         add("-e".into(), expression, Echo::Value);
     }
 
-    let mut interpreter = language.start(Host::streaming(Limits::default(), standard_output()));
+    let Some(reference) = dialect.reference() else { return run_outside(&settings, &parts) };
+    let mut interpreter = reference.start(Host::streaming(Limits::default(), standard_output()));
     let result = parts.iter().try_for_each(|part| {
         interpreter.run(&mut Source::numbered(part.text.as_bytes(), part.first_line), part.echo)
     });
@@ -66,6 +68,28 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         }
     })
     .unwrap_or(Ok(DIFFERS.into()))
+}
+
+/// Gives each form to a reference that is a command. Its REPL echoes every value.
+fn run_outside(settings: &Settings, parts: &[Part]) -> Status {
+    let syntax = settings.dialect().syntax();
+    let forms = parts
+        .iter()
+        .flat_map(|part| syntax.spans(&part.text).into_iter().map(move |span| (part, span)));
+    let forms: Vec<_> = forms.collect();
+    let inputs: Vec<&str> = forms.iter().map(|(part, span)| &part.text[span.clone()]).collect();
+    let outcomes = settings.connect(output::interrupt_flag()?)?.run(&inputs)?;
+    for ((part, span), outcome) in forms.iter().zip(outcomes) {
+        output::plain(&outcome.text)?;
+        if let Ending::Exit(status) = outcome.ending {
+            return Ok((status as u8).into());
+        } else if let Some(cause) = outcome.ending.detail() {
+            let line = part.text[..span.start].matches('\n').count() + 1;
+            output::error(format_args!("{cause}\n  --> {}:{line}", part.name.display()));
+            return Ok(DIFFERS.into());
+        }
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 /// The status to end with, if `stop` leaves no choice. Any other stop goes to `report`.

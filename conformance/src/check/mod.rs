@@ -79,7 +79,20 @@ impl Check {
         implementation: &dyn Implementation,
         progress: &(dyn Fn(&ExampleResult) + Sync),
     ) -> Result<Report, SetupError> {
-        let suite = &suite.as_one_run();
+        let known_failures = self.known_failures.in_dialect(suite.dialect);
+        Self { known_failures, ..self.clone() }.run_all(
+            &suite.as_one_run(),
+            implementation,
+            progress,
+        )
+    }
+
+    fn run_all(
+        &self,
+        suite: &Suite,
+        implementation: &dyn Implementation,
+        progress: &(dyn Fn(&ExampleResult) + Sync),
+    ) -> Result<Report, SetupError> {
         let sequences: Vec<Sequence> =
             suite.documents.iter().flat_map(|document| self.sequences(document)).collect();
         let run = |sequence: &Sequence| {

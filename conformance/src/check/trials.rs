@@ -18,7 +18,8 @@ impl Check {
         implementation: impl Implementation + Send + 'static,
     ) -> Vec<Trial> {
         let suite = &suite.as_one_run();
-        let shared = Arc::new((self.clone(), implementation));
+        let known_failures = self.known_failures.in_dialect(suite.dialect);
+        let shared = Arc::new((Self { known_failures, ..self.clone() }, implementation));
         let failing = |name: String, message: String| Trial::test(name, || Err(message.into()));
         let mut trials: Vec<Trial> = Vec::new();
         let invalid = self.known_failures.validate(suite.dialect, Some(suite)).err();
@@ -39,7 +40,9 @@ impl Check {
             trials.push(failing("examples".to_owned(), "there is no example to run".to_owned()));
         }
 
-        for id in self.known_failures.ids().filter(|&id| suite.rules().any(|rule| rule.id == id)) {
+        for id in
+            shared.0.known_failures.ids().filter(|&id| suite.rules().any(|rule| rule.id == id))
+        {
             let (shared, suite, id) = (shared.clone(), suite.clone(), id.to_owned());
             trials.push(Trial::test(format!("{id} (still fails)"), move || {
                 let check = Self { filters: vec![format!("{id}#")], ..shared.0.clone() };

@@ -32,7 +32,7 @@ impl Sorter<'_> {
         let mut rest = blocks.iter().enumerate().peekable();
         while let Some((index, block)) = rest.next() {
             let family = self.prompts.family(block);
-            let kinship = block.kinship(self.prompts, family.as_ref());
+            let kinship = block.kinship(self.reading.dialect, self.prompts, family.as_ref());
             covered.extend(block.lines.iter().map(|line| line.number));
             let is_optional = block.is_optional || kinship == Kinship::Optional;
             let skip = match (&block.mark, block.other_dialect(self.reading.dialect)) {

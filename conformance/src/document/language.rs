@@ -36,14 +36,20 @@ fn is_in(tags: &str, tag: &str) -> bool {
 
 impl Block {
     /// A tag that we have never heard of may name the author's own Lisp, so the content decides.
-    pub(super) fn kinship(&self, prompts: &Prompts, family: Option<&Family<'_>>) -> Kinship {
+    pub(super) fn kinship(
+        &self,
+        dialect: &Dialect,
+        prompts: &Prompts,
+        family: Option<&Family<'_>>,
+    ) -> Kinship {
         let (tag, program) = (self.tag.as_str(), prompts.habits.program.as_str());
         let is_unknown = !is_in(OTHER_TAGS, tag);
         if self.mark.is_some()
             || tag.is_empty()
             || tag.contains("lisp")
             || is_in(LISP_TAGS, tag)
-            || Dialect::named(tag).is_some()
+            || dialect.name().to_lowercase().split(['_', '.']).next() == Some(tag)
+            || Dialect::named(tag).is_some_and(|named| !named.is_unknown())
             || (is_unknown && self.texts().any(|line| prompts.is_given_call(line)))
         {
             return Kinship::Ours;
@@ -81,7 +87,7 @@ impl Block {
 
     /// The dialect in the tag, if `ours` is neither it nor a fork of it.
     pub(super) fn other_dialect(&self, ours: &Dialect) -> Option<&'static str> {
-        let named = Dialect::named(&self.tag)?.language?.name;
-        (!ours.language?.name.starts_with(named)).then_some(named)
+        let named = Dialect::named(&self.tag)?.language()?.name;
+        (!ours.language()?.name.starts_with(named)).then_some(named)
     }
 }

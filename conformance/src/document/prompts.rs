@@ -7,8 +7,8 @@ use regex::Regex;
 use super::block::{Block, after};
 use super::{Reading, arrows};
 use crate::habits::Habits;
+use crate::shape;
 use crate::text::pattern;
-use crate::{dialect, shape};
 
 /// One prompt, in which any number stands for any other.
 #[derive(Clone)]
@@ -75,7 +75,7 @@ impl Prompt {
 /// All prompts that one document may use.
 #[derive(Clone)]
 pub(crate) struct Prompts {
-    /// The one that the user gave, or else those of all dialects.
+    /// The one that the user gave, or else the dialect's and the usual ones.
     given: Vec<Prompt>,
     /// Those of the REPL that is to run the examples.
     own: Vec<Prompt>,
@@ -96,7 +96,7 @@ pub(super) struct Family<'a> {
 impl Prompts {
     pub(crate) fn new(reading: &Reading) -> Self {
         static USUAL: LazyLock<Vec<Prompt>> = LazyLock::new(|| {
-            let texts = dialect::ALL.iter().filter_map(|dialect| Some(dialect.language?.prompt));
+            let texts = [lispec_reference::FE.prompt, lispec_reference::FE_NC.prompt].into_iter();
             texts.filter_map(Prompt::from_text).collect()
         });
         let habits = reading.habits.clone();
@@ -108,7 +108,13 @@ impl Prompts {
         Self {
             given: match &reading.prompt {
                 Some(text) => Prompt::from_text(text).into_iter().collect(),
-                None => USUAL.clone(),
+                None => {
+                    let is_further =
+                        |text: &&str| USUAL.iter().all(|it| it.literal.as_deref() != Some(text));
+                    let own =
+                        reading.dialect.prompt().filter(is_further).and_then(Prompt::from_text);
+                    own.into_iter().chain(USUAL.clone()).collect()
+                }
             },
             own: compile(&habits.prompts, false),
             debugger: compile(&habits.debugger_prompts, true),

@@ -19,6 +19,7 @@ use std::time::Duration;
 use crate::text::shell_words;
 use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms};
 pub use errors::{ErrorPattern, PatternError};
+pub(crate) use rows::Row;
 
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -72,6 +73,8 @@ pub struct External {
     pub driver: Driver,
     /// The time allowed for each input.
     pub timeout: Duration,
+    /// A shorter time for each input of a run. Starting, and the driver's own probes, keep `timeout`.
+    pub run_timeout: Option<Duration>,
     /// What its error messages begin with, if that cannot be learnt.
     pub error_pattern: Option<ErrorPattern>,
     /// The input that leads from its debugger back to the top level, if lispec does not know it.
@@ -84,7 +87,7 @@ pub struct External {
     /// Once raised, running processes are killed and [`SetupError::Interrupted`] is returned.
     pub interrupt: Arc<AtomicBool>,
     /// The driver starts no process for its own ends while another runs.
-    pub(crate) runs_alone: bool,
+    pub runs_alone: bool,
 }
 
 impl External {
@@ -98,8 +101,9 @@ impl External {
             command: command.into_iter().map(Into::into).collect(),
             driver: Driver::default(),
             timeout: DEFAULT_TIMEOUT,
-            error_pattern: None,
-            leave_debugger: None,
+            error_pattern: dialect.data().error_pattern.clone(),
+            leave_debugger: dialect.data().leave_debugger.clone(),
+            run_timeout: None,
             directory: None,
             may_repeat: false,
             interrupt: Arc::default(),
@@ -114,6 +118,10 @@ impl External {
             Driver::Script => Box::new(script::Script::connect(self)?),
             Driver::Protocol => Box::new(protocol::Protocol::connect(self)?),
         })
+    }
+
+    fn step_timeout(&self) -> Duration {
+        self.run_timeout.map_or(self.timeout, |shorter| shorter.min(self.timeout))
     }
 
     /// A short timeout is meant for inputs, and not for a slow start.

@@ -68,7 +68,7 @@ impl Process {
             Stdout::Pipe => io::pipe().map(|(reader, writer)| (reader.into(), writer.into()))?,
         };
         let mut builder = Command::new(command.first().cloned().unwrap_or_default());
-        builder.args(command.iter().skip(1)).envs(rows::environment(command));
+        builder.args(command.iter().skip(1)).envs(rows::environment(external.dialect, command));
         detach(&mut builder)?;
         if matches!(stdout, Stdout::Terminal) {
             builder.env("TERM", "dumb");

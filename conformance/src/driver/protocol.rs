@@ -88,20 +88,21 @@ impl Protocol {
 
     fn eval(&self, adapter: &mut Adapter, input: &str) -> Result<Outcome, SetupError> {
         let request = json!({ "op": "eval", "input": input });
-        let EvalReply { text, ending } = match self.ask(adapter, request, self.external.timeout)? {
-            Ok(reply) => reply,
-            Err(halt) => {
-                let stderr = adapter.process.take_stderr();
-                return Ok(Outcome::new(
-                    "",
-                    match halt.ending(&stderr) {
-                        // A program's own exit comes as a reply, so this one is the adapter's death.
-                        Ending::Exit(_) => Ending::Crash(halt.describe(&stderr)),
-                        ending => ending,
-                    },
-                ));
-            }
-        };
+        let EvalReply { text, ending } =
+            match self.ask(adapter, request, self.external.step_timeout())? {
+                Ok(reply) => reply,
+                Err(halt) => {
+                    let stderr = adapter.process.take_stderr();
+                    return Ok(Outcome::new(
+                        "",
+                        match halt.ending(&stderr) {
+                            // A program's own exit comes as a reply, so this one is the adapter's death.
+                            Ending::Exit(_) => Ending::Crash(halt.describe(&stderr)),
+                            ending => ending,
+                        },
+                    ));
+                }
+            };
         adapter.is_alive = !matches!(ending, ReplyEnding::Crash { .. });
         Ok(Outcome::new(
             text,

@@ -1,20 +1,24 @@
-//! What is known of particular REPLs, from `repls.toml`, which describes the keys.
+//! What is known of particular REPLs: the `rows` of the dialects, which `docs/dialects.md` describes.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::Path;
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use regex::{Regex, RegexBuilder};
 use serde::Deserialize;
 
-#[derive(Debug, Default, Deserialize)]
+use crate::{Dialect, dialect};
+
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(super) struct Row {
+pub(crate) struct Row {
     name: String,
     program: Option<String>,
     environment: BTreeMap<String, String>,
     sign: Option<String>,
+    #[serde(skip)]
+    compiled_sign: OnceLock<Option<Regex>>,
     pub(super) prompt: Option<String>,
     pub(super) documented: Option<String>,
     pub(super) debugger: Option<String>,
@@ -25,23 +29,39 @@ pub(super) struct Row {
     pub(super) errors: Option<String>,
 }
 
-fn rows() -> &'static [Row] {
-    #[derive(Deserialize)]
-    struct Table {
-        repl: Vec<Row>,
+impl Row {
+    /// Why it cannot be used, if it cannot.
+    pub(crate) fn fault(&self) -> Option<String> {
+        let prompts = [&self.sign, &self.prompt, &self.documented, &self.debugger];
+        let mut patterns = prompts
+            .into_iter()
+            .chain([&self.commands, &self.report, &self.message, &self.errors])
+            .flatten();
+        let fault = if let Some(error) = patterns.find_map(|pattern| Regex::new(pattern).err()) {
+            format!("has a pattern that is not usable: {error}")
+        } else if self.sign.is_none() && self.program.is_none() {
+            "needs a `sign` or a `program`, to tell which REPL it is for".to_owned()
+        } else if self.debugger.is_some() != self.leave.is_some() {
+            "needs both `debugger` and `leave`, or neither".to_owned()
+        } else {
+            return None;
+        };
+        Some(format!("the row `{}` {fault}", self.name))
     }
-    static TABLE: LazyLock<Table> = LazyLock::new(|| {
-        toml_edit::de::from_str(include_str!("../../repls.toml")).expect("a table that tests read")
-    });
-    &TABLE.repl
+}
+
+/// The rows of `dialect`. Any REPL may stand behind a language that we do not know.
+fn rows(dialect: &'static Dialect) -> impl Iterator<Item = &'static Row> {
+    let others = dialect::ALL.iter().copied().skip_while(|it| !std::ptr::eq(*it, &dialect::NONE));
+    dialect.lineage().chain(others.filter(|_| dialect.is_unknown())).flat_map(|it| &it.data().rows)
 }
 
 /// The row for the REPL that has reported an error as `seen`.
-pub(super) fn recognise(seen: &str) -> Option<&'static Row> {
-    static SIGNS: LazyLock<Vec<Option<Regex>>> =
-        LazyLock::new(|| rows().iter().map(|row| compiled(row.sign.as_deref())).collect());
-    let applies = |sign: &Option<Regex>| sign.as_ref().is_some_and(|sign| sign.is_match(seen));
-    rows().get(SIGNS.iter().position(applies)?)
+pub(super) fn recognise(dialect: &'static Dialect, seen: &str) -> Option<&'static Row> {
+    rows(dialect).find(|row| {
+        let sign = row.compiled_sign.get_or_init(|| compiled(row.sign.as_deref()));
+        sign.as_ref().is_some_and(|sign| sign.is_match(seen))
+    })
 }
 
 /// The file name of the program that `command` starts.
@@ -51,8 +71,11 @@ pub(super) fn program(command: &[OsString]) -> &str {
 }
 
 /// The variables that `command` needs, and that the user has not set.
-pub(super) fn environment(command: &[OsString]) -> impl Iterator<Item = (&String, &String)> {
-    let own = rows().iter().filter(|row| row.program.as_deref() == Some(program(command)));
+pub(super) fn environment(
+    dialect: &'static Dialect,
+    command: &[OsString],
+) -> impl Iterator<Item = (&'static String, &'static String)> {
+    let own = rows(dialect).filter(|row| row.program.as_deref() == Some(program(command)));
     own.flat_map(|row| &row.environment).filter(|(name, _)| std::env::var_os(name).is_none())
 }
 
@@ -63,18 +86,13 @@ pub(super) fn compiled(pattern: Option<&str>) -> Option<Regex> {
 
 #[cfg(test)]
 mod tests {
-    use super::{compiled, rows};
+    use crate::dialect::{ALL, NONE};
 
     #[test]
-    fn every_row_can_apply_and_its_patterns_compile() {
-        for row in rows() {
-            assert!(row.sign.is_some() || row.program.is_some(), "{}", row.name);
-            assert_eq!(row.debugger.is_some(), row.leave.is_some(), "{}", row.name);
-            let prompts = [&row.sign, &row.prompt, &row.documented, &row.debugger];
-            let others = [&row.commands, &row.report, &row.message, &row.errors];
-            for pattern in prompts.into_iter().chain(others).flatten() {
-                assert!(compiled(Some(pattern)).is_some(), "{}: {pattern}", row.name);
-            }
+    fn every_built_in_row_is_usable_and_is_tried_on_an_unknown_lisp() {
+        for row in ALL.iter().flat_map(|dialect| &dialect.data().rows) {
+            assert_eq!(row.fault(), None);
+            assert!(super::rows(&NONE).any(|tried| tried.name == row.name), "{}", row.name);
         }
     }
 }

@@ -45,8 +45,8 @@ struct Trace {
 
 impl Script {
     pub(super) fn connect(external: External) -> Result<Self, SetupError> {
-        let Some(style) = &external.dialect.script else {
-            let problem = "cannot be driven by script without a dialect";
+        let Some(style) = &external.dialect.data().script else {
+            let problem = "cannot be driven by script: its dialect has no `[script]`";
             return Err(external.unsuitable(problem, "Name one with `--dialect`, or use its REPL."));
         };
         let errors = ErrorStyle::new(&external, "");
@@ -74,7 +74,7 @@ impl Script {
         script.farewell = empty.rest.replace("\r\n", "\n");
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
         let mut samples = Vec::new();
-        for &form in script.external.dialect.failing_forms {
+        for form in &script.external.dialect.data().failing {
             let Trace { texts, rest, stderr, .. } = script.trace(&[form])?;
             script.carries_on |= !texts.is_empty();
             samples.push(Sample { form, text: texts.into_iter().next().unwrap_or(rest), stderr });
@@ -121,7 +121,7 @@ impl Script {
     }
 
     fn trace(&self, inputs: &[&str]) -> Result<Trace, SetupError> {
-        let mut file = tempfile::Builder::new().suffix(self.style.extension).tempfile()?;
+        let mut file = tempfile::Builder::new().suffix(&self.style.extension).tempfile()?;
         file.write_all(self.source(inputs).as_bytes())?;
         let path = file.path().to_string_lossy();
         let fill =
@@ -142,7 +142,7 @@ impl Script {
             let timeout = if texts.is_empty() {
                 self.external.start_timeout()
             } else {
-                self.external.timeout
+                self.external.step_timeout()
             };
             let (start, end) = match process.wait_for(timeout, self.marker.finder(0))? {
                 Ok(found) => found,
@@ -222,6 +222,11 @@ impl Implementation for Script {
             Some(outcomes) => outcomes,
             None => self.search(inputs)?,
         };
+        for (outcome, input) in outcomes.iter_mut().zip(inputs) {
+            let text = std::mem::take(&mut outcome.text);
+            outcome.text =
+                self.external.dialect.as_echoed(text, input, outcome.ending == Ending::Value);
+        }
         let reason = match outcomes.last().map(|last| &last.ending) {
             _ if outcomes.len() >= all.len() => return Ok(outcomes),
             Some(ending) if !ending.continues() => return Ok(outcomes),

@@ -188,6 +188,30 @@ impl Expected {
         Self::parse(&self.input, &taken, Notation::Strict).map_or(Cow::Borrowed(self), Cow::Owned)
     }
 
+    /// The same for another `input`, with the text that `change` makes of its text. `change` is told
+    /// whether that ends in a value.
+    pub(crate) fn translated(&self, input: &str, change: impl Fn(&str, bool) -> String) -> Self {
+        let has_value = matches!(self.ending, Want::Value);
+        let mut new = Self { input: input.to_owned(), alternative: None, ..self.clone() };
+        match &self.text {
+            Text::Lines(count) => {
+                let text: String =
+                    self.lines[..*count].iter().flat_map(|line| [line, "\n"]).collect();
+                let lines: Vec<String> =
+                    change(&text, has_value).split_terminator('\n').map(str::to_owned).collect();
+                new.text = Text::Lines(lines.len());
+                new.lines.splice(..count, lines);
+            }
+            Text::Exact(text) => {
+                let text = change(text, has_value);
+                (new.lines[0], new.text) =
+                    (write_exactly(&text, |_| true), Text::Exact(text.clone()));
+            }
+            Text::Mal { .. } | Text::Any => {}
+        }
+        new
+    }
+
     /// Other lines, read in the same notation.
     pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
         Self::parse(

@@ -106,7 +106,7 @@ impl Tally {
 /// Everything that a check found.
 #[derive(Clone, Debug)]
 pub struct Report {
-    dialect: &'static Dialect,
+    pub(crate) dialect: &'static Dialect,
     results: Vec<ExampleResult>,
     errors: Vec<FileError>,
     passing_rules: Vec<String>,

@@ -18,7 +18,7 @@ pub(super) struct Cause {
 
 impl Cause {
     pub(super) fn of(difference: &Difference, generator: &Generator) -> Self {
-        let tree = Tree::new(&difference.program, generator.language().syntax);
+        let tree = Tree::new(&difference.program, generator.syntax());
         let mut ingredients = BTreeSet::new();
         for node in &tree.nodes {
             let text = tree.source(node);

@@ -1,13 +1,15 @@
 //! The differential loop: generate, compare, confirm, reduce, merge.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use lispec_conformance::internal::thread_pool;
-use lispec_conformance::{Implementation, SetupError, Suite};
+use lispec_conformance::{Example, Implementation, SetupError, Suite};
 use rayon::prelude::*;
 
 use super::cause::Cause;
 use super::{Fuzzer, Progress, Summary};
+use crate::compare::Unsettled;
 use crate::{Compared, Difference, Finding, Program};
 
 /// How often a difference must show again not to be called flaky.
@@ -45,19 +47,22 @@ struct Seen {
 }
 
 impl Run<'_> {
-    /// A known rule that has no corner in the reference is recognised by its reduced examples.
+    /// A rule that is known to fail, or that the dialect has set aside, is recognised by its reduced
+    /// examples if it has no corner in the reference.
     fn learn_known_causes(&mut self) -> Result<(), SetupError> {
         let comparison = &self.fuzzer.comparison;
-        if comparison.known_failures.ids().next().is_none() {
-            return Ok(());
+        let dialect = comparison.generator.dialect();
+        let known = comparison.known_failures.in_dialect(dialect);
+        let mut examples = Suite::set_aside(dialect);
+        if known.ids().next().is_some() {
+            let is_listed = |it: &&Arc<Example>| {
+                it.rule.as_ref().is_some_and(|rule| known.reason(&rule.id).is_some())
+            };
+            examples.extend(Suite::spec(dialect).examples().filter(is_listed).cloned());
         }
-        for example in Suite::spec(comparison.generator.dialect()).examples() {
-            if example
-                .rule
-                .as_ref()
-                .is_some_and(|rule| comparison.known_failures.reason(&rule.id).is_some())
-                && let Some(difference) =
-                    comparison.difference(&Program::new(example.inputs()), self.implementation)?
+        for example in examples {
+            if let Some(difference) =
+                comparison.difference(&Program::new(example.inputs()), self.implementation)?
             {
                 let cause = Cause::of(
                     &comparison.reduce(difference, self.implementation)?,
@@ -77,7 +82,9 @@ impl Run<'_> {
         let threads = thread_pool(*jobs)?;
         let compare = |&case: &u64| {
             let program = || comparison.generator.program(*seed, case);
-            (started.elapsed() < *time).then(|| comparison.compare(&program(), implementation))
+            (started.elapsed() < *time).then(|| {
+                comparison.compare_with(Unsettled::IsPassedOver, &program(), implementation)
+            })
         };
 
         let mut indices =
@@ -119,9 +126,14 @@ impl Run<'_> {
         if difference.is_timeout() && self.presume_explained(&difference) {
             return Ok(());
         }
-        let Some(again) = comparison.difference(&difference.program, implementation)? else {
-            match difference.is_timeout() {
-                // A busy machine, and no fault of the implementation.
+        let again = comparison.compare_with(
+            Unsettled::IsPassedOver,
+            &difference.program,
+            implementation,
+        )?;
+        let Some(again) = again.difference() else {
+            // A timeout that does not repeat shows a busy machine, and no fault of the implementation.
+            match difference.is_timeout() || !comparison.references_repeat(&difference)? {
                 true => self.summary.inconclusive += 1,
                 false => self.record_flaky(difference, case),
             }
@@ -131,6 +143,10 @@ impl Run<'_> {
         if !difference.is_timeout() && self.presume_explained(&smaller) {
             return Ok(());
         }
+        let Some(smaller) = comparison.settled(smaller, implementation)? else {
+            self.summary.inconclusive += 1;
+            return Ok(());
+        };
         let reduced = comparison.reduce(smaller, implementation)?;
         if let Some(finding) = self.explanation(&reduced).map(|seen| seen.finding) {
             self.count_again(finding);
@@ -139,7 +155,9 @@ impl Run<'_> {
         // An interrupt here must not lose the finding; the next program will notice it.
         let is_gone =
             |_| matches!(comparison.difference(&reduced.program, implementation), Ok(None));
-        if (0..CONFIRMATIONS).any(is_gone) {
+        if matches!(comparison.references_repeat(&reduced), Ok(false)) {
+            self.summary.inconclusive += 1;
+        } else if (0..CONFIRMATIONS).any(is_gone) {
             self.record_flaky(reduced, case);
         } else {
             let cause = Cause::of(&reduced, comparison.generator);

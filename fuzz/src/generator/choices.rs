@@ -29,6 +29,20 @@ impl<'a> Choices<'a> {
         taken.iter().fold(0, |number, &byte| number << 8 | u32::from(byte)) % bound
     }
 
+    /// Whether something happens that does so `count` times in a hundred.
+    pub(super) fn percent(&mut self, count: u32) -> bool {
+        self.below(100) < count
+    }
+
+    pub(super) fn pick<'i, T>(&mut self, items: &'i [T]) -> Option<&'i T> {
+        items.get(self.index(items.len()))
+    }
+
+    /// An index below `length`, or zero.
+    pub(super) fn index(&mut self, length: usize) -> usize {
+        self.below(u32::try_from(length.max(1)).unwrap_or(u32::MAX)) as usize
+    }
+
     /// A number from `least` to `most`. Half of the large ones are next to a power of two, where
     /// fixed buffers end.
     pub(super) fn size(&mut self, least: u32, most: u32) -> u32 {

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::choices::Choices;
 use super::grammar::{Features, Filler, Grammar, KindId, Piece, Production, Separator};
-use crate::Program;
 use crate::program::END_OF_STEP;
 
 struct Expansion<'a, 'c> {
@@ -18,10 +17,14 @@ struct Expansion<'a, 'c> {
     fresh_names: u32,
     /// The productions to choose from; kept here only to reuse the allocation.
     eligible: Vec<&'a Production>,
+    nesting: u32,
+    expansions: u32,
+    /// A user's grammar may go on for ever, or for too long.
+    is_runaway: bool,
 }
 
 impl Grammar {
-    pub(super) fn generate(&self, choices: &mut Choices<'_>) -> Program {
+    pub(super) fn generate(&self, choices: &mut Choices<'_>) -> Vec<String> {
         // Few features let each act undisturbed; many let them meet.
         let eighths = [2, 4, 4, 6][choices.below(4) as usize];
         let bits = (0..self.features.len()).map(|bit| u64::from(choices.below(8) < eighths) << bit);
@@ -35,14 +38,28 @@ impl Grammar {
             scope: Vec::new(),
             fresh_names: 0,
             eligible: Vec::new(),
+            nesting: 0,
+            expansions: 0,
+            is_runaway: false,
         };
         expansion.expand(self.start, depth);
-        Program::new(expansion.text.split(END_OF_STEP).filter(|step| !step.is_empty()))
+        let steps = expansion.text.split(END_OF_STEP).filter(|step| !step.is_empty());
+        let own = |step: &str| match &self.renames {
+            Some((renames, syntax)) => renames.apply(*syntax, step),
+            None => step.to_owned(),
+        };
+        if expansion.is_runaway { Vec::new() } else { steps.map(own).collect() }
     }
 }
 
 impl<'a> Expansion<'a, '_> {
     fn expand(&mut self, kind: KindId, depth: u32) {
+        (self.nesting, self.expansions) = (self.nesting + 1, self.expansions + 1);
+        self.is_runaway |=
+            self.nesting > 200 || self.expansions > 1 << 18 || self.text.len() > 1 << 20;
+        if self.is_runaway {
+            return;
+        }
         let production = self.choose(kind, depth);
         let outer_scope = self.scope.len();
         let mut labels: Vec<(u8, Range<usize>)> = Vec::new();
@@ -77,6 +94,7 @@ impl<'a> Expansion<'a, '_> {
                 Piece::Switch(feature, false) => self.features &= !feature,
             }
         }
+        self.nesting -= 1;
         if !self.grammar.kinds[kind].declares {
             self.scope.truncate(outer_scope);
         }
@@ -139,7 +157,9 @@ impl<'a> Expansion<'a, '_> {
     fn separate(&mut self, separator: Separator) {
         match separator {
             Separator::Gap
-                if self.features & self.grammar.spacing != 0 && self.choices.below(8) == 0 =>
+                if self.features & self.grammar.spacing != 0
+                    && !self.grammar.kinds[self.grammar.gap].productions.is_empty()
+                    && self.choices.below(8) == 0 =>
             {
                 self.expand(self.grammar.gap, 0);
             }

@@ -1,5 +1,8 @@
 //! A grammar: kinds of form, each with its weighted productions.
 
+use lispec_conformance::dialect::Renames;
+use lispec_reference::Syntax;
+
 pub(super) type KindId = usize;
 
 /// A set of features, one bit each.
@@ -14,6 +17,8 @@ pub(super) struct Grammar {
     pub(super) spacing: Features,
     pub(super) start: KindId,
     pub(super) gap: KindId,
+    /// From the names of the oldest grammar, in which all productions are kept, to the dialect's.
+    pub(super) renames: Option<(Renames, Syntax)>,
 }
 
 #[derive(Debug)]
@@ -33,6 +38,8 @@ pub(super) struct Production {
     /// It ends without recursion, or only passes the choice on to another kind.
     pub(super) is_shallow: bool,
     pub(super) pieces: Vec<Piece>,
+    /// The file and the line.
+    pub(super) place: (&'static str, usize),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +87,15 @@ impl Production {
     pub(super) fn kinds(&self) -> impl Iterator<Item = KindId> {
         self.fillers()
             .filter_map(|filler| if let Filler::Kind(id) = filler { Some(id) } else { None })
+    }
+
+    /// The kinds that it cannot do without.
+    pub(super) fn needed_kinds(&self) -> impl Iterator<Item = KindId> {
+        self.pieces.iter().filter_map(|piece| match *piece {
+            Piece::Hole { filler: Filler::Kind(id), .. }
+            | Piece::Repeat { filler: Filler::Kind(id), count: Some((1.., _)), .. } => Some(id),
+            _ => None,
+        })
     }
 
     pub(super) fn only_passes_on(&self) -> bool {

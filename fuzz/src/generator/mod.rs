@@ -1,94 +1,82 @@
-//! The generators of programs: one for each dialect that has a reference. Each has a grammar that
-//! knows scope and types.
+//! The generators of programs. One expands its dialect's grammar, which knows scope and types, or
+//! mutates the examples of some documents, or does both in turn.
 
+mod avoid;
 mod choices;
 mod expand;
 mod grammar;
 mod notation;
+mod seeds;
 mod strategy;
 
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
-use lispec_conformance::{Dialect, dialect};
-use lispec_reference::{Host, Language, Limits};
+use lispec_conformance::{Dialect, FileError, Suite, dialect};
+use lispec_reference::Syntax;
 
 use crate::Program;
+use avoid::Avoid;
 use choices::Choices;
 use grammar::Grammar;
+use seeds::Seeds;
 
 /// Makes programs in one dialect, and knows how to make them simpler.
 #[derive(Debug)]
 pub struct Generator {
     dialect: &'static Dialect,
-    language: &'static Language,
-    /// In the notation that `notation.rs` describes.
-    grammar_text: &'static [&'static str],
-    /// The plainest expressions, which the reducer tries in place of others.
-    pub(crate) simplest: &'static [&'static str],
-    /// The heads of the forms `(HEAD name value)` that the reducer tries to inline.
-    pub(crate) binders: &'static [&'static str],
-    grammar: OnceLock<Grammar>,
+    grammar: OnceLock<Option<Grammar>>,
+    seeds: Option<Seeds>,
+    avoid: OnceLock<Avoid>,
     built_ins: OnceLock<BTreeSet<String>>,
 }
 
 /// Programs in fe.
-pub static FE: Generator = Generator::new(
-    (&dialect::FE, &lispec_reference::FE),
-    &[include_str!("../../grammars/fe-shared.txt"), include_str!("../../grammars/fe.txt")],
-    &["0", "1", "nil"],
-    &["=", "let"],
-);
+pub static FE: Generator = Generator::new(&dialect::FE);
 
 /// Programs in Fe.
-pub static FE_NC: Generator = Generator::new(
-    (&dialect::FE_NC, &lispec_reference::FE_NC),
-    &[include_str!("../../grammars/fe-shared.txt"), include_str!("../../grammars/fe-nc.txt")],
-    &["0", "1", "nil"],
-    &["=", "let"],
-);
+pub static FE_NC: Generator = Generator::new(&dialect::FE_NC);
 
 /// Programs in Amalgam.
-pub static AMALGAM: Generator = Generator::new(
-    (&dialect::AMALGAM, &lispec_reference::AMALGAM),
-    &[include_str!("../../grammars/amalgam.txt")],
-    &["0", "1", "[]"],
-    &["setn"],
-);
+pub static AMALGAM: Generator = Generator::new(&dialect::AMALGAM);
 
 /// Programs in Keithlisp.
-pub static KEITHLISP: Generator = Generator::new(
-    (&dialect::KEITHLISP, &lispec_reference::KEITHLISP),
-    &[include_str!("../../grammars/keithlisp.txt")],
-    &["0", "1", "nil"],
-    &[],
-);
+pub static KEITHLISP: Generator = Generator::new(&dialect::KEITHLISP);
 
-/// Every generator.
+/// The generator of each built-in dialect that has a grammar.
 pub static ALL: &[&Generator] = &[&FE, &FE_NC, &AMALGAM, &KEITHLISP];
 
 impl Generator {
-    const fn new(
-        (dialect, language): (&'static Dialect, &'static Language),
-        grammar_text: &'static [&'static str],
-        simplest: &'static [&'static str],
-        binders: &'static [&'static str],
-    ) -> Self {
-        let grammar = OnceLock::new();
+    const fn new(dialect: &'static Dialect) -> Self {
         Self {
             dialect,
-            language,
-            grammar_text,
-            simplest,
-            binders,
-            grammar,
+            grammar: OnceLock::new(),
+            seeds: None,
+            avoid: OnceLock::new(),
             built_ins: OnceLock::new(),
         }
     }
 
-    /// The generator for `dialect`, unless that has no reference.
+    /// The generator for `dialect`, if that is built in and has a grammar.
     pub fn for_dialect(dialect: &Dialect) -> Option<&'static Self> {
         ALL.iter().copied().find(|generator| generator.dialect.name() == dialect.name())
+    }
+
+    /// A generator for any dialect, from its grammar and from the examples of `seeds`. It stays in
+    /// memory for good.
+    ///
+    /// Mutants of examples are real code. They get no name that is known to reach files, processes or
+    /// the network, but that is no sandbox.
+    pub fn load(
+        dialect: &'static Dialect,
+        seeds: Option<&Suite>,
+    ) -> Result<&'static Self, FileError> {
+        let mut generator = Self { grammar: Grammar::of(dialect)?.into(), ..Self::new(dialect) };
+        if let Some(suite) = seeds {
+            let avoid = generator.avoid.get_or_init(|| Avoid::new([dialect, &dialect::NONE]));
+            generator.seeds = Some(Seeds::new(suite, dialect, avoid));
+        }
+        Ok(Box::leak(Box::new(generator)))
     }
 
     /// The dialect of its programs.
@@ -96,29 +84,63 @@ impl Generator {
         self.dialect
     }
 
+    /// Whether it has neither a grammar nor a seed, and so makes only empty programs.
+    pub fn is_empty(&self) -> bool {
+        self.grammar().is_none() && self.seed_counts().0 == 0
+    }
+
+    /// How many steps of the documents it uses as seeds, and how many it does not: those that hold a
+    /// name to avoid or need one that does, and those that are incomplete or very long.
+    pub fn seed_counts(&self) -> (usize, usize) {
+        self.seeds.as_ref().map_or((0, 0), Seeds::counts)
+    }
+
     /// The program with this `index` in the sequence that `seed` stands for.
     pub fn program(&self, seed: u64, index: u64) -> Program {
-        self.grammar().generate(&mut Choices::seeded(seed, index))
+        self.generate(&mut Choices::seeded(seed, index))
     }
 
     /// The program whose choices are `bytes`. A small change to them is a small change to the
     /// program, which is what a coverage-guided fuzzer needs.
     pub fn program_from_bytes(&self, bytes: &[u8]) -> Program {
-        self.grammar().generate(&mut Choices::from_bytes(bytes))
+        self.generate(&mut Choices::from_bytes(bytes))
     }
 
-    fn grammar(&self) -> &Grammar {
-        self.grammar.get_or_init(|| {
-            Grammar::parse(self.grammar_text).expect("a built-in grammar, which the tests parse")
-        })
+    fn generate(&self, choices: &mut Choices<'_>) -> Program {
+        let seeds = self.seeds.as_ref().filter(|seeds| seeds.counts().0 > 0);
+        let mut steps = match (self.grammar(), seeds) {
+            (Some(grammar), Some(_)) if choices.below(2) == 0 => grammar.generate(choices),
+            (_, Some(seeds)) => seeds.generate(choices),
+            (Some(grammar), None) => grammar.generate(choices),
+            (None, None) => Vec::new(),
+        };
+        steps.retain(|step| self.avoided_in(step).next().is_none());
+        Program::new(steps)
     }
 
-    pub(crate) fn language(&self) -> &'static Language {
-        self.language
+    fn grammar(&self) -> Option<&Grammar> {
+        let parse =
+            || Grammar::of(self.dialect).expect("a built-in grammar, which the tests parse");
+        self.grammar.get_or_init(parse).as_ref()
+    }
+
+    pub(crate) fn syntax(&self) -> Syntax {
+        self.dialect.syntax()
+    }
+
+    /// The names in `code` that no program of ours may bring in.
+    pub(crate) fn avoided_in<'a>(&'a self, code: &'a str) -> impl Iterator<Item = &'a str> {
+        self.avoid.get_or_init(|| Avoid::new([self.dialect])).find(self.syntax(), code)
     }
 
     pub(crate) fn is_built_in(&self, name: &str) -> bool {
-        let names = || self.language.start(Host::capturing(Limits::default())).names();
-        self.built_ins.get_or_init(|| names().into_iter().collect()).contains(name)
+        let names = || {
+            let bound =
+                self.dialect.reference().map(|reference| reference.names()).unwrap_or_default();
+            let used = self.seeds.iter().flat_map(Seeds::operators).cloned();
+            let simplest = &self.dialect.fuzzing().simplest;
+            bound.into_iter().chain(used).filter(|name| !simplest.contains(name)).collect()
+        };
+        self.built_ins.get_or_init(names).contains(name)
     }
 }

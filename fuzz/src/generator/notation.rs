@@ -1,64 +1,124 @@
-//! The notation of the files in `grammars/`.
-//!
-//! A line `num any:` opens the productions of one or more kinds; a kind may be opened again, also
-//! in another file. Each indented line is a weight, optional features, and a template:
-//!
-//! ```text
-//! num:
-//!   3 <sums> (+ {num} {num 0..2})
-//! ```
-//!
-//! A production is used only in programs that have all its features, which are switched on at
-//! random for each program (swarm testing). Generation begins at the kind `program`. When a form is
-//! deep enough, only productions that cannot recurse are used, or else the first of the kind.
-//!
-//! | In a template | Meaning |
-//! |---|---|
-//! | `{num}` | An expansion of that kind. `{self}` is the kind being expanded. |
-//! | `{num 1..3}`, `{digit~1..3}`, `{top;1..3}` | Several, with spaces, joined, or as steps. |
-//! | `{num =}`, `{close~=}` | As many as the last repetition in this template had. |
-//! | `{$num}` | A variable of that kind that is in scope. Without one, the production is not used. |
-//! | `{fresh}` | A name that the program has not used. |
-//! | `{a=name}`, `{a}` | An expansion, remembered under one letter; and the same text again. |
-//! | `{+a:num}` | From here on, that text is a variable of this kind. Writes nothing. |
-//! | `{;}` | The end of a step. |
-//! | `{on gc}`, `{off assign}` | Switches a feature. One that is switched on somewhere starts off. |
-//! | `{\n}`, `{\r}`, `{\t}`, `{\f}`, `{\s}`, `{}` | That character (`\s` is a space), or nothing. |
-//!
-//! A variable goes out of scope at the end of its production, unless the kind is `top` or `stmt`:
-//! then it lasts to the end of the production around. In a program with the feature `spacing`, some
-//! spaces between tokens are replaced by the kind `gap`.
+//! Reads a `grammar.txt`, whose notation `docs/grammars.md` describes.
+
+use lispec_conformance::dialect::{File, Renames};
+use lispec_conformance::internal::suggestion;
+use lispec_conformance::{Dialect, FileError};
+use lispec_reference::Syntax;
 
 use super::grammar::{Features, Filler, Grammar, Kind, KindId, Piece, Production, Separator};
 
+/// The highest weight, and the most repetitions.
+const LARGEST: u32 = 100_000;
+
 impl Grammar {
-    pub(super) fn parse(files: &[&'static str]) -> Result<Self, String> {
+    /// The grammar of `dialect` with those that it inherits, if it has any.
+    pub(super) fn of(dialect: &'static Dialect) -> Result<Option<Self>, FileError> {
+        let (files, syntax) = (dialect.grammars(), dialect.syntax());
+        let Some((first, from_oldest)) = files.first() else { return Ok(None) };
         let mut grammar = Self::default();
         (grammar.start, grammar.gap) = (grammar.kind("program"), grammar.kind("gap"));
-        grammar.spacing = grammar.feature("spacing");
-        let mut open: Vec<KindId> = Vec::new();
-        for line in files.iter().flat_map(|file| file.lines()) {
-            if line.trim().is_empty() || line.trim_start().starts_with('#') {
-                continue;
-            }
-            if let Some(names) = line.strip_suffix(':').filter(|_| !line.starts_with(' ')) {
-                open = names.split(' ').map(|name| grammar.kind(name)).collect();
-                continue;
-            }
-            for &kind in &open {
-                let production = grammar.production(line.trim(), kind);
-                grammar.kinds[kind]
-                    .productions
-                    .push(production.ok_or(format!("cannot read `{line}`"))?);
-            }
+        grammar.spacing = grammar.feature("spacing").unwrap_or_default();
+        grammar.renames = (!from_oldest.is_empty()).then(|| (from_oldest.clone(), syntax));
+        for (file, to_own) in &files {
+            grammar.read(file, &to_own.then(&from_oldest.inverse()), syntax)?;
         }
-        let productions = || grammar.kinds.iter().flat_map(|kind| &kind.productions);
-        let is_empty = |&id: &KindId| grammar.kinds[id].productions.is_empty();
-        if let Some(empty) = productions().flat_map(Production::kinds).find(is_empty) {
-            return Err(format!("the kind `{}` has no production", grammar.kinds[empty].name));
+        if grammar.kinds[grammar.start].productions.is_empty() {
+            return Err(FileError::at(
+                &first.name,
+                1,
+                "the kind `program`, where generation begins, has no production",
+            ));
         }
+        grammar.refuse_dead_ends()?;
         grammar.mark_shallow();
-        Ok(grammar)
+        Ok(Some(grammar))
+    }
+
+    fn read(
+        &mut self,
+        file: &'static File,
+        renames: &Renames,
+        syntax: Syntax,
+    ) -> Result<(), FileError> {
+        let mut open: Vec<KindId> = Vec::new();
+        for (number, line) in (1..).zip(file.text.lines()) {
+            let fault = |message: String| FileError::at(&file.name, number, message);
+            let text = line.trim();
+            if text.is_empty() || text.starts_with('#') {
+                continue;
+            }
+            if !line.starts_with(char::is_whitespace) {
+                let names = text.strip_suffix(':').filter(|names| !names.trim().is_empty());
+                let names = names.ok_or_else(|| {
+                    fault(
+                        "expected the names of kinds and a colon, or an indented production"
+                            .to_owned(),
+                    )
+                })?;
+                open.clear();
+                for name in names.split_whitespace() {
+                    let kind = self.kind(name.trim_end_matches('!'));
+                    if name.ends_with('!') {
+                        self.kinds[kind].productions.clear();
+                    }
+                    open.push(kind);
+                }
+            } else if open.is_empty() {
+                return Err(fault(
+                    "this production belongs to no kind; put a line such as `top:` above it"
+                        .to_owned(),
+                ));
+            } else {
+                for &kind in &open {
+                    let rename = |code| match renames.apply(syntax, code) {
+                        renamed if renamed == code => code,
+                        renamed => renamed.leak(),
+                    };
+                    let production =
+                        self.production(text, kind, (&file.name, number), rename).map_err(fault)?;
+                    self.kinds[kind].productions.push(production);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Refuses a kind that is used and has no production, or only such as never end.
+    fn refuse_dead_ends(&self) -> Result<(), FileError> {
+        let mut ends = vec![false; self.kinds.len()];
+        let can_end = |kind: &Kind, ends: &[bool]| {
+            kind.productions.iter().any(|it| it.needed_kinds().all(|id| ends[id]))
+        };
+        while let Some(id) =
+            (0..ends.len()).find(|&id| !ends[id] && can_end(&self.kinds[id], &ends))
+        {
+            ends[id] = true;
+        }
+        let productions = || self.kinds.iter().flat_map(|kind| &kind.productions);
+        let is_empty = |&id: &KindId| self.kinds[id].productions.is_empty();
+        if let Some((production, empty)) =
+            productions().find_map(|it| Some((it, it.kinds().find(is_empty)?)))
+        {
+            let others = self.kinds.iter().filter(|kind| !kind.productions.is_empty());
+            let name = self.kinds[empty].name;
+            let hint = suggestion(name, &others.map(|kind| kind.name).collect::<Vec<_>>());
+            let (file, line) = production.place;
+            return Err(FileError::at(
+                file,
+                line,
+                format!("the kind `{name}` has no production.{hint}"),
+            ));
+        }
+        // The innermost of them is the cause.
+        let mut endless = self.kinds.iter().zip(ends).filter(|(_, ends)| !ends).rev();
+        match endless.find_map(|(kind, _)| Some((kind.name, kind.productions.first()?.place))) {
+            Some((name, (file, line))) => Err(FileError::at(
+                file,
+                line,
+                format!("no production of the kind `{name}` ever ends"),
+            )),
+            None => Ok(()),
+        }
     }
 
     fn kind(&mut self, name: &'static str) -> KindId {
@@ -69,29 +129,45 @@ impl Grammar {
         })
     }
 
-    fn feature(&mut self, name: &'static str) -> Features {
+    fn feature(&mut self, name: &'static str) -> Result<Features, String> {
         if !self.features.contains(&name) {
             self.features.push(name);
         }
-        1 << self.features.iter().take_while(|known| **known != name).count()
+        let bit = self.features.iter().take_while(|known| **known != name).count() as u32;
+        Features::checked_shl(1, bit).ok_or(format!(
+            "`{name}` is one feature more than the {} that there may be",
+            Features::BITS
+        ))
     }
 
-    fn production(&mut self, line: &'static str, kind: KindId) -> Option<Production> {
-        let (weight, rest) = line.split_once(' ')?;
+    fn production(
+        &mut self,
+        line: &'static str,
+        kind: KindId,
+        place: (&'static str, usize),
+        rename: impl Fn(&'static str) -> &'static str,
+    ) -> Result<Production, String> {
+        let (weight, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let weight =
+            weight.parse().ok().filter(|weight| (1..=LARGEST).contains(weight) && !rest.is_empty());
+        let weight =
+            weight.ok_or(format!("expected a weight from 1 to {LARGEST}, and then a template"))?;
         let mut template = rest.trim_start();
         let mut features = 0;
         if let Some((names, rest)) =
             template.strip_prefix('<').and_then(|rest| rest.split_once("> "))
         {
-            features = names.split(',').fold(0, |all, name| all | self.feature(name));
+            for name in names.split(',') {
+                features |= self.feature(name)?;
+            }
             template = rest.trim_start();
         }
 
         let (mut pieces, mut needs, mut declared) = (Vec::new(), Vec::new(), Vec::new());
-        let mut in_string = false;
+        let (mut labels, mut in_string) = (Vec::new(), false);
         while !template.is_empty() {
             let (piece, rest) = if let Some(hole) = template.strip_prefix('{') {
-                let (hole, rest) = hole.split_once('}')?;
+                let (hole, rest) = hole.split_once('}').ok_or("a `{` is never closed")?;
                 (self.piece(hole, kind)?, rest)
             } else if let Some(rest) = template.strip_prefix(' ').filter(|_| !in_string) {
                 (Piece::Gap, rest)
@@ -100,10 +176,17 @@ impl Grammar {
                 let (text, rest) = template.split_at(
                     template.char_indices().find(ends).map_or(template.len(), |end| end.0),
                 );
+                let was_in_string = in_string;
                 in_string ^= (text.matches('"').count() - text.matches("\\\"").count()) % 2 == 1;
-                (Piece::Text(text), rest)
+                (Piece::Text(if was_in_string { text } else { rename(text) }), rest)
             };
             match piece {
+                Piece::Recall(label) | Piece::Declare(label, _) if !labels.contains(&label) => {
+                    let label = char::from(label);
+                    return Err(format!(
+                        "nothing is remembered under `{label}`; write `{{{label}=KIND}}` before"
+                    ));
+                }
                 Piece::Declare(_, kind) => declared.push(kind),
                 Piece::Hole { filler: Filler::Variable(kind), .. }
                 | Piece::Repeat { filler: Filler::Variable(kind), .. }
@@ -113,30 +196,35 @@ impl Grammar {
                 }
                 _ => {}
             }
+            if let Piece::Hole { label, .. } = piece {
+                labels.extend(label);
+            }
             pieces.push(piece);
             template = rest;
         }
-        Some(Production {
-            weight: weight.parse().ok()?,
-            features,
-            needs,
-            is_shallow: false,
-            pieces,
-        })
+        Ok(Production { weight, features, needs, is_shallow: false, pieces, place })
     }
 
-    fn piece(&mut self, hole: &'static str, kind: KindId) -> Option<Piece> {
-        const CHARACTERS: [(&str, &str); 6] =
-            [("", ""), ("\\n", "\n"), ("\\r", "\r"), ("\\t", "\t"), ("\\f", "\x0c"), ("\\s", " ")];
+    fn piece(&mut self, hole: &'static str, kind: KindId) -> Result<Piece, String> {
+        const CHARACTERS: [(&str, &str); 8] = [
+            ("", ""),
+            ("\\n", "\n"),
+            ("\\r", "\r"),
+            ("\\t", "\t"),
+            ("\\f", "\x0c"),
+            ("\\s", " "),
+            ("\\<", "{"),
+            ("\\>", "}"),
+        ];
         if let Some((_, text)) = CHARACTERS.iter().find(|(name, _)| *name == hole) {
-            return Some(Piece::Text(text));
+            return Ok(Piece::Text(text));
         }
         if let Some((switch @ ("on" | "off"), name)) = hole.split_once(' ') {
-            let feature = self.feature(name);
+            let feature = self.feature(name)?;
             self.reserved |= if switch == "on" { feature } else { 0 };
-            return Some(Piece::Switch(feature, switch == "on"));
+            return Ok(Piece::Switch(feature, switch == "on"));
         }
-        Some(match *hole.as_bytes() {
+        Ok(match *hole.as_bytes() {
             [b';'] => Piece::EndOfStep,
             [label] => Piece::Recall(label),
             [b'+', label, b':', ..] => Piece::Declare(label, self.kind_or_self(&hole[3..], kind)),
@@ -146,10 +234,15 @@ impl Grammar {
             _ => match hole.find([' ', '~', ';']) {
                 None => Piece::Hole { label: None, filler: self.filler(hole, kind) },
                 Some(at) => {
-                    let count = match hole[at + 1..].split_once("..") {
-                        Some((least, most)) => Some((least.parse().ok()?, most.parse().ok()?)),
-                        None => None,
-                    };
+                    let range = hole[at + 1..]
+                        .split_once("..")
+                        .and_then(|(a, b)| Some((a.parse().ok()?, b.parse().ok()?)));
+                    let count = range.filter(|&(least, most)| least <= most && most <= LARGEST);
+                    if count.is_none() && &hole[at + 1..] != "=" {
+                        return Err(format!(
+                            "in `{{{hole}}}`, expected `=` or a range such as `1..3`, up to {LARGEST}"
+                        ));
+                    }
                     let separator = match &hole[at..=at] {
                         " " => Separator::Gap,
                         "~" => Separator::Nothing,

@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use lispec_conformance::{Implementation, SetupError};
 
+use crate::compare::Unsettled;
 use crate::program::END_OF_STEP;
-use crate::{Comparison, Difference, Generator, Program};
+use crate::{Compared, Comparison, Difference, Generator, Program};
 use passes::{Edit, PASSES, Piece};
 use tree::Tree;
 
@@ -32,7 +33,7 @@ pub(crate) struct Reducer {
 
 impl Reducer {
     pub(crate) fn new(generator: &'static Generator, program: &Program) -> Self {
-        let tree = Tree::new(program, generator.language().syntax);
+        let tree = Tree::new(program, generator.syntax());
         let edits = PASSES[0](&tree, generator);
         let (passes, tried) = (PASSES.len(), HashSet::new());
         Self { generator, tree, passes, pass: 0, edits, next_edit: 0, fruitless: 0, tried }
@@ -59,7 +60,7 @@ impl Reducer {
 
     /// Goes on from `program`, at the same place in the same pass.
     pub(crate) fn accept(&mut self, program: &Program) {
-        self.tree = Tree::new(program, self.generator.language().syntax);
+        self.tree = Tree::new(program, self.generator.syntax());
         self.edits = PASSES[self.pass](&self.tree, self.generator);
         (self.next_edit, self.fruitless) = (self.next_edit.saturating_sub(1), 0);
     }
@@ -78,7 +79,7 @@ impl Reducer {
         }
         text += &old[copied..];
         let steps: Vec<&str> = text.split(END_OF_STEP).filter(|step| !step.is_empty()).collect();
-        let syntax = self.generator.language().syntax;
+        let syntax = self.generator.syntax();
         let is_sound = || {
             let (_, all_but_last) = steps.split_last()?;
             let is_one_form = |step: &&str| syntax.forms(step).len() == 1;
@@ -87,7 +88,14 @@ impl Reducer {
                     && all_but_last.iter().all(|step| syntax.is_complete(step)),
             )
         };
-        (is_simpler(&text, old) && is_sound()?).then(|| Program::new(steps))
+        // A shorter name may be one that does harm.
+        let avoided = |text: &str| {
+            text.split(END_OF_STEP)
+                .flat_map(|it| self.generator.avoided_in(it).map(str::to_owned).collect::<Vec<_>>())
+                .collect::<HashSet<_>>()
+        };
+        let is_harmless = || avoided(&text).is_subset(&avoided(old));
+        (is_simpler(&text, old) && is_sound()? && is_harmless()).then(|| Program::new(steps))
     }
 }
 
@@ -113,7 +121,7 @@ impl Comparison {
         difference: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
-        self.reduce_with(PASSES.len(), difference, implementation)
+        self.reduce_with(PASSES.len(), Unsettled::Ends, difference, implementation)
     }
 
     /// Only drops steps, which is quick.
@@ -122,12 +130,13 @@ impl Comparison {
         difference: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
-        self.reduce_with(1, difference, implementation)
+        self.reduce_with(1, Unsettled::IsPassedOver, difference, implementation)
     }
 
     fn reduce_with(
         &self,
         passes: usize,
+        unsettled: Unsettled,
         mut best: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
@@ -135,7 +144,10 @@ impl Comparison {
         let mut waited = Duration::ZERO;
         while let Some(program) = reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS) {
             let started = Instant::now();
-            let smaller = match self.difference(&program, implementation) {
+            let smaller = match self
+                .compare_with(unsettled, &program, implementation)
+                .map(Compared::difference)
+            {
                 Err(SetupError::Interrupted) => break,
                 result => result?,
             };

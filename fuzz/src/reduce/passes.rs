@@ -47,7 +47,13 @@ fn runs(count: usize) -> impl Iterator<Item = Range<usize>> {
 
 fn drop_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
     let span = |run: Range<usize>| tree.steps[run.start].start..tree.steps[run.end - 1].end;
-    runs(tree.steps.len()).map(|run| vec![replace(span(run), "")]).collect()
+    // The last step alone is often enough.
+    let all_but_last = (tree.steps.len() > 2).then(|| 0..tree.steps.len() - 1);
+    all_but_last
+        .into_iter()
+        .chain(runs(tree.steps.len()))
+        .map(|run| vec![replace(span(run), "")])
+        .collect()
 }
 
 /// Replaces a form by one that is up to three levels inside it.
@@ -90,7 +96,12 @@ fn drop_forms(tree: &Tree, _: &Generator) -> Vec<Edit> {
 fn plain_values(tree: &Tree, generator: &Generator) -> Vec<Edit> {
     let options = |node: &Node| {
         let span = node.span.clone();
-        generator.simplest.iter().map(move |value| vec![replace(span.clone(), value)])
+        generator
+            .dialect()
+            .fuzzing()
+            .simplest
+            .iter()
+            .map(move |value| vec![replace(span.clone(), value)])
     };
     tree.nodes.iter().flat_map(options).collect()
 }
@@ -100,7 +111,7 @@ fn inline(tree: &Tree, generator: &Generator) -> Vec<Edit> {
     let mut edits = Vec::new();
     for form in &tree.nodes {
         let [head, name, value] = tree.children(form).collect::<Vec<_>>()[..] else { continue };
-        if generator.binders.contains(&tree.source(head)) {
+        if generator.dialect().fuzzing().binders.iter().any(|binder| binder == tree.source(head)) {
             let is_use = |token: &&Node| {
                 token.span.start >= form.span.end && tree.source(token) == tree.source(name)
             };
@@ -127,7 +138,7 @@ fn split_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
 }
 
 fn tidy_gaps(tree: &Tree, generator: &Generator) -> Vec<Edit> {
-    let (syntax, bytes) = (generator.language().syntax, tree.text.as_bytes());
+    let (syntax, bytes) = (generator.syntax(), tree.text.as_bytes());
     let tidy = |gap: &Range<usize>| {
         let after_start =
             bytes[..gap.start].last().is_none_or(|&b| syntax.opens(b) || matches!(b, b'\'' | 0));
@@ -157,7 +168,9 @@ fn atoms<'a>(tree: &'a Tree, generator: &Generator) -> BTreeMap<&'a str, Vec<Ran
     let mut places: BTreeMap<&str, Vec<Range<usize>>> = BTreeMap::new();
     for atom in tree.atoms() {
         let text = tree.source(atom);
-        if !generator.is_built_in(text) && !generator.simplest.contains(&text) {
+        if !generator.is_built_in(text)
+            && !generator.dialect().fuzzing().simplest.iter().any(|it| it == text)
+        {
             places.entry(text).or_default().push(atom.span.clone());
         }
     }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use lispec_reference::Syntax;
+use lispec_reference::{Syntax, Token};
 
 use crate::Program;
 use crate::program::END_OF_STEP;
@@ -57,34 +57,21 @@ impl Tree {
     }
 
     fn add_step(&mut self, step: Range<usize>, syntax: Syntax) {
-        let bytes = &self.text.as_bytes()[..step.end];
         let mut open: Vec<usize> = Vec::new();
-        let mut next = step.start;
-        while next < step.end {
-            let (start, first) = (next, bytes[next]);
-            next = end_of_gap(bytes, start);
-            if next > start {
-                self.gaps.push(start..next);
-                continue;
-            }
-            next += 1;
-            if syntax.closes(first) {
-                while open.pop_if(|index| self.nodes[*index].shape == Shape::Quoted).is_some() {}
-                open.pop().into_iter().for_each(|list| self.nodes[list].span.end = next);
-            } else {
-                let shape = match first {
-                    b'\'' => Shape::Quoted,
-                    b'"' => Shape::String,
-                    _ if syntax.opens(first) => Shape::List,
-                    _ => Shape::Token,
-                };
-                match shape {
-                    Shape::String => next = end_of_string(bytes, next),
-                    Shape::Token => {
-                        next += bytes[next..].iter().take_while(|&&b| !syntax.delimits(b)).count();
-                    }
-                    _ => {}
+        for (token, range) in syntax.tokens(&self.text[step.clone()]) {
+            let (start, next) = (step.start + range.start, step.start + range.end);
+            let shape = match token {
+                Token::Gap => {
+                    self.gaps.push(start..next);
+                    continue;
                 }
+                Token::Close => None,
+                Token::Open => Some(Shape::List),
+                Token::Prefix => Some(Shape::Quoted),
+                Token::String => Some(Shape::String),
+                Token::Atom => Some(Shape::Token),
+            };
+            if let Some(shape) = shape {
                 let index = self.nodes.len();
                 open.last().into_iter().for_each(|&parent| self.nodes[parent].children.push(index));
                 // What is never closed runs to the end of the step.
@@ -95,6 +82,9 @@ impl Tree {
                     open.push(index);
                     continue;
                 }
+            } else {
+                while open.pop_if(|index| self.nodes[*index].shape == Shape::Quoted).is_some() {}
+                open.pop().into_iter().for_each(|list| self.nodes[list].span.end = next);
             }
             while let Some(quote) = open.pop_if(|index| self.nodes[*index].shape == Shape::Quoted) {
                 self.nodes[quote].span.end = next;
@@ -102,23 +92,4 @@ impl Tree {
         }
         self.steps.push(step);
     }
-}
-
-fn end_of_gap(bytes: &[u8], start: usize) -> usize {
-    let mut in_comment = false;
-    let is_blank = |&&byte: &&u8| {
-        in_comment = (in_comment || byte == b';') && byte != b'\n';
-        in_comment || matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
-    };
-    start + bytes[start..].iter().take_while(is_blank).count()
-}
-
-fn end_of_string(bytes: &[u8], content: usize) -> usize {
-    let mut escaped = false;
-    let closes = |&byte: &u8| {
-        let closes = byte == b'"' && !escaped;
-        escaped = byte == b'\\' && !escaped;
-        closes
-    };
-    bytes[content..].iter().position(closes).map_or(bytes.len(), |quote| content + quote + 1)
 }

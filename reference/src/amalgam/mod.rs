@@ -31,8 +31,7 @@ use frames::Env;
 use heap::Heap;
 use value::Value;
 
-const SYNTAX: Syntax =
-    Syntax { square_brackets: true, quotes_in_tokens: false, reader_macros: false };
+const SYNTAX: Syntax = Syntax { brackets: "()[]", ..Syntax::PLAIN };
 
 /// Amalgam, by PureFunctor.
 pub static AMALGAM: Language = Language {
@@ -132,7 +131,7 @@ impl Machine {
     fn new(host: Host) -> Self {
         let mut heap = Heap::default();
         for (name, _) in &BUILT_INS {
-            let id = heap.intern(name);
+            let id = heap.intern(host.name(name));
             heap.symbols[id as usize].global = Some(Value::BuiltIn(id));
         }
         for word in WORDS {
@@ -147,7 +146,8 @@ impl Machine {
         let Some(form) = self.read(source)? else { return Ok(false) };
         let value = self.eval(form, Env::TOP)?;
         if echo == Echo::Value {
-            self.write_line(value)?;
+            let text = self.text(value)?;
+            self.host.echo(&text)?;
         }
         Ok(true)
     }

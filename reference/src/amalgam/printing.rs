@@ -43,9 +43,14 @@ pub(super) fn exit(machine: &mut Machine, args: &[Value]) -> Result<Value> {
 impl Machine {
     /// Writes all of a value, or none of it if it is too large.
     pub(super) fn write_line(&mut self, value: Value) -> Result<()> {
+        let text = self.text(value)?;
+        self.host.write_line(&text)
+    }
+
+    pub(super) fn text(&mut self, value: Value) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         self.render(value, 0, &mut text)?;
-        self.host.write_line(&text)
+        Ok(text)
     }
 
     fn render(&mut self, value: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {

@@ -20,11 +20,10 @@ use crate::stop::{Result, Stop};
 use crate::{Echo, Host, Interpreter, Language, Source, Syntax};
 use evaluation::{Call, Position};
 use heap::Heap;
-use value::Value;
+use value::{Kind, Value};
 use variant::Variant;
 
-const SYNTAX: Syntax =
-    Syntax { square_brackets: false, quotes_in_tokens: true, reader_macros: false };
+const SYNTAX: Syntax = Syntax { ends_tokens: "", ..Syntax::PLAIN };
 
 /// fe 1.0, by rxi.
 pub static FE: Language = Language {
@@ -89,12 +88,12 @@ struct Machine {
 impl Machine {
     fn new(variant: &'static Variant, host: Host) -> Self {
         let mut heap = Heap::default();
-        let truth = heap.symbol(b"t");
-        heap.define("t", truth);
+        let truth = heap.symbol(host.name("t").as_bytes());
+        heap.define(host.name("t"), truth);
         let mut primitives: Vec<Primitive> = vec![macros::expansion];
         for &(name, primitive) in PRIMITIVES.iter().chain(variant.primitives.into_iter().flatten())
         {
-            heap.define(name, Value::primitive(primitives.len() as Id));
+            heap.define(host.name(name), Value::primitive(primitives.len() as Id));
             primitives.push(primitive);
         }
         let held = Vec::new();
@@ -108,7 +107,11 @@ impl Machine {
         let value = self.eval(form, &top_level, Position::Operand)?;
         if echo == Echo::Value {
             let text = self.text(value)?;
-            self.host.write_line(&text)?;
+            // A string is echoed bare, and `"nil"` is not the value that it looks like.
+            match value.kind() {
+                Kind::String(_) => self.host.write_line(&text)?,
+                _ => self.host.echo(&text)?,
+            }
         }
         Ok(true)
     }

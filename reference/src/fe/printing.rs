@@ -34,7 +34,7 @@ impl Machine {
         self.host.check_depth(depth)?;
         self.host.check_text(text.len())?;
         match value.kind() {
-            Kind::Nil => text.extend(b"nil"),
+            Kind::Nil => text.extend(self.host.name("nil").as_bytes()),
             Kind::Number => text.extend(self.numeral((self.variant.widen)(value)).bytes()),
             Kind::Symbol(id) => text.extend(self.heap.names.spelling(id)),
             Kind::String(id) if depth == 0 => text.extend(&self.heap.strings[id]),

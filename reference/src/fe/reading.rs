@@ -89,7 +89,7 @@ impl Machine {
             self.host.blame(line);
             return Err(Stop::error("stray '''"));
         };
-        let quote = self.heap.symbol(b"quote");
+        let quote = self.heap.symbol(self.host.name("quote").as_bytes());
         Ok(self.heap.list(&[quote, form], Value::NIL))
     }
 
@@ -126,7 +126,7 @@ impl Machine {
         }
         Ok(match str::from_utf8(token).ok().and_then(parse_number) {
             Some(number) => (self.variant.narrow)(number),
-            None if token == b"nil" => Value::NIL,
+            None if token == self.host.name("nil").as_bytes() => Value::NIL,
             None => self.heap.symbol(token),
         })
     }

@@ -25,8 +25,7 @@ use evaluation::{Args, Takes};
 use heap::{Heap, Value};
 use table::Table;
 
-const SYNTAX: Syntax =
-    Syntax { square_brackets: false, quotes_in_tokens: false, reader_macros: false };
+const SYNTAX: Syntax = Syntax::PLAIN;
 
 /// Keithlisp, by keith, as far as its manual tells. The specification names what was assumed.
 pub static KEITHLISP: Language = Language {
@@ -99,10 +98,10 @@ struct Machine {
 impl Machine {
     fn new(host: Host) -> Self {
         let mut heap = Heap::default();
-        let truth = heap.symbol(b"t");
+        let truth = heap.symbol(host.name("t").as_bytes());
         let mut primitives = Value::Nil;
         for (id, (name, ..)) in (0..).zip(&PRIMITIVES) {
-            let name = heap.symbol(name.as_bytes());
+            let name = heap.symbol(host.name(name).as_bytes());
             let entry = heap.cons(name, Value::Primitive(id));
             let link = heap.add_cons(entry, primitives);
             heap.conses[link].lists_primitive = true;
@@ -125,7 +124,8 @@ impl Machine {
         let Some(form) = self.read(source)? else { return Ok(false) };
         let value = self.eval(form)?;
         if echo == Echo::Value {
-            self.write_line(value)?;
+            let text = self.text(value)?;
+            self.host.echo(&text)?;
         }
         Ok(true)
     }

@@ -18,15 +18,20 @@ pub(super) fn print(machine: &mut Machine, args: Args) -> Result<Value> {
 impl Machine {
     /// Writes all of a value, or none of it if it has no end.
     pub(super) fn write_line(&mut self, value: Value) -> Result<()> {
+        let text = self.text(value)?;
+        self.host.write_line(&text)
+    }
+
+    pub(super) fn text(&mut self, value: Value) -> Result<Vec<u8>> {
         let mut text = Vec::new();
         self.render(value, 0, &mut text)?;
-        self.host.write_line(&text)
+        Ok(text)
     }
 
     fn render(&mut self, value: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
         self.host.check_depth(depth)?;
         match value {
-            Value::Nil => text.extend(b"nil"),
+            Value::Nil => text.extend(self.host.name("nil").as_bytes()),
             Value::Integer(integer) => text.extend(integer.to_string().bytes()),
             Value::Symbol(id) => text.extend(self.heap.names.spelling(id)),
             Value::String(id) => render_string(&self.heap.strings[id], text),

@@ -92,7 +92,7 @@ impl Machine {
 
     fn read_quoted(&mut self, source: &mut Source<'_>, line: usize, depth: usize) -> Result<Value> {
         const LONELY: &str = "a quote mark needs a form";
-        let quote = self.heap.symbol(b"quote");
+        let quote = self.heap.symbol(self.host.name("quote").as_bytes());
         match self.read_item(source, depth)? {
             Item::Form(form) => Ok(self.heap.list(&[quote, form], Value::Nil)),
             Item::End => Err(self.unfinished(LONELY, line)),
@@ -132,7 +132,7 @@ impl Machine {
         let unsigned = token.strip_prefix(b"-").or(token.strip_prefix(b"+")).unwrap_or(token);
         Ok(Item::Form(match unsigned {
             _ if token == b"." => return Ok(Item::Dot),
-            _ if token == b"nil" => Value::Nil,
+            _ if token == self.host.name("nil").as_bytes() => Value::Nil,
             [_, ..] if unsigned.iter().all(u8::is_ascii_digit) => self.integer(token, depth)?,
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 self.host.note(Note::Unspecified("a token that only begins as a number"));

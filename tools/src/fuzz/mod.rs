@@ -11,16 +11,26 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
-use lispec_conformance::FileError;
-use lispec_conformance::internal::{Format, shell_words};
-use lispec_fuzz::{Fuzzer, Progress, Shard, Summary};
+use lispec_conformance::internal::{counted, shell_words};
+use lispec_conformance::{FileError, Implementation, SetupError, Suite};
+use lispec_fuzz::{Fuzzer, Generator, Progress, Shard, Summary};
 
-use crate::options::{FormatOption, Target, comparison, seconds};
+use crate::check::no_examples;
+use crate::options::{Format, FormatOption, Notation, References, Settings, Target, seconds};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
 use report::{show, status, test_cases, to_json};
 
+/// The least time that an outside reference gets for a step, which is a twentieth of the timeout. What
+/// takes longer is inconclusive, and a mutant is often endless.
+const PATIENCE: Duration = Duration::from_millis(250);
+
 #[derive(Args)]
 pub(crate) struct Arguments {
+    /// Documents, or folders of them, whose examples are mutated into programs
+    #[arg(value_name = "DOC|DIR")]
+    documents: Vec<PathBuf>,
+    #[command(flatten)]
+    references: References,
     /// The same seed gives the same programs [default: a random one; 0 with --shard]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -42,6 +52,8 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     format: FormatOption,
     #[command(flatten)]
+    notation: Notation,
+    #[command(flatten)]
     target: Target,
 }
 
@@ -55,9 +67,20 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     settings.may_repeat = true;
     let format = arguments.format.or(&settings);
     let interrupt = output::interrupt_flag()?;
-    let comparison = comparison(&settings, interrupt.clone())?;
-    let dialect = comparison.generator.dialect();
-    let mut fuzzer = Fuzzer::new(comparison.generator);
+    let dialect = settings.dialect();
+    let has_seeds = !arguments.documents.is_empty() || dialect.grammars().is_empty();
+    let scratch = has_seeds.then(tempfile::tempdir).transpose().map_err(SetupError::Io)?;
+    settings.scratch = scratch.as_ref().map(|folder| folder.path().to_owned());
+    let implementation = settings.connect(interrupt.clone())?;
+    let generator = arguments.generator(&settings, has_seeds, &implementation)?;
+    let patience = Some(settings.timeout.map_or(PATIENCE, |timeout| timeout / 20).max(PATIENCE));
+    let comparison = arguments.references.comparison(
+        generator,
+        (&arguments.target, &settings),
+        patience,
+        &interrupt,
+    )?;
+    let mut fuzzer = Fuzzer::new(generator);
     let random = || u64::from(RandomState::new().hash_one(0) as u32);
     fuzzer.comparison = comparison;
     fuzzer.seed = arguments.seed.or(arguments.shard.map(|_| 0)).unwrap_or_else(random);
@@ -76,7 +99,6 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     }
     arguments.target.note_if_absent();
 
-    let implementation = settings.connect(interrupt)?;
     let line = ProgressBar::new_spinner();
     let (mut files, mut failure) = (Vec::new(), None);
     // Each finding is shown and saved at once, so that nothing that ends the run can lose it.
@@ -120,6 +142,47 @@ pub(crate) fn main(arguments: Arguments) -> Status {
 }
 
 impl Arguments {
+    /// Without a grammar or documents, the seeds are the dialect's specification.
+    fn generator(
+        &self,
+        settings: &Settings,
+        has_seeds: bool,
+        implementation: &dyn Implementation,
+    ) -> Result<&'static Generator, Failure> {
+        let dialect = settings.dialect();
+        if !has_seeds {
+            return Ok(Generator::load(dialect, None)?);
+        }
+        let mut reading = self.notation.reading(settings).with_prompts_of(implementation);
+        reading.all_notations = true;
+        let suite = match self.documents.is_empty() {
+            true => Suite::spec(dialect),
+            false => Suite::load(&self.documents, &reading),
+        };
+        suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
+        let generator = Generator::load(dialect, Some(&suite))?;
+        match generator.seed_counts() {
+            (0, 0) if self.documents.is_empty() => {
+                let name = dialect.name();
+                return Err(Failure::usage(format!(
+                    "the dialect `{name}` has no grammar; name documents whose examples are to be the seeds"
+                )));
+            }
+            (0, 0) => return Err(no_examples(false)),
+            (0, _) => {
+                return Err(Failure::usage(
+                    "no example can be a seed: each is incomplete, or holds a name to avoid",
+                ));
+            }
+            (used, 0) => output::note(format_args!("seeds: {}", counted(used, "step"))),
+            (used, unused) => output::note(format_args!(
+                "seeds: {}; {unused} left out, as incomplete, very long, or near a name to avoid",
+                counted(used, "step")
+            )),
+        }
+        Ok(generator)
+    }
+
     fn conclusion(&self, summary: &Summary, seed: u64) -> String {
         let mut text = String::new();
         for (number, finding) in

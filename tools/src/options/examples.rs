@@ -4,10 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
-use lispec_conformance::internal::Settings;
 use lispec_conformance::{Check, Level, Reading, Suite};
 
-use super::{one_of, unless_empty};
+use super::{Settings, one_of, unless_empty};
 use crate::output::Failure;
 
 #[derive(Args)]
@@ -21,6 +20,13 @@ pub(crate) struct Examples {
     /// Only rules of this level
     #[arg(long, value_delimiter = ',', value_parser = one_of(Level::ALL, Level::name))]
     level: Vec<Level>,
+    #[command(flatten)]
+    notation: Notation,
+}
+
+/// How documents are read.
+#[derive(Args)]
+pub(crate) struct Notation {
     /// What begins an input in the documents [default: "> ", "fe > ", or the REPL's own]
     #[arg(long, value_name = "TEXT", value_parser = prompt, allow_hyphen_values = true)]
     prompt: Option<String>,
@@ -35,14 +41,33 @@ pub(crate) struct Examples {
     bare_results: bool,
 }
 
+impl Notation {
+    pub(crate) fn reading(&self, settings: &Settings) -> Reading {
+        let mut reading = settings.reading();
+        reading.prompt = self.prompt.clone().or(reading.prompt);
+        reading.run_unprompted = self.run_unprompted;
+        reading.all_notations |= self.all_notations;
+        reading.bare_results |= self.bare_results;
+        reading
+    }
+
+    /// The options that decide how a document is read, as words of a command line.
+    fn words(&self) -> Vec<OsString> {
+        let prompt = self.prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
+        let flags = [
+            self.run_unprompted.then_some("--run-unprompted"),
+            self.all_notations.then_some("--all-notations"),
+            self.bare_results.then_some("--bare-results"),
+        ];
+        prompt.chain(flags.into_iter().flatten()).map(OsString::from).collect()
+    }
+}
+
 impl Examples {
     fn over(&self, settings: &Settings) -> Settings {
         let given = Settings {
             filters: unless_empty(&self.filter),
             levels: unless_empty(&self.level),
-            prompt: self.prompt.clone(),
-            all_notations: self.all_notations.then_some(true),
-            bare_results: self.bare_results.then_some(true),
             ..Settings::default()
         };
         // What `lispec.toml` selects in the specification would leave nothing of a user's findings.
@@ -53,9 +78,7 @@ impl Examples {
     }
 
     pub(crate) fn reading(&self, settings: &Settings) -> Reading {
-        let mut reading = self.over(settings).reading();
-        reading.run_unprompted = self.run_unprompted;
-        reading
+        self.notation.reading(settings)
     }
 
     pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
@@ -72,23 +95,13 @@ impl Examples {
 
     /// Fails if there are neither documents nor a specification.
     pub(crate) fn require_some(&self, settings: &Settings) -> Result<(), Failure> {
-        match self.documents.is_empty() && settings.dialect().language().is_none() {
-            true => {
-                Err(Failure::usage("the dialect `none` has no specification; name your documents"))
-            }
+        match self.documents.is_empty() && !settings.dialect().has_spec() {
+            true => Err(Failure::usage(format!(
+                "the dialect `{}` has no specification; name your documents",
+                settings.dialect().name()
+            ))),
             false => Ok(()),
         }
-    }
-
-    /// The options that decide how a document is read, as words of a command line.
-    fn words(&self) -> Vec<OsString> {
-        let prompt = self.prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
-        let flags = [
-            self.run_unprompted.then_some("--run-unprompted"),
-            self.all_notations.then_some("--all-notations"),
-            self.bare_results.then_some("--bare-results"),
-        ];
-        prompt.chain(flags.into_iter().flatten()).map(OsString::from).collect()
     }
 }
 
@@ -110,7 +123,7 @@ impl Runnable {
     }
 
     pub(crate) fn words(&self) -> impl Iterator<Item = OsString> {
-        self.examples.words().into_iter().chain(self.isolate.then(|| "--isolate".into()))
+        self.examples.notation.words().into_iter().chain(self.isolate.then(|| "--isolate".into()))
     }
 }
 

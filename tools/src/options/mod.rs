@@ -1,16 +1,20 @@
 //! The options that several commands share.
 
+mod config;
 mod examples;
+mod references;
+mod settings;
 mod target;
 
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use lispec_conformance::internal::{Format, Settings};
 
-pub(crate) use examples::{Examples, Runnable};
-pub(crate) use target::{Context, Running, Target, comparison};
+pub(crate) use examples::{Examples, Notation, Runnable};
+pub(crate) use references::References;
+pub(crate) use settings::{Format, Settings};
+pub(crate) use target::{Context, Running, Target};
 
 /// A parser for one of `choices`, which `--help` lists by name.
 fn one_of<T: Copy + Send + Sync + 'static>(

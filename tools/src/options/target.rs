@@ -3,25 +3,22 @@
 use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use clap::Args;
-use lispec_conformance::internal::{Config, Settings};
-use lispec_conformance::{Check, Dialect, Driver, ErrorPattern, Errors, SetupError, dialect};
-use lispec_fuzz::{Comparison, Generator};
-use lispec_reference::Language;
+use lispec_conformance::{Dialect, Driver, ErrorPattern, Errors};
 
-use super::{one_of, seconds, unless_empty};
+use super::config::Config;
+use super::{Settings, one_of, seconds, unless_empty};
 use crate::output::{self, Failure};
 
 /// The language, and the file that may say which it is.
 #[derive(Args)]
 pub(crate) struct Context {
-    /// The language [default: fe]
-    #[arg(long, value_parser = one_of(dialect::ALL, Dialect::name))]
-    dialect: Option<&'static Dialect>,
+    /// The language: fe, fe-nc, amalgam, keithlisp, mal, scheme, common-lisp, clojure, none, or the
+    /// path of a dialect's folder, with a `/` [default: fe]
+    #[arg(long, value_name = "NAME|PATH")]
+    dialect: Option<String>,
     /// The file that holds options and implementations [default: lispec.toml, if it is there]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -34,16 +31,19 @@ impl Context {
         Ok(self.config.as_deref().or(usual).map(Config::load).transpose()?.unwrap_or_default())
     }
 
-    fn given(&self) -> Settings {
-        Settings { dialect: self.dialect, ..Settings::default() }
+    fn given(&self) -> Result<Settings, Failure> {
+        let find = |text: &String| {
+            Dialect::find(text, Path::new(""))?
+                .map_err(|why| Failure::usage(format!("--dialect {why}")))
+        };
+        Ok(Settings {
+            dialect: self.dialect.as_ref().map(find).transpose()?,
+            ..Settings::default()
+        })
     }
 
     pub(crate) fn settings(&self) -> Result<Settings, Failure> {
-        Ok(self.given().or(self.config(false)?.shared().clone()))
-    }
-
-    pub(crate) fn language(&self) -> Result<&'static Language, Failure> {
-        Ok(self.settings()?.dialect().language().ok_or(SetupError::NoReference)?)
+        Ok(self.given()?.or(self.config(false)?.shared().clone()))
     }
 }
 
@@ -84,8 +84,8 @@ fn jobs(text: &str) -> Result<NonZero<usize>, &'static str> {
 
 impl Running {
     /// What the command line says, and nothing from a file.
-    pub(crate) fn given(&self) -> Settings {
-        Settings {
+    pub(crate) fn given(&self) -> Result<Settings, Failure> {
+        Ok(Settings {
             command: unless_empty(&self.command),
             driver: self.driver,
             timeout: self.timeout,
@@ -94,8 +94,8 @@ impl Running {
             errors: self.errors,
             known_failures: self.known_failures.clone(),
             jobs: self.jobs,
-            ..self.context.given()
-        }
+            ..self.context.given()?
+        })
     }
 }
 
@@ -114,7 +114,7 @@ impl Target {
         let config = self.running.context.config(self.implementation.is_some())?;
         let named = self.implementation.as_deref().map(|name| config.implementation(name));
         let settings =
-            self.running.given().or(named.transpose()?.unwrap_or(config.shared()).clone());
+            self.running.given()?.or(named.transpose()?.unwrap_or(config.shared()).clone());
         let Running { driver, error_pattern, .. } = &self.running;
         // An unset variable in a script must not make the reference pass in another's place.
         let is_cut_short = std::env::args_os().next_back().is_some_and(|last| last == "--");
@@ -124,6 +124,10 @@ impl Target {
             return Err(Failure::usage("the command is missing; give it after `--`"));
         }
         Ok(settings)
+    }
+
+    pub(super) fn config(&self) -> Result<Config, Failure> {
+        self.running.context.config(false)
     }
 
     /// Says so if nothing names an implementation, for the user may have forgotten to.
@@ -140,7 +144,7 @@ impl Target {
         let options = [
             ("--config", context.config.as_ref().map(|path| path.display().to_string())),
             ("--implementation", self.implementation.clone()),
-            ("--dialect", context.dialect.map(|dialect| dialect.name().to_owned())),
+            ("--dialect", context.dialect.clone()),
             ("--driver", driver.map(|driver| driver.name().to_owned())),
             ("--timeout", timeout.map(|timeout| timeout.as_secs_f64().to_string())),
             ("--error-pattern", error_pattern.as_ref().map(ErrorPattern::to_string)),
@@ -152,18 +156,4 @@ impl Target {
         let separator = command.first().map(|_| OsString::from("--"));
         given.flatten().chain(separator).chain(command.iter().cloned()).collect()
     }
-}
-
-/// How programs are compared under `settings`.
-pub(crate) fn comparison(
-    settings: &Settings,
-    interrupt: Arc<AtomicBool>,
-) -> Result<Comparison, Failure> {
-    let generator = Generator::for_dialect(settings.dialect()).ok_or(SetupError::NoReference)?;
-    let mut comparison = Comparison::new(generator);
-    let Check { errors, known_failures, .. } = settings.check()?;
-    known_failures.validate(settings.dialect(), None)?;
-    (comparison.errors, comparison.known_failures) = (errors, known_failures);
-    comparison.reference.limits.interrupt = interrupt;
-    Ok(comparison)
 }

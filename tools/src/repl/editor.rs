@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::{AnsiColor, Style};
-use lispec_conformance::SetupError;
-use lispec_reference::{Interpreter, Language, Syntax};
+use lispec_conformance::{Dialect, SetupError};
+use lispec_reference::{Interpreter, Syntax};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -20,7 +20,7 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 use crate::output::{self, Status};
 
 pub(super) fn converse(
-    language: &'static Language,
+    dialect: &Dialect,
     prompt: &str,
     interpreter: &mut dyn Interpreter,
 ) -> Status {
@@ -32,7 +32,7 @@ pub(super) fn converse(
     let mut editor: Editor<Assistant, DefaultHistory> =
         Editor::with_config(config.color_mode(colours).build()).map_err(unusable)?;
     // History is a convenience: without a place to keep it, the REPL works all the same.
-    let history = history_file(language);
+    let history = history_file(dialect);
     _ = history.as_ref().map(|path| editor.load_history(path));
 
     let interrupt = Arc::new(AtomicBool::new(false));
@@ -41,10 +41,10 @@ pub(super) fn converse(
     interpreter.host().limits_mut().interrupt = interrupt.clone();
     output::note(format_args!(
         "The {} reference. Ctrl-C stops a form; Ctrl-D leaves.",
-        language.name
+        dialect.name()
     ));
     loop {
-        editor.set_helper(Some(Assistant { syntax: language.syntax, names: interpreter.names() }));
+        editor.set_helper(Some(Assistant { syntax: dialect.syntax(), names: interpreter.names() }));
         let input = match editor.readline(prompt) {
             Ok(input) => input,
             Err(ReadlineError::Interrupted) => continue,
@@ -59,12 +59,12 @@ pub(super) fn converse(
     }
 }
 
-fn history_file(language: &Language) -> Option<PathBuf> {
+fn history_file(dialect: &Dialect) -> Option<PathBuf> {
     let state =
         std::env::var_os("XDG_STATE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
     let folder = state.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?.join("lispec");
     std::fs::create_dir_all(&folder).ok()?;
-    Some(folder.join(format!("{}.history", language.name)))
+    Some(folder.join(format!("{}.history", dialect.name())))
 }
 
 struct Assistant {

@@ -3,14 +3,15 @@
 mod editor;
 
 use std::io::{self, BufRead, IsTerminal};
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use clap::Args;
-use lispec_conformance::SetupError;
-use lispec_reference::{Host, Interpreter, Language, Limits, Stop};
+use lispec_conformance::internal::shell_words;
+use lispec_conformance::{Dialect, SetupError};
+use lispec_reference::{Host, Interpreter, Limits, Stop};
 
 use crate::options::Context;
-use crate::output::{self, Status};
+use crate::output::{self, DIFFERS, Failure, Status};
 use crate::run::ends_the_process;
 
 #[derive(Args)]
@@ -23,20 +24,34 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let language = arguments.context.language()?;
-    let prompt = arguments.prompt.as_deref().unwrap_or(language.prompt);
+    let dialect = arguments.context.settings()?.dialect();
+    let Some(reference) = dialect.reference() else { return hand_over(dialect) };
+    let prompt = arguments.prompt.as_deref().or(dialect.prompt()).unwrap_or_default();
     let mut interpreter =
-        language.start(Host::streaming(Limits::default(), Box::new(io::stdout())));
+        reference.start(Host::streaming(Limits::default(), Box::new(io::stdout())));
     match io::stdin().is_terminal() {
-        true => editor::converse(language, prompt, interpreter.as_mut()),
-        false => read_pipe(language, prompt, interpreter.as_mut()),
+        true => editor::converse(dialect, prompt, interpreter.as_mut()),
+        false => read_pipe(dialect, prompt, interpreter.as_mut()),
     }
 }
 
+/// Starts a reference that is a command, as it is.
+fn hand_over(dialect: &'static Dialect) -> Status {
+    let external = dialect.reference_command().ok_or(SetupError::NoReference)?;
+    let mut command = Command::new(external.command.first().cloned().unwrap_or_default());
+    command.args(external.command.iter().skip(1));
+    external.directory.iter().for_each(|folder| _ = command.current_dir(folder));
+    let cannot = |error| {
+        Failure::usage(format!("cannot start `{}`: {error}", shell_words(&external.command)))
+    };
+    let status = command.status().map_err(cannot)?;
+    Ok(status.code().map_or(DIFFERS, |code| code as u8).into())
+}
+
 /// Behaves as the originals do: a prompt before each form, however the forms are spread on lines.
-fn read_pipe(language: &Language, prompt: &str, interpreter: &mut dyn Interpreter) -> Status {
+fn read_pipe(dialect: &Dialect, prompt: &str, interpreter: &mut dyn Interpreter) -> Status {
     let mut stdin = io::stdin().lock();
-    let mut scanner = language.syntax.scanner();
+    let mut scanner = dialect.syntax().scanner();
     let mut pending = Vec::new();
     output::plain(prompt)?;
     loop {
@@ -44,7 +59,7 @@ fn read_pipe(language: &Language, prompt: &str, interpreter: &mut dyn Interprete
         let at_end = stdin.read_until(b'\n', &mut pending).map_err(SetupError::Io)? == 0;
         scanner.feed(&pending[start..]);
         if at_end || scanner.is_complete() {
-            for form in language.syntax.forms(&String::from_utf8_lossy(&pending)) {
+            for form in dialect.syntax().forms(&String::from_utf8_lossy(&pending)) {
                 if let Some(status) = answer(interpreter, form) {
                     return status;
                 }

@@ -18,8 +18,12 @@ impl Repl {
     /// Whether the short cut gives what taking turns does. A REPL may be different on a pipe.
     pub(super) fn can_batch(&self) -> Result<bool, SetupError> {
         let mut inputs = vec!["(+ 1\n2)", "\"text\""];
-        inputs.extend(self.external.dialect.failing_forms);
+        inputs.extend(self.external.dialect.data().failing.iter().map(String::as_str));
         inputs.push("4");
+        if !self.external.dialect.data().spelling.silent.is_empty() {
+            return Ok(self.batch(&inputs)?.is_none()
+                && self.batch(&inputs[..2])? == Some(self.run(&inputs[..2])?));
+        }
         Ok(self.batch(&inputs)? == Some(self.run(&inputs)?))
     }
 
@@ -38,7 +42,9 @@ impl Repl {
         let mut texts = Vec::with_capacity(inputs.len() + 1);
         // The first marker follows the banner, and no input.
         for input in [""].iter().chain(inputs) {
-            let timeout = self.external.timeout.min(PATIENCE);
+            let timeout =
+                if input.is_empty() { self.external.timeout } else { self.external.step_timeout() }
+                    .min(PATIENCE);
             let Ok((start, end)) = process.wait_for(timeout, self.frame.marker.finder(0))? else {
                 return Ok(None);
             };
@@ -49,8 +55,10 @@ impl Repl {
 
         let stderr = process.take_stderr();
         let Some(mut reports) = self.errors.reports(&stderr) else { return Ok(None) };
+        // Where a value may go unechoed, a text tells nothing about an error.
+        let is_telling = self.external.dialect.data().spelling.silent.is_empty();
         let outcome = |text: String| {
-            let report = if text.ends_with('\n') { "" } else { reports.next()? };
+            let report = if text.ends_with('\n') || !is_telling { "" } else { reports.next()? };
             Some(self.errors.outcome(text, report))
         };
         let outcomes: Option<Vec<Outcome>> = texts.into_iter().skip(1).map(outcome).collect();

@@ -12,7 +12,7 @@ use crate::driver::halt::Halt;
 use crate::text::{pattern, printable, shortened};
 use crate::{Ending, Outcome, SetupError, forms, shape};
 
-const LOST_ADVICE: &str = "Nothing was judged or recorded, since output may belong to another step \
+pub(super) const LOST_ADVICE: &str = "Nothing was judged or recorded, since output may belong to another step \
     than it seems to.\nMark the block with `lispec: skip`, or start the REPL directly, with a plain \
     prompt and nothing in the background.";
 
@@ -113,10 +113,14 @@ impl<'a> Conversation<'a> {
             && !text.ends_with('\n')
             && repl.errors.is_silent(&text, &exchange.stderr)
         {
-            let is_usual = repl.external.dialect.is_unknown()
+            let dialect = repl.external.dialect;
+            let is_usual = (dialect.is_unknown() || !dialect.data().spelling.silent.is_empty())
                 && repl.frame.prompt.as_ref().is_none_or(|prompt| !prompt.reads_ahead);
-            exchange.stderr +=
-                &self.session.await_stderr(Duration::from_millis(if is_usual { 1 } else { 50 }))?;
+            exchange.stderr += &self.session.await_stderr(Duration::from_millis(if is_usual {
+                u64::from(!repl.external.may_repeat)
+            } else {
+                50
+            }))?;
         }
         let context = Context { input: form, earlier: &self.said, has_failed };
         let mut outcome = repl.errors.outcome_in(context, text, &exchange.stderr);
@@ -178,7 +182,7 @@ impl<'a> Conversation<'a> {
         if self.session.is_disturbed() && self.repl.recalls(form)? {
             return self.redo(form);
         }
-        let exchange = self.session.exchange(frame, form, trust, external.timeout)?;
+        let exchange = self.session.exchange(frame, form, trust, external.step_timeout())?;
         // The step before may have ended at something that only looked like a prompt.
         let prompt = self.session.prompt.as_str();
         if frame.prompt.as_ref().is_some_and(|it| it.reads_ahead)

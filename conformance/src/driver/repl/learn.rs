@@ -166,7 +166,7 @@ fn learn_signs(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), SetupEr
     }
     let before_value = leads.into_iter().flatten().reduce(|one, other| common_start(&one, &other));
     let before_value = before_value.unwrap_or_default();
-    let opening = match (external.dialect.print_line, external.dialect.failing_forms.first()) {
+    let opening = match (&external.dialect.data().print, external.dialect.data().failing.first()) {
         _ if frame.prompt.is_some() || before_value.is_empty() => String::new(),
         (Some(print), _) => match before(&text_of(&format!("({print} {string})"))?, &word) {
             Some(before_output) => common_start(&before_value, &before_output),
@@ -174,7 +174,7 @@ fn learn_signs(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), SetupEr
         },
         // A sign does not stand before an error.
         (None, failing) => {
-            let error = even(&text_of(failing.unwrap_or(&""))?);
+            let error = even(&text_of(failing.map_or("", String::as_str))?);
             let shared = common_start(&before_value, &error);
             match shared == before_value {
                 true => shared,
@@ -188,7 +188,7 @@ fn learn_signs(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), SetupEr
     if !is_unknown {
         leads.push(before(&text_of(&format!(";\n{number}"))?, number));
     }
-    let mut reads_one_line = is_unknown && leads[0].is_none();
+    let mut reads_one_line = external.dialect.data().one_line && leads[0].is_none();
     if reads_one_line {
         let one_line = even(&text_of(&sum.replace('\n', " "))?);
         reads_one_line =

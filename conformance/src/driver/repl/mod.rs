@@ -21,8 +21,8 @@ use super::errors::ErrorStyle;
 use super::process::Process;
 use super::{External, form_by_form, pieces, rows};
 use crate::habits::Habits;
-use crate::{Implementation, Outcome, SetupError, shape};
-use conversation::Conversation;
+use crate::{Ending, Implementation, Outcome, SetupError, shape};
+use conversation::{Conversation, LOST_ADVICE};
 use farewell::Farewell;
 use frame::Frame;
 use provoke::Aftermath;
@@ -57,8 +57,18 @@ impl Implementation for Repl {
             true => vec![input],
             false => pieces(self.external.dialect, input),
         };
-        let outcomes = form_by_form(inputs, cut, |form| conversation.answer(form))?;
-        conversation.close()?;
+        let outcomes = form_by_form(inputs, cut, |form| match conversation.answer(form) {
+            // One generated program that confuses the driver is no reason to give up the others.
+            Err(SetupError::Unsuitable { problem, advice: LOST_ADVICE, .. })
+                if self.external.may_repeat =>
+            {
+                Ok(Outcome::new("", Ending::Unobserved(problem)))
+            }
+            answer => answer,
+        })?;
+        if !self.external.may_repeat {
+            conversation.close()?;
+        }
         Ok(outcomes)
     }
 

@@ -53,12 +53,13 @@ pub(super) fn provoke(
     let mut aftermath = Aftermath::default();
     // The errors that only their words give away, and those that showed otherwise.
     let (mut plain, mut evident) = (Vec::new(), Vec::new());
-    for &form in external.dialect.failing_forms {
+    for form in &external.dialect.data().failing {
         let (exchange, new_prompt) = explore(prober, frame, form)?;
         let text = frame.text(form, &exchange.stdout);
         let sample = Sample { form, text, stderr: exchange.stderr.clone() };
         if plain.is_empty() && evident.is_empty() {
-            aftermath.row = rows::recognise(&format!("{}{}", sample.stderr, sample.text));
+            aftermath.row =
+                rows::recognise(external.dialect, &format!("{}{}", sample.stderr, sample.text));
             if let Some(prompt) = &mut frame.prompt {
                 prompt.top = aftermath.row.and_then(|row| whole(row.prompt.as_deref()?));
             }
@@ -114,13 +115,14 @@ fn explore(
 ) -> Result<(Exchange, Option<String>), SetupError> {
     let Some(prompt) = &frame.prompt else { return Ok((prober.ask(frame, form)?, None)) };
     let (time, can_leave) = (prober.external.timeout, prober.external.leave_debugger.is_some());
+    let dialect = prober.external.dialect;
     let session = prober.session(frame)?;
     let previous = session.prompt.clone();
     let is_usual =
         |line: &str| [&previous, &prompt.usual].iter().any(|it| shape::is_alike(line, it));
     session.send_line(form);
     let debugger_of = |stderr: &[u8], output: &str| {
-        let row = rows::recognise(&format!("{}{output}", String::from_utf8_lossy(stderr)));
+        let row = rows::recognise(dialect, &format!("{}{output}", String::from_utf8_lossy(stderr)));
         row.and_then(|row| whole(row.debugger.as_deref()?))
     };
     let look = |process: &Process| {

@@ -272,7 +272,7 @@ impl Session {
     ) -> Result<Exchange, SetupError> {
         let so_far = frame.clean(self.process.stdout());
         let mut halt = Halt::TimedOut(timeout);
-        if self.nudge(GRACE)?.is_ok() {
+        if self.nudge(GRACE.min(timeout / 4))?.is_ok() {
             let exchange = self.mark(frame, GRACE)?;
             let shown = exchange.stdout.len() + exchange.prompt.len();
             match exchange.halt {

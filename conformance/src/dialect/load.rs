@@ -1,0 +1,432 @@
+//! Makes a dialect of a folder and its parent, and refuses what does not fit together.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use lispec_reference::{Host, Language, Limits, Source, Spelling, Syntax, Token};
+use toml::Spanned;
+
+use super::folder::{File, Folder};
+use super::manifest::{Fuzzing, Manifest, Script, SyntaxKeys};
+use super::{ALL, Dialect, NONE, Renames};
+use crate::document::Format;
+use crate::driver::Row;
+use crate::text::{pattern, suggestion};
+use crate::toml_file::TomlFile;
+use crate::{Driver, ErrorPattern, FileError, Suite};
+
+const MANIFEST: &str = "dialect.toml";
+
+/// The reference interpreters that a manifest can name.
+static LANGUAGES: [&Language; 4] = [
+    &lispec_reference::FE,
+    &lispec_reference::FE_NC,
+    &lispec_reference::AMALGAM,
+    &lispec_reference::KEITHLISP,
+];
+
+/// A dialect, with all that it inherits in its own names.
+pub(crate) struct Definition {
+    pub(super) parent: Option<&'static Dialect>,
+    pub(super) language: Option<&'static Language>,
+    pub(super) command: Option<Command>,
+    /// It does not inherit its reference.
+    pub(super) has_own_reference: bool,
+    /// From the parent's names to its own.
+    pub(super) renames: Renames,
+    /// From the names of its reference to its own.
+    pub(super) reference_renames: Renames,
+    pub(crate) spelling: &'static Spelling,
+    /// Forms that the reference evaluates before anything else.
+    pub(super) prelude: &'static [String],
+    /// The parent's rules that do not hold, by their ids without the dialect.
+    pub(super) drops: Vec<String>,
+    pub(super) wording: Vec<(String, String)>,
+    pub(super) chapters: Vec<File>,
+    pub(super) grammar: Option<File>,
+    /// Each under the name that `--known-failures` takes.
+    pub(crate) known_failures: Vec<File>,
+    pub(super) syntax: Syntax,
+    pub(super) prompt: Option<String>,
+    /// The function that writes a string bare, and then a line end.
+    pub(crate) print: Option<String>,
+    /// Forms that are meant to fail, to learn how an interpreter reports errors.
+    pub(crate) failing: Vec<String>,
+    /// Its REPLs may read only one line at a time.
+    pub(crate) one_line: bool,
+    pub(crate) error_pattern: Option<ErrorPattern>,
+    pub(crate) leave_debugger: Option<String>,
+    pub(crate) script: Option<Script>,
+    pub(crate) rows: Vec<Row>,
+    pub(super) fuzzing: Fuzzing,
+}
+
+/// A reference that is not ours.
+#[derive(Clone)]
+pub(super) struct Command {
+    pub(super) words: Vec<OsString>,
+    pub(super) folder: PathBuf,
+    pub(super) driver: Driver,
+    /// How many dialects back it was named. It speaks that one.
+    pub(super) distance: usize,
+}
+
+pub(super) fn built_in(name: &str) -> Result<Definition, FileError> {
+    Ok(load(Folder::BuiltIn(name), &mut Vec::new())?.1)
+}
+
+/// `children` are the folders that are being loaded and have led here.
+pub(super) fn from_disk(
+    path: &Path,
+    children: &mut Vec<PathBuf>,
+) -> Result<&'static Dialect, FileError> {
+    if !path.join(MANIFEST).exists() {
+        return Err(FileError::new(path, format!("is no dialect: it has no {MANIFEST}")));
+    }
+    children.push(path.canonicalize().map_err(|error| FileError::new(path, error))?);
+    let (name, definition) = load(Folder::Disk(path), children)?;
+    Ok(Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() })))
+}
+
+pub(super) fn find(
+    text: &str,
+    base: &Path,
+    children: &mut Vec<PathBuf>,
+) -> Result<Result<&'static Dialect, String>, FileError> {
+    let path = base.join(text);
+    if !text.contains('/') {
+        let names: Vec<&str> = ALL.iter().map(|dialect| dialect.name).collect();
+        let hint = match path.is_dir() {
+            true => format!(" For the folder, write `./{text}`."),
+            false => suggestion(text, &names),
+        };
+        let choices =
+            format!("the choices are {}, or a folder's path with a `/`.{hint}", names.join(", "));
+        return Ok(Dialect::named(text).ok_or(format!("cannot be `{text}`; {choices}")));
+    }
+    if !path.join(MANIFEST).exists() {
+        return Ok(Err(format!("names no dialect: there is no {}", path.join(MANIFEST).display())));
+    }
+    if let Some(start) =
+        children.iter().position(|child| path.canonicalize().is_ok_and(|it| it == *child))
+    {
+        let names =
+            children[start..].iter().chain([&children[start]]).filter_map(|it| it.file_name());
+        let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
+        return Ok(Err(format!("makes a loop: {}", names.join(" extends "))));
+    }
+    from_disk(&path, children).map(Ok)
+}
+
+fn load(
+    folder: Folder<'_>,
+    children: &mut Vec<PathBuf>,
+) -> Result<(String, Definition), FileError> {
+    let file = folder.read(MANIFEST)?;
+    let (toml, manifest): (TomlFile, Manifest) = TomlFile::decode(&file.name, &file.text)?;
+    let parent = match &manifest.extends {
+        Some(text) => Some(
+            find(text.get_ref(), folder.path(), children)?.map_err(|why| toml.error(text, why))?,
+        ),
+        None => Some(&NONE)
+            .filter(|_| !matches!(folder, Folder::BuiltIn("none")) && manifest.built_in.is_none()),
+    };
+    let loader = Loader { folder, toml, manifest, parent };
+    Ok((loader.name()?, loader.definition()?))
+}
+
+struct Loader<'a> {
+    folder: Folder<'a>,
+    toml: TomlFile,
+    manifest: Manifest,
+    parent: Option<&'static Dialect>,
+}
+
+impl Loader<'_> {
+    fn name(&self) -> Result<String, FileError> {
+        let name = &self.manifest.name;
+        let mut taken =
+            ALL.iter().copied().chain(self.parent.into_iter().flat_map(Dialect::lineage));
+        if matches!(self.folder, Folder::BuiltIn(_)) {
+            Ok(name.get_ref().clone())
+        } else if !pattern!("^[a-zA-Z0-9][a-zA-Z0-9_.+-]*$").is_match(name.get_ref()) {
+            Err(self
+                .toml
+                .error(name, "must be a word of letters, digits and `-`: rule ids begin with it"))
+        } else if taken.any(|other| other.name == name.get_ref()) {
+            Err(self.toml.error(
+                name,
+                "is that of a built-in dialect or of an ancestor; give it one of its own",
+            ))
+        } else {
+            Ok(name.get_ref().clone())
+        }
+    }
+
+    fn definition(&self) -> Result<Definition, FileError> {
+        let Manifest { repl, fuzz, .. } = &self.manifest;
+        let (toml, parent) = (&self.toml, self.parent.map(Dialect::data));
+        let choose =
+            |name: &Spanned<String>| toml.choose(name, name.get_ref(), &LANGUAGES, |it| it.name);
+        let own_language = self.manifest.built_in.as_ref().map(choose).transpose()?;
+        let syntax = own_language.map(|it| it.syntax).or(parent.map(|it| it.syntax));
+        let syntax = self.syntax(syntax.unwrap_or(Syntax::COMMON))?;
+        let renames = self.renames(syntax)?;
+        let rename = |text: &String| renames.apply(syntax, text);
+        let inherited = |key: fn(&Definition) -> &[String]| -> Vec<String> {
+            parent.map_or(&[][..], key).iter().map(rename).collect()
+        };
+        let or_inherited =
+            |own: &Vec<String>, key| if own.is_empty() { inherited(key) } else { own.clone() };
+
+        // A reference of its own speaks its names already.
+        let lender = parent.filter(|_| own_language.is_none() && self.manifest.reference.is_none());
+        let reference_renames =
+            lender.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
+        let silent = repl.silent.clone().unwrap_or_else(|| inherited(|it| &it.spelling.silent));
+        let mut definition = Definition {
+            parent: self.parent,
+            language: own_language.or(parent.and_then(|it| it.language)),
+            command: self.command(lender)?,
+            has_own_reference: lender.is_none(),
+            spelling: Box::leak(Box::new(Spelling { renames: reference_renames.pairs(), silent })),
+            reference_renames,
+            prelude: if lender.is_some() { inherited(|it| it.prelude).leak() } else { &[] },
+            drops: self.drops()?,
+            wording: self.manifest.wording.clone().into_iter().collect(),
+            chapters: self.chapters()?,
+            grammar: self
+                .folder
+                .has("grammar.txt")
+                .then(|| self.folder.read("grammar.txt"))
+                .transpose()?,
+            known_failures: self.known_failures()?,
+            syntax,
+            prompt: self
+                .prompt()?
+                .or(own_language.map(|it| it.prompt.to_owned()))
+                .or(parent.and_then(|it| it.prompt.clone())),
+            print: repl.print.clone().or(parent.and_then(|it| it.print.as_ref().map(rename))),
+            failing: repl.failing.clone().unwrap_or_else(|| inherited(|it| &it.failing)),
+            one_line: repl
+                .one_line
+                .unwrap_or(own_language.is_none() && parent.is_none_or(|it| it.one_line)),
+            error_pattern: match &repl.error_pattern {
+                Some(text) => Some(
+                    text.get_ref()
+                        .parse()
+                        .map_err(|why| toml.error(text, format!("is not usable: {why}")))?,
+                ),
+                None => parent.and_then(|it| it.error_pattern.clone()),
+            },
+            leave_debugger: repl
+                .leave_debugger
+                .clone()
+                .or(parent.and_then(|it| it.leave_debugger.clone())),
+            script: self.manifest.script.clone().or(parent.and_then(|it| it.script.clone()).map(
+                |script| Script {
+                    opening: rename(&script.opening),
+                    echo: rename(&script.echo),
+                    ..script
+                },
+            )),
+            rows: self.rows()?,
+            fuzzing: Fuzzing {
+                simplest: or_inherited(&fuzz.simplest, |it| &it.fuzzing.simplest),
+                binders: or_inherited(&fuzz.binders, |it| &it.fuzzing.binders),
+                avoid: [inherited(|it| &it.fuzzing.avoid), fuzz.avoid.clone()].concat(),
+            },
+            renames,
+        };
+        if let Some(name) = &self.manifest.prelude {
+            definition.prelude = self.prelude(name, &definition)?.leak();
+        }
+        Ok(definition)
+    }
+
+    fn syntax(&self, inherited: Syntax) -> Result<Syntax, FileError> {
+        let SyntaxKeys { brackets, strings, comments, prefixes, ends_tokens, characters } =
+            &self.manifest.syntax;
+        let signs = |key: &Option<Spanned<String>>, inherited: &'static str| {
+            let Some(key) = key else { return Ok(inherited) };
+            let signs = key.get_ref().replace(' ', "");
+            match signs.bytes().all(|sign| sign.is_ascii_punctuation()) {
+                true => Ok(&*signs.leak()),
+                false => Err(self.toml.error(key, "may hold only ASCII punctuation")),
+            }
+        };
+        let mut syntax = inherited;
+        syntax.brackets = signs(brackets, inherited.brackets)?;
+        syntax.strings = signs(strings, inherited.strings)?;
+        syntax.comments = signs(comments, inherited.comments)?;
+        syntax.prefixes = signs(prefixes, inherited.prefixes)?;
+        syntax.ends_tokens = signs(
+            ends_tokens,
+            if strings.is_some() { syntax.strings } else { inherited.ends_tokens },
+        )?;
+        syntax.characters = characters.unwrap_or(inherited.characters);
+        match brackets
+            .as_ref()
+            .filter(|_| !syntax.brackets.len().is_multiple_of(2) || !syntax.opens(b'('))
+        {
+            Some(key) => Err(self.toml.error(key, "must be pairs, and `()` among them: \"()[]\"")),
+            None => Ok(syntax),
+        }
+    }
+
+    fn renames(&self, syntax: Syntax) -> Result<Renames, FileError> {
+        let renames = &self.manifest.renames;
+        // Only a reference of ours can tell which names it has.
+        let names = self
+            .parent
+            .filter(|_| !renames.is_empty())
+            .and_then(Dialect::reference)
+            .map(|it| it.names());
+        let mut entries: Vec<(&String, &Spanned<String>)> = renames.iter().collect();
+        entries.sort_by_key(|(_, new)| new.span().start);
+        for (index, &(old, value)) in entries.iter().enumerate() {
+            let new = value.get_ref();
+            let has = |name: &String| names.as_ref().map(|names| names.contains(name));
+            let is_symbol = matches!(syntax.tokens(new)[..], [(Token::Atom, _)])
+                && new.parse::<f64>().is_err()
+                && new != ".";
+            let problem = if self.manifest.extends.is_none() {
+                "cannot be renamed in a dialect that extends none".to_owned()
+            } else if has(old) == Some(false) {
+                let names: Vec<&str> = names.iter().flatten().map(String::as_str).collect();
+                format!(
+                    "is no name of the parent's, so it cannot be renamed.{}",
+                    suggestion(old, &names)
+                )
+            } else if !is_symbol {
+                format!("cannot be renamed to `{new}`, which is not a symbol")
+            } else if let Some((other, _)) =
+                entries[..index].iter().find(|(_, it)| it.get_ref() == new)
+            {
+                format!("collides with `{other}`: both are renamed to `{new}`")
+            } else if has(new) == Some(true) && !renames.contains_key(new) {
+                format!("collides with the parent's `{new}`; rename that one too")
+            } else {
+                continue;
+            };
+            return Err(self.toml.error(value, problem));
+        }
+        Ok(Renames::new(entries.into_iter().map(|(old, new)| (old.clone(), new.get_ref().clone()))))
+    }
+
+    fn command(&self, lender: Option<&Definition>) -> Result<Option<Command>, FileError> {
+        let Some(words) = &self.manifest.reference else {
+            if let Some(driver) = &self.manifest.driver {
+                return Err(self.toml.error(driver, "is that of `reference`, which is missing"));
+            }
+            let inherited = lender.and_then(|it| it.command.clone());
+            return Ok(
+                inherited.map(|command| Command { distance: command.distance + 1, ..command })
+            );
+        };
+        let choose = |name: &Spanned<String>| {
+            self.toml.choose(name, name.get_ref(), Driver::ALL, Driver::name)
+        };
+        Ok(Some(Command {
+            words: self.toml.command(words, self.folder.path())?,
+            folder: self.folder.path().to_owned(),
+            driver: self.manifest.driver.as_ref().map(choose).transpose()?.unwrap_or_default(),
+            distance: 0,
+        }))
+    }
+
+    fn drops(&self) -> Result<Vec<String>, FileError> {
+        // The tests hold the built-in ones to their rules, which saves each start the reading.
+        let is_trusted =
+            matches!(self.folder, Folder::BuiltIn(_)) || self.manifest.drops.is_empty();
+        let spec = self.parent.filter(|_| !is_trusted).map(Suite::spec);
+        let ids: Vec<&str> =
+            spec.iter().flat_map(Suite::rules).map(|rule| rule.id.as_str()).collect();
+        let drop = |id: &Spanned<String>| {
+            let own =
+                self.parent.and_then(|parent| parent.own_id(id.get_ref())).unwrap_or_default();
+            match own.split_once('/').filter(|_| is_trusted || ids.contains(&own.as_str())) {
+                Some((_, rule)) => Ok(rule.to_owned()),
+                None => {
+                    let hint = suggestion(id.get_ref(), &ids);
+                    Err(self.toml.error(
+                        id,
+                        format!("names `{id}`, which is no rule of the parent's.{hint}"),
+                    ))
+                }
+            }
+        };
+        self.manifest.drops.iter().map(drop).collect()
+    }
+
+    fn chapters(&self) -> Result<Vec<File>, FileError> {
+        let read = |name: &str| self.folder.read(&format!("spec/{name}"));
+        let Some(names) = &self.manifest.chapters else {
+            let names = self.folder.list("spec")?.into_iter();
+            return names
+                .filter(|name| Format::of(Path::new(name)).is_some())
+                .map(|name| read(&name))
+                .collect();
+        };
+        let listed = |name: &Spanned<String>| {
+            read(name.get_ref()).map_err(|why| self.toml.error(name, format!("names {why}")))
+        };
+        names.iter().map(listed).collect()
+    }
+
+    fn known_failures(&self) -> Result<Vec<File>, FileError> {
+        let Folder::BuiltIn(_) = self.folder else { return Ok(Vec::new()) };
+        let read = |name: String| {
+            let file = self.folder.read(&format!("known-failures/{name}"))?;
+            Ok(File { name: name.trim_end_matches(".toml").to_owned(), ..file })
+        };
+        self.folder.list("known-failures")?.into_iter().map(read).collect()
+    }
+
+    fn prompt(&self) -> Result<Option<String>, FileError> {
+        match &self.manifest.prompt {
+            Some(prompt) if prompt.get_ref().trim().is_empty() => {
+                Err(self.toml.error(prompt, "must not be blank"))
+            }
+            prompt => Ok(prompt.clone().map(Spanned::into_inner)),
+        }
+    }
+
+    fn rows(&self) -> Result<Vec<Row>, FileError> {
+        let row = |row: &Spanned<Row>| match matches!(self.folder, Folder::Disk(_))
+            .then(|| row.get_ref().fault())
+            .flatten()
+        {
+            Some(fault) => {
+                Err(FileError::at(self.folder.path().join(MANIFEST), self.toml.line(row), fault))
+            }
+            None => Ok(row.get_ref().clone()),
+        };
+        self.manifest.rows.iter().map(row).collect()
+    }
+
+    /// The inherited forms and those of the file `name`, which must run on a reference of ours.
+    fn prelude(
+        &self,
+        name: &Spanned<String>,
+        so_far: &Definition,
+    ) -> Result<Vec<String>, FileError> {
+        let file = self
+            .folder
+            .read(name.get_ref())
+            .map_err(|why| self.toml.error(name, format!("names {why}")))?;
+        if let Some(language) = so_far.language.filter(|_| so_far.command.is_none()) {
+            let mut limits = Limits::default();
+            limits.steps = 10_000_000;
+            let mut interpreter =
+                language.start(Host::capturing(limits).with_spelling(so_far.spelling));
+            _ = interpreter.answer(so_far.prelude.join("\n").as_bytes());
+            let mut source = Source::numbered(file.text.as_bytes(), 1);
+            if let Err(stop) = interpreter.run(&mut source, lispec_reference::Echo::Nothing) {
+                return Err(FileError::at(&file.name, interpreter.host().line(), stop));
+            }
+        }
+        let own = so_far.syntax.forms(&file.text).into_iter().map(str::to_owned);
+        Ok(so_far.prelude.iter().cloned().chain(own).collect())
+    }
+}

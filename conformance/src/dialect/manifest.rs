@@ -1,0 +1,87 @@
+//! The keys of `dialect.toml`, which `docs/dialects.md` describes.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::driver::Row;
+use crate::toml_file::Strings;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Manifest {
+    #[serde(rename = "version")]
+    _version: Option<i64>,
+    pub(super) name: Spanned<String>,
+    pub(super) extends: Option<Spanned<String>>,
+    #[serde(default)]
+    pub(super) drops: Vec<Spanned<String>>,
+    pub(super) reference: Option<Spanned<Strings>>,
+    pub(super) driver: Option<Spanned<String>>,
+    pub(super) built_in: Option<Spanned<String>>,
+    pub(super) prelude: Option<Spanned<String>>,
+    pub(super) prompt: Option<Spanned<String>>,
+    pub(super) chapters: Option<Vec<Spanned<String>>>,
+    #[serde(default)]
+    pub(super) renames: BTreeMap<String, Spanned<String>>,
+    #[serde(default)]
+    pub(super) wording: BTreeMap<String, String>,
+    #[serde(default)]
+    pub(super) syntax: SyntaxKeys,
+    #[serde(default)]
+    pub(super) repl: ReplKeys,
+    pub(super) script: Option<Script>,
+    #[serde(default)]
+    pub(super) fuzz: Fuzzing,
+    #[serde(default)]
+    pub(super) rows: Vec<Spanned<Row>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct SyntaxKeys {
+    pub(super) brackets: Option<Spanned<String>>,
+    pub(super) strings: Option<Spanned<String>>,
+    pub(super) comments: Option<Spanned<String>>,
+    pub(super) prefixes: Option<Spanned<String>>,
+    pub(super) ends_tokens: Option<Spanned<String>>,
+    pub(super) characters: Option<bool>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct ReplKeys {
+    pub(super) print: Option<String>,
+    pub(super) failing: Option<Vec<String>>,
+    pub(super) silent: Option<Vec<String>>,
+    pub(super) one_line: Option<bool>,
+    pub(super) error_pattern: Option<Spanned<String>>,
+    pub(super) leave_debugger: Option<String>,
+}
+
+/// How inputs become a file that prints what a REPL would.
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Script {
+    #[serde(default)]
+    pub(crate) extension: String,
+    #[serde(default)]
+    pub(crate) opening: String,
+    /// The function that writes a value as the REPL echoes it.
+    pub(crate) echo: String,
+    #[serde(default)]
+    pub(crate) closing: String,
+}
+
+/// What the fuzzer needs to know of a dialect, besides its grammar.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Fuzzing {
+    /// The plainest expressions, which the reducer tries in place of others.
+    pub simplest: Vec<String>,
+    /// The heads of the forms `(HEAD name value)`.
+    pub binders: Vec<String>,
+    /// Patterns for the names that no program may hold.
+    pub avoid: Vec<String>,
+}

@@ -1,0 +1,201 @@
+//! Dialects. Each is a folder that holds all that the harness knows of one language; those that are
+//! built in are embedded, and go through the same loader.
+
+mod folder;
+mod inherit;
+mod load;
+mod manifest;
+mod outside;
+mod renames;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use lispec_reference::{Language, Syntax};
+
+use crate::{External, FileError, Implementation, Reference, SetupError};
+#[doc(hidden)]
+pub use folder::File;
+pub(crate) use load::Definition;
+#[doc(hidden)]
+pub use manifest::Fuzzing;
+pub(crate) use manifest::Script as ScriptStyle;
+#[doc(hidden)]
+pub use renames::Renames;
+
+/// A language as the harness sees it.
+pub struct Dialect {
+    name: &'static str,
+    /// That of a built-in dialect is loaded when it is first needed.
+    definition: OnceLock<Definition>,
+}
+
+/// fe 1.0, by rxi.
+pub static FE: Dialect = Dialect::built_in("fe");
+
+/// The core language of Fe 1.1, Chris Palmer's fork of fe.
+pub static FE_NC: Dialect = Dialect::built_in("fe-nc");
+
+/// Amalgam, by PureFunctor.
+pub static AMALGAM: Dialect = Dialect::built_in("amalgam");
+
+/// Keithlisp, by keith.
+pub static KEITHLISP: Dialect = Dialect::built_in("keithlisp");
+
+/// Any other Lisp. It has no reference and no specification: it checks documents against a REPL.
+pub static NONE: Dialect = Dialect::built_in("none");
+
+/// These have only a syntax, and the habits of their REPLs.
+static MAL: Dialect = Dialect::built_in("mal");
+static SCHEME: Dialect = Dialect::built_in("scheme");
+static COMMON_LISP: Dialect = Dialect::built_in("common-lisp");
+static CLOJURE: Dialect = Dialect::built_in("clojure");
+
+/// Every dialect that is built in.
+pub static ALL: &[&Dialect] =
+    &[&FE, &FE_NC, &AMALGAM, &KEITHLISP, &NONE, &MAL, &SCHEME, &COMMON_LISP, &CLOJURE];
+
+impl Dialect {
+    const fn built_in(name: &'static str) -> Self {
+        Self { name, definition: OnceLock::new() }
+    }
+
+    /// The built-in dialect that `--dialect` calls so.
+    pub fn named(name: &str) -> Option<&'static Self> {
+        ALL.iter().copied().find(|dialect| dialect.name() == name)
+    }
+
+    /// Reads a dialect's folder, and those that it extends. It stays in memory for good.
+    ///
+    /// ```no_run
+    /// use lispec_conformance::{Dialect, Suite};
+    ///
+    /// let spec = Suite::spec(Dialect::load("my-lisp")?);
+    /// # Ok::<(), lispec_conformance::FileError>(())
+    /// ```
+    pub fn load(folder: impl AsRef<Path>) -> Result<&'static Self, FileError> {
+        load::from_disk(folder.as_ref(), &mut Vec::new())
+    }
+
+    /// The dialect that `text` stands for: a folder below `base` if it holds a `/`, and else one that
+    /// is built in. The inner error says that it is neither.
+    #[doc(hidden)]
+    pub fn find(text: &str, base: &Path) -> Result<Result<&'static Self, String>, FileError> {
+        load::find(text, base, &mut Vec::new())
+    }
+
+    /// Its name, which its rule ids begin with.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The language of the reference interpreter that it has or descends from, if there is one.
+    pub fn language(&self) -> Option<&'static Language> {
+        self.data().language
+    }
+
+    /// Its reference interpreter, unless it has none or that is a command.
+    pub fn reference(&self) -> Option<Reference> {
+        let data = self.data();
+        let language = data.language.filter(|_| data.command.is_none())?;
+        Some(Reference::speaking(language, data.spelling, data.prelude))
+    }
+
+    /// Its reference, whether an interpreter of ours or a command. `adjust` may change how a command
+    /// is run.
+    pub fn connect_reference(
+        &'static self,
+        adjust: impl FnOnce(&mut External),
+    ) -> Result<Box<dyn Implementation + Send>, SetupError> {
+        match self.reference() {
+            Some(reference) => Ok(Box::new(reference)),
+            None => outside::connect(self, adjust),
+        }
+    }
+
+    /// Where its forms begin and end.
+    pub fn syntax(&self) -> Syntax {
+        self.data().syntax
+    }
+
+    /// What its REPL writes before each input, if that is known.
+    #[doc(hidden)]
+    pub fn prompt(&self) -> Option<&str> {
+        self.data().prompt.as_deref()
+    }
+
+    /// Its reference, if that is a command. It may speak an ancestor's names.
+    #[doc(hidden)]
+    pub fn reference_command(&'static self) -> Option<External> {
+        let command = self.data().command.as_ref()?;
+        let mut external = External::new(self.lineage().nth(command.distance)?, &command.words);
+        (external.driver, external.directory) = (command.driver, Some(command.folder.clone()));
+        Some(external)
+    }
+
+    /// Whether it has documents of its own or inherits some.
+    #[doc(hidden)]
+    pub fn has_spec(&self) -> bool {
+        self.lineage().any(|dialect| !dialect.data().chapters.is_empty())
+    }
+
+    /// What the fuzzer needs to know of it, besides its grammar.
+    #[doc(hidden)]
+    pub fn fuzzing(&self) -> &Fuzzing {
+        &self.data().fuzzing
+    }
+
+    /// Its grammar and those that it inherits, the oldest first, each with the renames that lead from
+    /// that one's names to its own.
+    #[doc(hidden)]
+    pub fn grammars(&self) -> Vec<(&File, Renames)> {
+        let (mut grammars, mut renames) = (Vec::new(), Renames::default());
+        for data in self.lineage().map(Self::data) {
+            grammars.extend(data.grammar.as_ref().map(|file| (file, renames.clone())));
+            renames = data.renames.then(&renames);
+        }
+        grammars.reverse();
+        grammars
+    }
+
+    /// The id under which a fork has the rule `id` of an ancestor's, unless it has dropped the rule.
+    /// Each built-in dialect has lists of its own, so there an id stays as it is.
+    #[doc(hidden)]
+    pub fn own_id(&self, id: &str) -> Option<String> {
+        let Some((owner, rule)) = id.split_once('/').filter(|_| !self.is_built_in()) else {
+            return Some(id.to_owned());
+        };
+        let Some(distance) = self.lineage().position(|dialect| dialect.name == owner) else {
+            return Some(id.to_owned());
+        };
+        let mut drops = self.lineage().take(distance).flat_map(|dialect| &dialect.data().drops);
+        (!drops.any(|dropped| dropped == rule)).then(|| format!("{}/{rule}", self.name))
+    }
+
+    pub(crate) fn data(&self) -> &Definition {
+        self.definition.get_or_init(|| {
+            load::built_in(self.name).expect("a built-in dialect, which the tests load")
+        })
+    }
+
+    /// Itself, its parent, and so on.
+    pub(crate) fn lineage(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |dialect| dialect.data().parent)
+    }
+
+    fn is_built_in(&self) -> bool {
+        Self::named(self.name).is_some()
+    }
+
+    /// Whether all that we know of the language is how it looks.
+    pub(crate) fn is_unknown(&self) -> bool {
+        self.language().is_none()
+    }
+}
+
+impl fmt::Debug for Dialect {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Dialect").field(&self.name).finish()
+    }
+}

@@ -1,0 +1,55 @@
+//! A reference that is a command, as a dialect sees it through its renames and its prelude.
+
+use super::Dialect;
+use crate::habits::Habits;
+use crate::{Ending, External, Implementation, Outcome, SetupError};
+
+pub(super) fn connect(
+    dialect: &'static Dialect,
+    adjust: impl FnOnce(&mut External),
+) -> Result<Box<dyn Implementation + Send>, SetupError> {
+    let mut external = dialect.reference_command().ok_or(SetupError::NoReference)?;
+    let speaks = external.dialect;
+    adjust(&mut external);
+    let inner = external.connect()?;
+    let is_as_it_is = std::ptr::eq(speaks, dialect) && dialect.data().prelude.is_empty();
+    Ok(if is_as_it_is { inner } else { Box::new(Translated { dialect, speaks, inner }) })
+}
+
+struct Translated {
+    dialect: &'static Dialect,
+    speaks: &'static Dialect,
+    inner: Box<dyn Implementation + Send>,
+}
+
+impl Implementation for Translated {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let data = self.dialect.data();
+        let (renames, back) = (&data.reference_renames, data.reference_renames.inverse());
+        let all = data.prelude.iter().map(String::as_str).chain(inputs.iter().copied());
+        let sent: Vec<String> = all.map(|input| back.apply(data.syntax, input)).collect();
+        let mut outcomes = self.inner.run(&sent.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let mut prepared = data.prelude.iter().zip(&outcomes);
+        if let Some((form, outcome)) = prepared.find(|(_, outcome)| outcome.ending != Ending::Value)
+        {
+            let cause = outcome.ending.detail().unwrap_or_default();
+            let message =
+                format!("the prelude of {} fails at `{form}`: {cause}", self.dialect.name());
+            return Err(std::io::Error::other(message).into());
+        }
+        let (own, said) =
+            (outcomes.split_off(data.prelude.len().min(outcomes.len())), sent.join("\n"));
+        let translate = |(outcome, input): (Outcome, &&str)| {
+            let mut text = renames.apply_to_output(data.syntax, &outcome.text, &said);
+            if self.speaks.data().spelling.silent.is_empty() {
+                text = self.dialect.as_echoed(text, input, outcome.ending == Ending::Value);
+            }
+            Outcome::new(text, outcome.ending)
+        };
+        Ok(own.into_iter().zip(inputs).map(translate).collect())
+    }
+
+    fn repl_habits(&self) -> Habits {
+        self.inner.repl_habits()
+    }
+}

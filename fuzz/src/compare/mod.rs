@@ -1,0 +1,264 @@
+//! Runs one program on the reference and on an implementation, and finds the first difference.
+
+mod outside;
+
+use std::fmt;
+use std::sync::Arc;
+
+use lispec_conformance::internal::{outcome_diff, printable, run_guarded};
+use lispec_conformance::{
+    Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite, Verdict,
+};
+use lispec_reference::{Limits, Note};
+use proptest::test_runner::TestCaseError;
+
+use crate::{Generator, Program};
+use outside::References;
+
+/// How an implementation is compared with the reference.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The dialect's generator.
+    pub generator: &'static Generator,
+    /// How closely errors are compared.
+    pub errors: Errors,
+    /// A program is compared only up to the step that reaches the corner of one of these rules.
+    pub known_failures: KnownFailures,
+    /// The dialect's own. Its limits are low, so that a program which the reducer has made endless
+    /// costs little. Once others are [added](Self::add_reference), it only keeps such programs from them.
+    pub reference: Reference,
+    outside: References,
+    /// The rules that the dialect has dropped or replaced, by their ids without the dialect.
+    set_aside: Vec<String>,
+}
+
+/// What becomes of a program at a step on which outside references do not agree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unsettled {
+    Ends,
+    /// A later difference is then only a lead, until it shows without that step.
+    IsPassedOver,
+}
+
+/// What comparing one program showed.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Compared {
+    /// No difference.
+    Same,
+    /// No difference up to a step that the driver cannot observe.
+    Unobserved,
+    /// No difference up to a step that reaches a known failure.
+    Known,
+    /// No difference up to a step that reaches a limit, or something unspecified.
+    Inconclusive,
+    /// A difference.
+    Differs(Difference),
+}
+
+/// A program whose last step does one thing on the reference and another on an implementation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The steps up to and including the one that differs.
+    pub program: Program,
+    /// What the reference did in each.
+    pub expected: Vec<Outcome>,
+    /// What the implementation did in the last.
+    pub actual: Outcome,
+    /// The corners that the reference passed on the way.
+    pub(crate) corners: Vec<&'static str>,
+}
+
+impl Compared {
+    pub(crate) fn difference(self) -> Option<Difference> {
+        if let Self::Differs(difference) = self { Some(difference) } else { None }
+    }
+}
+
+impl Difference {
+    pub(crate) fn is_timeout(&self) -> bool {
+        matches!(self.actual.ending, Ending::Timeout(_))
+    }
+}
+
+impl Comparison {
+    /// A comparison in which any error matches any other, and no failure is known.
+    pub fn new(generator: &'static Generator) -> Self {
+        let dialect = generator.dialect();
+        let stand_in = || Reference::new(dialect.language().unwrap_or(&lispec_reference::FE));
+        let mut reference = dialect.reference().unwrap_or_else(stand_in);
+        reference.limits.steps = 200_000;
+        reference.limits.depth = 2_000;
+        reference.limits.output = 64 << 10;
+        let examples = Suite::set_aside(dialect);
+        let rules = examples
+            .iter()
+            .filter_map(|it| Some(it.rule.as_ref()?.id.split_once('/')?.1.to_owned()));
+        let (errors, known_failures, outside) = Default::default();
+        Self { generator, errors, known_failures, reference, outside, set_aside: rules.collect() }
+    }
+
+    /// Compares with `reference` in place of the dialect's own, which a dialect without one needs.
+    /// With several, a step is compared only where they all agree. So is a step whose answer varies
+    /// from run to run; a crash, a timeout or a limit on a reference is inconclusive.
+    ///
+    /// ```
+    /// use lispec_fuzz::{Fuzzer, StackFe, generator::FE};
+    ///
+    /// let (old, new) = (StackFe::default(), StackFe::default());
+    /// let mut fuzzer = Fuzzer::new(&FE);
+    /// fuzzer.cases = 100;
+    /// fuzzer.comparison.add_reference(old);
+    /// assert!(fuzzer.run(&new)?.findings.is_empty());
+    /// # Ok::<(), lispec_conformance::SetupError>(())
+    /// ```
+    pub fn add_reference(&mut self, reference: impl Implementation + Send + 'static) {
+        self.outside.0.push(Arc::new(reference));
+    }
+
+    /// Compares the steps of `program` that the language settles.
+    pub fn compare(
+        &self,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Compared, SetupError> {
+        self.compare_with(Unsettled::Ends, program, implementation)
+    }
+
+    /// Compares a program of the user's, which may be far longer at work than a generated one. The
+    /// reference's budget becomes the least that will do, because each try that the reducer makes
+    /// endless uses all of it.
+    pub fn compare_with_growing_budget(
+        &mut self,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Compared, SetupError> {
+        (self.reference.limits.depth, self.reference.limits.output) =
+            (Limits::default().depth, 4 << 20);
+        loop {
+            match self.compare(program, implementation)? {
+                Compared::Inconclusive if self.reference.limits.steps < 1 << 28 => {
+                    self.reference.limits.steps *= 8;
+                }
+                compared => return Ok(compared),
+            }
+        }
+    }
+
+    pub(crate) fn compare_with(
+        &self,
+        unsettled: Unsettled,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Compared, SetupError> {
+        if program.size() == 0 {
+            Ok(Compared::Inconclusive)
+        } else if !self.outside.0.is_empty() {
+            self.compare_with_outside(unsettled, program, implementation)
+        } else if self.generator.dialect().reference().is_some() {
+            self.compare_with_own(program, implementation)
+        } else {
+            Err(SetupError::NoReference)
+        }
+    }
+
+    fn compare_with_own(
+        &self,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Compared, SetupError> {
+        let mut inputs = program.inputs();
+        let mut observed = self.reference.observe(&inputs)?;
+        let mut otherwise = Compared::Same;
+        if let Some((index, why)) =
+            (0..).zip(&observed).find_map(|(at, step)| Some((at, self.cut(step)?)))
+        {
+            observed.truncate(index);
+            otherwise = why;
+        }
+        inputs.truncate(observed.len());
+        if inputs.is_empty() {
+            return Ok(otherwise);
+        }
+
+        let mut outcomes = run_guarded(implementation, &inputs)?.into_iter();
+        for (index, (expected, _)) in observed.iter().enumerate() {
+            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
+            let actual = outcomes.next().unwrap_or_else(missing);
+            match expected.judge(&actual, self.errors) {
+                Verdict::Passed => {}
+                Verdict::Inconclusive => return Ok(Compared::Inconclusive),
+                Verdict::Failed => {
+                    observed.truncate(index + 1);
+                    let (expected, notes): (Vec<Outcome>, Vec<Vec<Note>>) =
+                        observed.into_iter().unzip();
+                    let corner =
+                        |note: Note| if let Note::Corner(id) = note { Some(id) } else { None };
+                    let corners = notes.into_iter().flatten().filter_map(corner).collect();
+                    let program = Program::new(inputs[..=index].iter().copied());
+                    return Ok(Compared::Differs(Difference {
+                        program,
+                        expected,
+                        actual,
+                        corners,
+                    }));
+                }
+                _ => return Ok(Compared::Unobserved),
+            }
+        }
+        Ok(otherwise)
+    }
+
+    /// The body of a property test: it fails if `implementation` differs on `program`.
+    pub fn assert_same(
+        &self,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<(), TestCaseError> {
+        match self.compare(program, implementation)? {
+            Compared::Differs(difference) => Err(TestCaseError::fail(format!("\n{difference}"))),
+            _ => Ok(()),
+        }
+    }
+
+    /// The difference on `program`, if there is one.
+    pub(crate) fn difference(
+        &self,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Option<Difference>, SetupError> {
+        Ok(self.compare(program, implementation)?.difference())
+    }
+
+    /// Why nothing can be learnt from this step of the reference or from any after it.
+    fn cut(&self, (outcome, notes): &(Outcome, Vec<Note>)) -> Option<Compared> {
+        let is_known = |note: &Note| {
+            let Note::Corner(corner) = note else { return false };
+            let dialect = self.generator.dialect();
+            let mut listed = self.known_failures.ids().filter_map(|id| dialect.own_id(id));
+            self.set_aside.iter().any(|rule| rule == corner)
+                || listed.any(|id| id.split_once('/') == Some((dialect.name(), corner)))
+        };
+        let is_settled =
+            matches!(outcome.ending, Ending::Value | Ending::Error(_) | Ending::Exit(_));
+        if !is_settled || notes.iter().any(|note| matches!(note, Note::Unspecified(_))) {
+            Some(Compared::Inconclusive)
+        } else {
+            notes.iter().any(is_known).then_some(Compared::Known)
+        }
+    }
+}
+
+/// The inputs, then what the reference did (`-`) against what the implementation did (`+`).
+/// With `{:#}`, in colour.
+impl fmt::Display for Difference {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for input in self.program.inputs() {
+            writeln!(out, "> {}", printable(input).replace('\n', "\n  "))?;
+        }
+        let Some(expected) = self.expected.last() else { return Ok(()) };
+        out.write_str(&outcome_diff(expected, &self.actual, out.alternate()))
+    }
+}

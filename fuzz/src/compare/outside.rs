@@ -1,0 +1,144 @@
+//! Comparing with references that make no notes, so that what is unsettled has to be found out.
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+use lispec_conformance::internal::run_guarded;
+use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
+use regex::Regex;
+
+use super::{Compared, Comparison, Difference, Unsettled};
+use crate::Program;
+
+#[derive(Clone, Default)]
+pub(super) struct References(pub(super) Vec<Arc<dyn Implementation + Send>>);
+
+impl fmt::Debug for References {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} references", self.0.len())
+    }
+}
+
+impl Comparison {
+    /// The first reference is enough while it agrees with the implementation. At a difference the
+    /// others are asked, or if there is none, the first once more.
+    pub(super) fn compare_with_outside(
+        &self,
+        unsettled: Unsettled,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Compared, SetupError> {
+        let (mut inputs, references) = (program.inputs(), &self.outside.0);
+        let count = inputs.len();
+        if self.generator.dialect().reference().is_some() {
+            // Ours finds an endless step much sooner than a timeout does.
+            inputs.truncate(
+                self.reference.run(&inputs)?.iter().take_while(|it| is_an_answer(it)).count(),
+            );
+        }
+        let mut expected =
+            if inputs.is_empty() { Vec::new() } else { run_guarded(&*references[0], &inputs)? };
+        expected.truncate(expected.iter().take_while(|it| is_an_answer(it)).count());
+        inputs.truncate(expected.len());
+        if inputs.is_empty() {
+            return Ok(Compared::Inconclusive);
+        }
+
+        let mut is_whole = inputs.len() == count;
+        let mut outcomes = run_guarded(implementation, &inputs)?.into_iter();
+        let mut witnesses = references.iter().skip(usize::from(references.len() > 1));
+        let mut testimony: Vec<Vec<Outcome>> = Vec::new();
+        for (index, wanted) in expected.iter().enumerate() {
+            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
+            let actual = outcomes.next().unwrap_or_else(missing);
+            match wanted.judge(&actual, self.errors) {
+                Verdict::Passed => continue,
+                Verdict::Failed => {}
+                Verdict::Inconclusive => return Ok(Compared::Inconclusive),
+                _ => return Ok(Compared::Unobserved),
+            }
+            let since = if unsettled == Unsettled::Ends { 0 } else { index };
+            let confirms = |run: &Vec<Outcome>| {
+                self.agree(&expected[since..=index], run.get(since..).unwrap_or_default())
+            };
+            let mut is_settled =
+                !differ_in_addresses(wanted, &actual) && testimony.iter().all(confirms);
+            while is_settled && let Some(witness) = witnesses.next() {
+                testimony.push(run_guarded(&**witness, &inputs)?);
+                is_settled = testimony.last().is_some_and(confirms);
+            }
+            if is_settled {
+                let program = Program::new(inputs[..=index].iter().copied());
+                let expected = expected[..=index].to_vec();
+                return Ok(Compared::Differs(Difference {
+                    program,
+                    expected,
+                    actual,
+                    corners: Vec::new(),
+                }));
+            }
+            is_whole = false;
+            if unsettled == Unsettled::Ends || !actual.ending.continues() {
+                break;
+            }
+        }
+        Ok(if is_whole { Compared::Same } else { Compared::Inconclusive })
+    }
+
+    /// `lead`, if it shows without passing over any step.
+    pub(crate) fn settled(
+        &self,
+        lead: Difference,
+        implementation: &dyn Implementation,
+    ) -> Result<Option<Difference>, SetupError> {
+        match self.outside.0.is_empty() || lead.expected.len() == 1 {
+            true => Ok(Some(lead)),
+            false => self.difference(&lead.program, implementation),
+        }
+    }
+
+    /// Whether the outside references give what `difference` expects in many more runs. An answer that
+    /// is a coin's toss repeats a few times by chance.
+    pub(crate) fn references_repeat(&self, difference: &Difference) -> Result<bool, SetupError> {
+        const RUNS: usize = 40;
+        const TIME: Duration = Duration::from_secs(3);
+        let (started, inputs) = (Instant::now(), difference.program.inputs());
+        for reference in
+            self.outside.0.iter().cycle().take(RUNS).take_while(|_| started.elapsed() < TIME)
+        {
+            if !self.agree(&difference.expected, &run_guarded(&**reference, &inputs)?) {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
+        found.len() >= expected.len()
+            && expected
+                .iter()
+                .zip(found)
+                .all(|(one, other)| one.judge(other, self.errors) == Verdict::Passed)
+    }
+}
+
+fn is_an_answer(outcome: &Outcome) -> bool {
+    match outcome.ending {
+        Ending::Value | Ending::Error(_) => true,
+        // A shell reports a signal so.
+        Ending::Exit(status) => status <= 128,
+        _ => false,
+    }
+}
+
+/// Two builds put their objects in different places, even where each always uses the same.
+fn differ_in_addresses(one: &Outcome, other: &Outcome) -> bool {
+    static ADDRESS: LazyLock<Option<Regex>> =
+        LazyLock::new(|| Regex::new("0x[0-9a-fA-F]+|[0-9a-fA-F]{8,}[}>\\]]").ok());
+    let masked =
+        |text: &str| ADDRESS.as_ref().map(|address| address.replace_all(text, "").into_owned());
+    one.ending.name() == other.ending.name()
+        && one.text != other.text
+        && masked(&one.text) == masked(&other.text)
+}

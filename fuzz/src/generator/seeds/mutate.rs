@@ -1,0 +1,414 @@
+//! Makes one program from seeds.
+
+use std::collections::BTreeSet;
+
+use super::form::Form;
+use super::roles::{Role, Roles, Site};
+use super::{Seeds, edges};
+use crate::generator::choices::Choices;
+
+/// A mutant with more parts than this is not mutated further.
+const LARGEST: usize = 600;
+
+pub(super) struct Mutator<'a, 'c> {
+    seeds: &'a Seeds,
+    choices: &'a mut Choices<'c>,
+    steps: Vec<Form>,
+    /// The names that the program has defined so far.
+    globals: Vec<String>,
+    /// What each printing form prints is new, so that their order shows.
+    prints: u32,
+}
+
+impl<'a, 'c> Mutator<'a, 'c> {
+    pub(super) fn new(seeds: &'a Seeds, choices: &'a mut Choices<'c>) -> Self {
+        Self { seeds, choices, steps: Vec::new(), globals: Vec::new(), prints: 0 }
+    }
+
+    /// Several passages, because starting an interpreter costs more than a step does.
+    pub(super) fn program(mut self) -> Vec<String> {
+        for _ in 0..self.choices.size(4, 14) {
+            match self.choices.percent(40) {
+                true => self.fresh_call(),
+                false => self.passage(),
+            }
+        }
+        // After this, a loop may not end.
+        if self.choices.percent(15) {
+            self.redefine_an_operator();
+        }
+        self.steps.iter().map(Form::to_string).collect()
+    }
+
+    /// A step or a few, after the definitions that they need, with some of all these changed.
+    fn passage(&mut self) {
+        let seeds = &self.seeds.steps;
+        let first = self.choices.index(seeds.len());
+        let own = first..seeds.len().min(first + 1 + self.choices.index(3));
+        let needed = own.clone().flat_map(|index| &seeds[index].needs).copied();
+        let indices: BTreeSet<usize> = needed.chain(own).collect();
+        let mut forms: Vec<Form> = indices.iter().map(|&index| seeds[index].form.clone()).collect();
+        for _ in 0..self.choices.size(1, 3) {
+            let changed = self.choices.index(forms.len());
+            self.mutate(&mut forms[changed]);
+        }
+        if self.choices.percent(25) {
+            forms.extend(forms.last().cloned());
+        }
+        let bound: Vec<String> = forms.iter().flat_map(|form| self.bound_in(form)).collect();
+        forms.into_iter().for_each(|form| self.emit(form));
+        // A local name should be gone by now, and a global one have its value.
+        for _ in 0..self.choices.below(3) {
+            self.steps.extend(self.choices.pick(&bound).map(Form::atom));
+        }
+    }
+
+    /// A call of any operator, on operands of any kind.
+    fn fresh_call(&mut self) {
+        let mut form = self.call(&[], 2);
+        if self.choices.percent(30) {
+            self.mutate(&mut form);
+        }
+        self.emit(form);
+    }
+
+    fn redefine_an_operator(&mut self) {
+        let seeds = self.seeds;
+        let (Some(old), Some(new)) =
+            (self.choices.pick(&seeds.operators), self.choices.pick(&seeds.operators))
+        else {
+            return;
+        };
+        let use_of_it = self.expression_from(&seeds.calls[old], &[]);
+        let name = if self.choices.percent(15) { "t" } else { old };
+        if let Some(statement) = self.statement(name, Form::atom(new)) {
+            self.emit(use_of_it.clone());
+            self.steps.extend([statement, use_of_it]);
+        }
+    }
+
+    /// The names that `form` binds to data. A function would be written with its address.
+    fn bound_in(&self, form: &Form) -> Vec<String> {
+        let (roles, mut whole) = (&self.seeds.roles, form.clone());
+        let name = |site: Site| {
+            let (_, outer) = site.path.split_last()?;
+            let holds_code = whole.at(outer).items().iter().any(|it| roles.is_a_function(it));
+            let name =
+                whole.at(&site.path).symbol().filter(|_| site.role == Role::Name && !holds_code)?;
+            (!self.is_a_function(name)).then(|| name.to_owned())
+        };
+        roles.sites(form).into_iter().filter_map(name).collect()
+    }
+
+    /// Whether the examples call `name`.
+    fn is_a_function(&self, name: &str) -> bool {
+        self.seeds.slots.contains_key(&(name.to_owned(), 1))
+            || self.seeds.expressions.iter().any(|form| form.operator() == Some(name))
+    }
+
+    /// Adds `form`, after a definition of each global name that it needs and the program lacks.
+    fn emit(&mut self, form: Form) {
+        let seeds = self.seeds;
+        let own = seeds.roles.defined(&form).map(str::to_owned);
+        for name in form.symbols() {
+            if own.as_deref() != Some(name)
+                && !self.globals.iter().any(|it| it == name)
+                && let Some(&index) =
+                    seeds.definitions.get(name).and_then(|all| self.choices.pick(all))
+            {
+                for &index in seeds.steps[index].needs.iter().chain([&index]) {
+                    let definition = &seeds.steps[index].form;
+                    self.globals.extend(seeds.roles.defined(definition).map(str::to_owned));
+                    self.steps.push(definition.clone());
+                }
+            }
+        }
+        self.globals.extend(own);
+        self.steps.push(form);
+    }
+
+    fn mutate(&mut self, whole: &mut Form) {
+        let sites = self.seeds.roles.sites(whole);
+        let Some(site) = self.choices.pick(&sites).filter(|_| whole.size() < LARGEST) else {
+            return;
+        };
+        let form = whole.at(&site.path);
+        match site.role {
+            Role::Expression if site.is_delicate || Roles::is_a_loop(form) => {
+                self.add_to(form, site);
+            }
+            _ if site.is_delicate => {}
+            Role::Expression if self.choices.percent(35) => self.add_to(form, site),
+            Role::Expression => self.change(form, site),
+            Role::Operator => *form = self.operator(&site.scope).unwrap_or(form.clone()),
+            Role::Name => *form = self.shadow(&site.scope).unwrap_or(form.clone()),
+            Role::Parameters | Role::Bindings => self.change_names(form, site),
+            Role::Data if matches!(form, Form::Atom(_)) && self.choices.percent(50) => {
+                *form = edges::like(self.choices, form);
+            }
+            Role::Data => *form = edges::datum(self.choices, 2),
+        }
+    }
+
+    /// Lets something happen around `form`, which keeps its value.
+    fn add_to(&mut self, form: &mut Form, site: &Site) {
+        let Some(sequence) = &self.seeds.sequence else { return };
+        let before = match self.choices.below(8) {
+            0..4 => self.print(&site.scope),
+            4 | 5 if !site.is_delicate => self.binding(&site.scope),
+            4 | 5 => self.statement("shadow", form.clone()),
+            _ if site.is_delicate => self.print(&site.scope),
+            _ => self.busy_work(),
+        };
+        *form = Form::list(
+            [Form::atom(sequence)]
+                .into_iter()
+                .chain(before)
+                .chain([form.clone()])
+                .collect::<Vec<_>>(),
+        );
+    }
+
+    fn change(&mut self, form: &mut Form, site: &Site) {
+        let (seeds, scope) = (self.seeds, &site.scope[..]);
+        let alike = site.slot.as_ref().and_then(|slot| seeds.slots.get(slot));
+        let is_literal = form.is_number() || form.is_string();
+        *form = match (self.choices.below(12), alike, &mut *form) {
+            (0..6, _, Form::List(_, items)) if !items.is_empty() => {
+                return self.change_operands(items, scope);
+            }
+            (0..5, ..) if is_literal => edges::like(self.choices, form),
+            (0..7, Some(alike), _) => self.expression_from(alike, scope),
+            (7 | 8, ..) => {
+                // It becomes an operand of something else.
+                let mut outer = self.call(scope, 0);
+                let index = 1 + self.choices.index(outer.items().len().saturating_sub(1));
+                let is_open = self
+                    .seeds
+                    .roles
+                    .sites(&outer)
+                    .iter()
+                    .any(|it| it.path == [index] && it.role == Role::Expression);
+                if is_open && !Roles::is_a_loop(&outer) {
+                    *outer.at(&[index]) = form.clone();
+                }
+                outer
+            }
+            _ => self.operand(scope, 1),
+        };
+    }
+
+    fn change_operands(&mut self, items: &mut Vec<Form>, scope: &[String]) {
+        let (at, other) =
+            (1 + self.choices.index(items.len()), 1 + self.choices.index(items.len() - 1));
+        match self.choices.below(16) {
+            0..3 => items.insert(at, self.operand(scope, 1)),
+            3 | 4 => items.extend(self.print(scope)),
+            5 | 6 => items.splice(at..at, self.binding(scope)).for_each(drop),
+            7 => items.truncate(at),
+            8 | 9 if other < items.len() => drop(items.remove(other)),
+            10 if at < items.len() => items.swap(at, other),
+            11 if other < items.len() && items[other].size() < 4 => {
+                let copies = vec![items[other].clone(); edges::length(self.choices)];
+                items.splice(other..other, copies);
+            }
+            12 if items.len() > 1 => items.insert(items.len() - 1, Form::atom(".")),
+            _ => {
+                // Each operand prints as it is evaluated.
+                let whole = Form::list(items.clone());
+                for site in self
+                    .seeds
+                    .roles
+                    .sites(&whole)
+                    .iter()
+                    .filter(|it| it.path.len() == 1 && it.role == Role::Expression)
+                {
+                    if let (Some(sequence), Some(print)) = (&self.seeds.sequence, self.print(&[])) {
+                        let item = &mut items[site.path[0]];
+                        *item = Form::list([Form::atom(sequence), print, item.clone()]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn change_names(&mut self, form: &mut Form, site: &Site) {
+        let Some(name) = self.shadow(&site.scope) else { return };
+        let Form::List(_, items) = form else { return *form = Form::list([name]) };
+        let at = self.choices.index(items.len() + 1);
+        match self.choices.below(7) {
+            0 if site.role == Role::Parameters => *form = items.first().cloned().unwrap_or(name),
+            1 if at < items.len() => drop(items.remove(at)),
+            2 if at < items.len() => items.insert(at, items[at].clone()),
+            3 => items.extend([Form::atom(if self.choices.percent(70) { "." } else { "&" }), name]),
+            4 => items
+                .splice(0..0, (0..self.choices.size(1, 10)).map(|n| Form::atom(format!("p{n}"))))
+                .for_each(drop),
+            5 => items.insert(at, edges::datum(self.choices, 0)),
+            _ => items.insert(at, name),
+        }
+    }
+
+    /// An expression of any kind.
+    fn operand(&mut self, scope: &[String], depth: u32) -> Form {
+        let seeds = self.seeds;
+        match self.choices.below(16) {
+            0 | 1 => edges::number(self.choices),
+            2 => edges::string(self.choices),
+            3 => Form::atom("nil"),
+            4 => edges::datum(self.choices, 2).quoted(),
+            5..8 => self.expression_from(&seeds.constants, scope),
+            8 | 9 => self.variable(scope).unwrap_or(Form::atom("nil")),
+            10 => self.print(scope).unwrap_or(Form::atom("1")),
+            11 => self.binding(scope).unwrap_or(Form::atom("0")),
+            _ => self.call(scope, depth.saturating_sub(1)),
+        }
+    }
+
+    /// A call from the examples, with each operator as likely as any other, and some operands new.
+    fn call(&mut self, scope: &[String], depth: u32) -> Form {
+        let seeds = self.seeds;
+        let Some(operator) = self.choices.pick(&seeds.operators) else {
+            return edges::number(self.choices);
+        };
+        let mut call = self.expression_from(&seeds.calls[operator], scope);
+        if depth == 0 || Roles::is_a_loop(&call) {
+            return call;
+        }
+        let sites = seeds.roles.sites(&call);
+        let mut previous: Option<Form> = None;
+        // Operands of one type get past the check of their types.
+        let is_of_a_kind = self.choices.percent(50);
+        for site in sites
+            .iter()
+            .filter(|it| it.path.len() == 1 && it.role == Role::Expression && !it.is_delicate)
+        {
+            let item = call.at(&site.path);
+            let alike = site.slot.as_ref().and_then(|slot| seeds.slots.get(slot));
+            *item = match (self.choices.below(10), &previous, alike) {
+                (0, Some(previous), _) => previous.clone(),
+                (1, Some(previous), _) => edges::nearly(self.choices, previous),
+                (2..8, ..) if is_of_a_kind && (item.is_number() || item.is_string()) => {
+                    edges::like(self.choices, item)
+                }
+                (2..8, _, Some(alike)) if is_of_a_kind => self.expression_from(alike, scope),
+                (2..8, ..) => self.operand(&[scope, &site.scope].concat(), depth),
+                _ => item.clone(),
+            };
+            previous = Some(item.clone());
+        }
+        call
+    }
+
+    /// One of the expressions at `indices`, with its local names bound to some in `scope`.
+    fn expression_from(&mut self, indices: &[usize], scope: &[String]) -> Form {
+        let seeds = self.seeds;
+        let Some(&index) = self.choices.pick(indices) else { return edges::number(self.choices) };
+        let mut form = seeds.expressions[index].clone();
+        if Roles::is_a_loop(&form) {
+            return form;
+        }
+        let mut whole = form.clone();
+        for site in seeds
+            .roles
+            .sites(&seeds.expressions[index])
+            .iter()
+            .filter(|it| it.role == Role::Expression)
+        {
+            let Some(name) = whole.at(&site.path).symbol().map(str::to_owned) else { continue };
+            let is_free = seeds.names.contains(&name)
+                && !site.scope.contains(&name)
+                && !scope.contains(&name);
+            if is_free
+                && (!seeds.definitions.contains_key(&name)
+                    || (!scope.is_empty() && self.choices.percent(50)))
+            {
+                let known = self.choices.pick(scope).map(Form::atom);
+                let new = known.or_else(|| {
+                    Some(seeds.expressions[*self.choices.pick(&seeds.constants)?].clone())
+                });
+                new.iter().for_each(|new| form.rename(&name, new));
+            }
+        }
+        form
+    }
+
+    fn variable(&mut self, scope: &[String]) -> Option<Form> {
+        let names = match self.choices.below(4) {
+            0..3 if !scope.is_empty() => scope,
+            0..3 if !self.globals.is_empty() => &self.globals,
+            _ => &self.seeds.names,
+        };
+        let name = self.choices.pick(names)?.clone();
+        (!self.is_a_function(&name) || self.choices.percent(10)).then(|| Form::atom(name))
+    }
+
+    /// A name to bind that means something else here or nearby.
+    fn shadow(&mut self, scope: &[String]) -> Option<Form> {
+        match self.choices.percent(8) && !scope.is_empty() {
+            true => self.choices.pick(&self.seeds.operators).map(Form::atom),
+            false => self.variable(scope),
+        }
+    }
+
+    fn operator(&mut self, scope: &[String]) -> Option<Form> {
+        match self.choices.below(10) {
+            0 => Some(self.operand(scope, 0)),
+            1 => self.choices.pick(&self.globals).map(Form::atom),
+            _ => {
+                let operator = Form::list([Form::atom(self.choices.pick(&self.seeds.operators)?)]);
+                operator.items().first().filter(|_| !Roles::is_a_loop(&operator)).cloned()
+            }
+        }
+    }
+
+    fn print(&mut self, scope: &[String]) -> Option<Form> {
+        self.prints += 1;
+        let shown = self.choices.pick(scope).filter(|it| !self.is_a_function(it)).map(Form::atom);
+        let shown = shown
+            .filter(|_| self.choices.percent(50))
+            .unwrap_or(Form::atom(self.prints.to_string()));
+        Some(Form::list([Form::atom(self.choices.pick(&self.seeds.printers)?), shown]))
+    }
+
+    /// A form that binds or assigns a name which is in use.
+    fn binding(&mut self, scope: &[String]) -> Option<Form> {
+        let name = self.shadow(scope)?.to_string();
+        let value =
+            if self.choices.percent(30) { Form::atom("nil") } else { self.operand(scope, 0) };
+        self.statement(&name, value)
+    }
+
+    fn statement(&mut self, name: &str, value: Form) -> Option<Form> {
+        let simple = self.seeds.statements.iter().map(|&index| &self.seeds.expressions[index]);
+        let binders: BTreeSet<&str> =
+            simple.filter(|it| it.items().len() == 3).filter_map(Form::operator).collect();
+        let binder = *self.choices.pick(&Vec::from_iter(binders))?;
+        Some(Form::list([Form::atom(binder), Form::atom(name), value]))
+    }
+
+    /// A loop from the examples that runs long enough to make a collector work, on names of its own.
+    fn busy_work(&mut self) -> Option<Form> {
+        let seeds = self.seeds;
+        let loops: Vec<_> =
+            seeds.steps.iter().filter(|seed| Roles::is_a_loop(&seed.form)).collect();
+        let seed = self.choices.pick(&loops)?;
+        let mut work = seed.form.clone();
+        let limit = work.items().get(1)?.items().iter().position(Form::is_number)?;
+        let Form::List(_, items) = &mut work else { return None };
+        items.retain(|item| {
+            !item.operator().is_some_and(|it| seeds.printers.iter().any(|printer| printer == it))
+        });
+        *work.at(&[1, limit]) = Form::atom(["40", "300", "2000"][self.choices.index(3)]);
+        let forms = seed.needs.iter().map(|&index| seeds.steps[index].form.clone()).chain([work]);
+        let mut all = Form::list(
+            [Form::atom(seeds.sequence.as_ref()?)].into_iter().chain(forms).collect::<Vec<_>>(),
+        );
+        for name in
+            seed.needs.iter().filter_map(|&index| seeds.roles.defined(&seeds.steps[index].form))
+        {
+            all.rename(name, &Form::atom(format!("{name}-busy")));
+        }
+        Some(all)
+    }
+}

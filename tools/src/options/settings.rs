@@ -1,0 +1,180 @@
+//! The options that a command line and `lispec.toml` share.
+
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use lispec_conformance::{
+    Check, Dialect, Driver, ErrorPattern, Errors, External, FileError, Implementation,
+    KnownFailures, Level, Reading, SetupError, dialect,
+};
+
+/// The form of a report.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Format {
+    /// For a terminal.
+    #[default]
+    Pretty,
+    /// One JSON object.
+    Json,
+    /// JUnit XML.
+    Junit,
+    /// The Test Anything Protocol.
+    Tap,
+}
+
+impl Format {
+    /// Every format.
+    pub(crate) const ALL: &[Self] = &[Self::Pretty, Self::Json, Self::Junit, Self::Tap];
+
+    /// The name that `--format` takes.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Pretty => "pretty",
+            Self::Json => "json",
+            Self::Junit => "junit",
+            Self::Tap => "tap",
+        }
+    }
+}
+
+/// An implementation, and how to check it. Whatever is `None` has its default.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    /// The program and its arguments. Without one, the implementation is the reference.
+    pub(crate) command: Option<Vec<OsString>>,
+    /// The folder in which the command runs.
+    pub(crate) directory: Option<PathBuf>,
+    /// As [`External::may_repeat`]. No file sets it.
+    pub(crate) may_repeat: bool,
+    /// The language.
+    pub(crate) dialect: Option<&'static Dialect>,
+    /// How to talk to the command.
+    pub(crate) driver: Option<Driver>,
+    /// The time allowed for each input.
+    pub(crate) timeout: Option<Duration>,
+    /// As [`External::run_timeout`]. No file sets it.
+    pub(crate) run_timeout: Option<Duration>,
+    /// The folder to run in, wherever the command was found. No file sets it.
+    pub(crate) scratch: Option<PathBuf>,
+    /// What the command's error messages begin with.
+    pub(crate) error_pattern: Option<ErrorPattern>,
+    /// The input that leaves the command's debugger.
+    pub(crate) leave_debugger: Option<String>,
+    /// How closely errors are compared.
+    pub(crate) errors: Option<Errors>,
+    /// A known-failures file, or the name of a built-in list.
+    pub(crate) known_failures: Option<PathBuf>,
+    /// The prompt in documents.
+    pub(crate) prompt: Option<String>,
+    /// As [`Reading::all_notations`].
+    pub(crate) all_notations: Option<bool>,
+    /// As [`Reading::bare_results`].
+    pub(crate) bare_results: Option<bool>,
+    /// How many examples or programs run at once.
+    pub(crate) jobs: Option<NonZero<usize>>,
+    /// The levels to run.
+    pub(crate) levels: Option<Vec<Level>>,
+    /// What selects the examples to run.
+    pub(crate) filters: Option<Vec<String>>,
+    /// The form of the report.
+    pub(crate) format: Option<Format>,
+}
+
+impl Settings {
+    /// These settings, with `fallback` for what they leave open.
+    pub(crate) fn or(self, fallback: Self) -> Self {
+        Self {
+            directory: if self.command.is_some() { self.directory } else { fallback.directory },
+            command: self.command.or(fallback.command),
+            may_repeat: self.may_repeat || fallback.may_repeat,
+            dialect: self.dialect.or(fallback.dialect),
+            driver: self.driver.or(fallback.driver),
+            timeout: self.timeout.or(fallback.timeout),
+            run_timeout: self.run_timeout.or(fallback.run_timeout),
+            scratch: self.scratch.or(fallback.scratch),
+            error_pattern: self.error_pattern.or(fallback.error_pattern),
+            leave_debugger: self.leave_debugger.or(fallback.leave_debugger),
+            all_notations: self.all_notations.or(fallback.all_notations),
+            bare_results: self.bare_results.or(fallback.bare_results),
+            errors: self.errors.or(fallback.errors),
+            known_failures: self.known_failures.or(fallback.known_failures),
+            prompt: self.prompt.or(fallback.prompt),
+            jobs: self.jobs.or(fallback.jobs),
+            levels: self.levels.or(fallback.levels),
+            filters: self.filters.or(fallback.filters),
+            format: self.format.or(fallback.format),
+        }
+    }
+
+    /// The language, which is fe unless another is set.
+    pub(crate) fn dialect(&self) -> &'static Dialect {
+        self.dialect.unwrap_or(&dialect::FE)
+    }
+
+    /// How documents are read.
+    pub(crate) fn reading(&self) -> Reading {
+        let mut reading = Reading::new(self.dialect());
+        reading.prompt.clone_from(&self.prompt);
+        reading.all_notations = self.all_notations.unwrap_or_default();
+        reading.bare_results = self.bare_results.unwrap_or_default();
+        reading
+    }
+
+    /// Which examples run, and how they are judged.
+    pub(crate) fn check(&self) -> Result<Check, FileError> {
+        let mut check = Check::default();
+        check.errors = self.errors.unwrap_or_default();
+        check.levels = self.levels.clone().unwrap_or_default();
+        check.filters = self.filters.clone().unwrap_or_default();
+        check.jobs = self.jobs;
+        check.known_failures =
+            self.known_failures.as_ref().map(KnownFailures::load).transpose()?.unwrap_or_default();
+        Ok(check)
+    }
+
+    /// The implementation, which stops once `interrupt` is raised.
+    pub(crate) fn connect(
+        &self,
+        interrupt: Arc<AtomicBool>,
+    ) -> Result<Box<dyn Implementation + Send>, SetupError> {
+        if let Some(command) = &self.command {
+            let mut external = External::new(self.dialect(), command);
+            external.driver = self.driver.unwrap_or(external.driver);
+            external.error_pattern = self.error_pattern.clone().or(external.error_pattern);
+            external.leave_debugger = self.leave_debugger.clone().or(external.leave_debugger);
+            external.directory.clone_from(&self.directory);
+            self.adjust(&mut external, interrupt);
+            external.connect()
+        } else if let Some(mut reference) = self.dialect().reference() {
+            reference.timeout = self.run_timeout.or(self.timeout).unwrap_or(reference.timeout);
+            reference.limits.interrupt = interrupt;
+            Ok(Box::new(reference))
+        } else {
+            self.dialect().connect_reference(|external| self.adjust(external, interrupt))
+        }
+    }
+
+    /// What holds for any command, a dialect's reference too.
+    fn adjust(&self, external: &mut External, interrupt: Arc<AtomicBool>) {
+        external.timeout = self.timeout.unwrap_or(external.timeout);
+        (external.run_timeout, external.may_repeat) = (self.run_timeout, self.may_repeat);
+        (external.runs_alone, external.interrupt) = (self.jobs == NonZero::new(1), interrupt);
+        if let Some(scratch) = &self.scratch {
+            let home = external.directory.replace(scratch.clone()).unwrap_or_default();
+            for (index, word) in external.command.iter_mut().enumerate() {
+                // `python3` is not the folder of that name, and neither is `repl`.
+                let is_a_path = word.as_encoded_bytes().contains(&b'/')
+                    || (index > 0 && home.join(&word).is_file());
+                if let Some(path) =
+                    std::path::absolute(home.join(&word)).ok().filter(|it| is_a_path && it.exists())
+                {
+                    *word = path.into();
+                }
+            }
+        }
+    }
+}
