@@ -1,7 +1,8 @@
 //! For each fault of the second fe interpreter: whether the specification catches it, how many
 //! programs the fuzzer needs on one core, and how small it makes the counterexample.
 //!
-//! `cargo bench --bench detection -- [SEED]`
+//! `cargo bench --bench detection -- [SEED] [outside]`. With `outside`, the faultless interpreter is
+//! the reference.
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -16,6 +17,10 @@ fn main() -> Result<(), SetupError> {
     fuzzer.seed = std::env::args().find_map(|argument| argument.parse().ok()).unwrap_or(1);
     (fuzzer.cases, fuzzer.time) = (u64::MAX, Duration::from_secs(10));
     (fuzzer.max_findings, fuzzer.jobs) = (1, NonZero::new(1));
+
+    if std::env::args().any(|argument| argument == "outside") {
+        fuzzer.comparison.add_reference(StackFe::default());
+    }
 
     let (mut by_spec, mut sizes, mut programs, mut slowest) =
         (0, Vec::new(), Vec::new(), Duration::ZERO);

@@ -1,11 +1,11 @@
 //! Makes a dialect of a folder and its parent, and refuses what does not fit together.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use lispec_reference::{Host, Language, Limits, Source, Spelling, Syntax, Token};
 use toml::Spanned;
 
+use super::definition::{Command, Definition};
 use super::folder::{File, Folder};
 use super::manifest::{Fuzzing, Manifest, Script, SyntaxKeys};
 use super::{ALL, Dialect, NONE, Renames};
@@ -13,7 +13,7 @@ use crate::document::Format;
 use crate::driver::Row;
 use crate::text::{pattern, suggestion};
 use crate::toml_file::TomlFile;
-use crate::{Driver, ErrorPattern, FileError, Suite};
+use crate::{Driver, FileError, Suite};
 
 const MANIFEST: &str = "dialect.toml";
 
@@ -24,52 +24,6 @@ static LANGUAGES: [&Language; 4] = [
     &lispec_reference::AMALGAM,
     &lispec_reference::KEITHLISP,
 ];
-
-/// A dialect, with all that it inherits in its own names.
-pub(crate) struct Definition {
-    pub(super) parent: Option<&'static Dialect>,
-    pub(super) language: Option<&'static Language>,
-    pub(super) command: Option<Command>,
-    /// It does not inherit its reference.
-    pub(super) has_own_reference: bool,
-    /// From the parent's names to its own.
-    pub(super) renames: Renames,
-    /// From the names of its reference to its own.
-    pub(super) reference_renames: Renames,
-    pub(crate) spelling: &'static Spelling,
-    /// Forms that the reference evaluates before anything else.
-    pub(super) prelude: &'static [String],
-    /// The parent's rules that do not hold, by their ids without the dialect.
-    pub(super) drops: Vec<String>,
-    pub(super) wording: Vec<(String, String)>,
-    pub(super) chapters: Vec<File>,
-    pub(super) grammar: Option<File>,
-    /// Each under the name that `--known-failures` takes.
-    pub(crate) known_failures: Vec<File>,
-    pub(super) syntax: Syntax,
-    pub(super) prompt: Option<String>,
-    /// The function that writes a string bare, and then a line end.
-    pub(crate) print: Option<String>,
-    /// Forms that are meant to fail, to learn how an interpreter reports errors.
-    pub(crate) failing: Vec<String>,
-    /// Its REPLs may read only one line at a time.
-    pub(crate) one_line: bool,
-    pub(crate) error_pattern: Option<ErrorPattern>,
-    pub(crate) leave_debugger: Option<String>,
-    pub(crate) script: Option<Script>,
-    pub(crate) rows: Vec<Row>,
-    pub(super) fuzzing: Fuzzing,
-}
-
-/// A reference that is not ours.
-#[derive(Clone)]
-pub(super) struct Command {
-    pub(super) words: Vec<OsString>,
-    pub(super) folder: PathBuf,
-    pub(super) driver: Driver,
-    /// How many dialects back it was named. It speaks that one.
-    pub(super) distance: usize,
-}
 
 pub(super) fn built_in(name: &str) -> Result<Definition, FileError> {
     Ok(load(Folder::BuiltIn(name), &mut Vec::new())?.1)
@@ -265,10 +219,9 @@ impl Loader<'_> {
             if strings.is_some() { syntax.strings } else { inherited.ends_tokens },
         )?;
         syntax.characters = characters.unwrap_or(inherited.characters);
-        match brackets
-            .as_ref()
-            .filter(|_| !syntax.brackets.len().is_multiple_of(2) || !syntax.opens(b'('))
-        {
+        let pairs = syntax.brackets.as_bytes().chunks(2);
+        let are_pairs = pairs.clone().all(|pair| matches!(pair, [open, close] if open != close));
+        match brackets.as_ref().filter(|_| !are_pairs || !pairs.clone().any(|pair| pair == b"()")) {
             Some(key) => Err(self.toml.error(key, "must be pairs, and `()` among them: \"()[]\"")),
             None => Ok(syntax),
         }

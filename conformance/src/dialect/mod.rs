@@ -1,6 +1,7 @@
 //! Dialects. Each is a folder that holds all that the harness knows of one language; those that are
 //! built in are embedded, and go through the same loader.
 
+mod definition;
 mod folder;
 mod inherit;
 mod load;
@@ -15,9 +16,9 @@ use std::sync::OnceLock;
 use lispec_reference::{Language, Syntax};
 
 use crate::{External, FileError, Implementation, Reference, SetupError};
+pub(crate) use definition::Definition;
 #[doc(hidden)]
 pub use folder::File;
-pub(crate) use load::Definition;
 #[doc(hidden)]
 pub use manifest::Fuzzing;
 pub(crate) use manifest::Script as ScriptStyle;

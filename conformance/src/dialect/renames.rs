@@ -65,8 +65,8 @@ impl Renames {
         syntax.tokens(text).into_iter().map(renamed).collect()
     }
 
-    /// `output` with its symbols renamed. A string may be printed bare, so whatever the `inputs` that
-    /// led to it have in a string is taken for that.
+    /// `output` with its symbols renamed. Outside a list, a string may be printed bare, so whatever the
+    /// `inputs` that led to it have in a string is taken for that.
     pub(super) fn apply_to_output(&self, syntax: Syntax, output: &str, inputs: &str) -> String {
         if !self.0.keys().any(|old| output.contains(old)) {
             return output.to_owned();
@@ -85,8 +85,11 @@ impl Renames {
                 .filter(|it| !it.is_empty())
                 .flat_map(|piece| line.match_indices(piece));
             let places = places.map(|(start, piece)| start..start + piece.len());
+            let is_in_a_list =
+                |at: usize| line[..at].matches('(').count() > line[..at].matches(')').count();
             let kept: Vec<_> = places
                 .filter(|it| is_apart(it.start.wrapping_sub(1)) && is_apart(it.end))
+                .filter(|it| !is_in_a_list(it.start))
                 .collect();
             self.apply_outside(syntax, line, &kept)
         };

@@ -53,6 +53,8 @@ pub enum Compared {
     Known,
     /// No difference up to a step that reaches a limit, or something unspecified.
     Inconclusive,
+    /// No difference in half of the steps or more. Outside references leave the others unsettled.
+    Partial,
     /// A difference.
     Differs(Difference),
 }

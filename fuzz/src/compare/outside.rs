@@ -45,7 +45,7 @@ impl Comparison {
             return Ok(Compared::Inconclusive);
         }
 
-        let mut is_whole = inputs.len() == count;
+        let mut agreed = 0;
         let mut outcomes = run_guarded(implementation, &inputs)?.into_iter();
         let mut witnesses = references.iter().skip(usize::from(references.len() > 1));
         let mut testimony: Vec<Vec<Outcome>> = Vec::new();
@@ -53,7 +53,10 @@ impl Comparison {
             let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
             let actual = outcomes.next().unwrap_or_else(missing);
             match wanted.judge(&actual, self.errors) {
-                Verdict::Passed => continue,
+                Verdict::Passed => {
+                    agreed += 1;
+                    continue;
+                }
                 Verdict::Failed => {}
                 Verdict::Inconclusive => return Ok(Compared::Inconclusive),
                 _ => return Ok(Compared::Unobserved),
@@ -78,12 +81,15 @@ impl Comparison {
                     corners: Vec::new(),
                 }));
             }
-            is_whole = false;
             if unsettled == Unsettled::Ends || !actual.ending.continues() {
                 break;
             }
         }
-        Ok(if is_whole { Compared::Same } else { Compared::Inconclusive })
+        Ok(match unsettled {
+            _ if agreed == count => Compared::Same,
+            Unsettled::IsPassedOver if agreed * 2 >= count => Compared::Partial,
+            _ => Compared::Inconclusive,
+        })
     }
 
     /// `lead`, if it shows without passing over any step.

@@ -58,6 +58,9 @@ pub struct Summary {
     pub programs: u64,
     /// How many of them reached a limit, or something unspecified.
     pub inconclusive: u64,
+    /// How many of them were compared in most steps, but not in some that outside references leave
+    /// unsettled.
+    pub partial: u64,
     /// How many of them reached a known failure.
     pub known: u64,
     /// The distinct findings, in the order in which they were found.

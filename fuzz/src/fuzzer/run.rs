@@ -101,6 +101,7 @@ impl Run<'_> {
                 match compared {
                     Compared::Same | Compared::Unobserved => continue,
                     Compared::Known => self.summary.known += 1,
+                    Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
                     Compared::Differs(difference) => {
                         self.investigate(difference, case)?;

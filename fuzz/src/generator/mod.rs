@@ -84,11 +84,6 @@ impl Generator {
         self.dialect
     }
 
-    /// Whether it has neither a grammar nor a seed, and so makes only empty programs.
-    pub fn is_empty(&self) -> bool {
-        self.grammar().is_none() && self.seed_counts().0 == 0
-    }
-
     /// How many steps of the documents it uses as seeds, and how many it does not: those that hold a
     /// name to avoid or need one that does, and those that are incomplete or very long.
     pub fn seed_counts(&self) -> (usize, usize) {

@@ -45,7 +45,7 @@ impl Machine {
             }
             Kind::Pair(id) => self.render_list(b"(", id, depth, text)?,
             Kind::Function(id) | Kind::Macro(id) if self.variant.prints_source => {
-                let opening = format!("({} ", self.type_name(value));
+                let opening = format!("({} ", self.host.name(self.type_name(value)));
                 self.render_list(opening.as_bytes(), self.heap.closures[id].code, depth, text)?;
             }
             Kind::Primitive(_) if self.variant.prints_source => text.extend(b"[primitive]"),

@@ -19,6 +19,9 @@ pub(super) fn status(summary: &Summary) -> String {
         counted(summary.findings.len(), "finding"),
         share(summary.inconclusive),
     );
+    if summary.partial > 0 {
+        line += &format!(", {:.1}% compared in part", share(summary.partial));
+    }
     if summary.known > 0 {
         line += &format!(", {:.1}% reach a known failure", share(summary.known));
     }
@@ -56,6 +59,7 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
         "seed": fuzzer.seed,
         "programs": summary.programs,
         "inconclusive": summary.inconclusive,
+        "partial": summary.partial,
         "known": summary.known,
         "seconds": summary.elapsed.as_secs_f64(),
         "interrupted": summary.interrupted,

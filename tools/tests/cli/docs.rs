@@ -4,13 +4,10 @@
 //! order. `<!-- file: NAME -->` makes the next block a file for them, and `<!-- from: PATH -->`
 //! requires the next block to be part of that file of the project.
 
-use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
-use crate::{Folder, LISPEC};
-
-const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
+use crate::{Folder, LISPEC, ROOT};
 
 #[test]
 fn the_manual_is_true() {
@@ -22,19 +19,17 @@ fn the_manual_is_true() {
     assert!(commands > 10);
 }
 
-/// A folder with `lispec`, a right interpreter `my-fe`, and a fork `my-fork`.
+/// A folder with `lispec`, a right interpreter `my-fe`, and the forks `my-fork` and `build/my-lisp`.
 fn workplace() -> Folder {
-    let script = |dialect| {
+    let script = |dialect: &str| {
         format!(
-            "#!/bin/sh\n[ $# = 0 ] && mode=repl || mode=run\nexec '{LISPEC}' $mode --dialect {dialect} \"$@\"\n"
+            "[ $# = 0 ] && mode=repl || mode=run\nexec '{LISPEC}' $mode --dialect '{dialect}' \"$@\""
         )
     };
-    let folder = Folder::new().with("my-fe", script("fe")).with("my-fork", script("fe-nc"));
-    for name in ["my-fe", "my-fork"] {
-        std::fs::set_permissions(folder.0.path().join(name), PermissionsExt::from_mode(0o755))
-            .unwrap();
-    }
-    folder
+    Folder::new()
+        .with_script("my-fe", &script("fe"))
+        .with_script("my-fork", &script("fe-nc"))
+        .with_script("build/my-lisp", &script(&format!("{ROOT}/examples/my-lisp")))
 }
 
 fn run_page(page: &Path) -> usize {

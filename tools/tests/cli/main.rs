@@ -2,17 +2,22 @@
 
 mod check;
 mod config;
+mod dialects;
 mod docs;
 mod files;
 mod fuzz;
+mod references;
 mod reports;
 mod run;
+mod seeds;
 
 use std::io::Write;
+use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
+const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const LISPEC: &str = env!("CARGO_BIN_EXE_lispec");
 
 /// Whether the signal could be sent. The shell has `kill` built in, and a bare system has no other.
@@ -41,6 +46,20 @@ impl Folder {
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, content).unwrap();
         self
+    }
+
+    /// With an executable shell script.
+    fn with_script(self, name: &str, lines: &str) -> Self {
+        let folder = self.with(name, format!("#!/bin/sh\n{lines}\n"));
+        std::fs::set_permissions(folder.0.path().join(name), PermissionsExt::from_mode(0o755))
+            .unwrap();
+        folder
+    }
+
+    /// Runs a command line, whose words are split as a shell would. `lispec` in it is the binary.
+    fn line(&self, line: &str) -> Ran {
+        let words = shlex::split(&line.replace("lispec ", &format!("{LISPEC} "))).unwrap();
+        self.run(&words.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
     fn read(&self, name: &str) -> String {

@@ -3,6 +3,7 @@
 mod edges;
 mod form;
 mod mutate;
+mod parts;
 mod roles;
 
 use std::collections::{BTreeMap, BTreeSet};
