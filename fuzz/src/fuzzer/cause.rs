@@ -31,6 +31,9 @@ impl Cause {
             };
             ingredients.extend(ingredient.map(str::to_owned));
         }
+        if !tree.text.is_ascii() {
+            ingredients.insert("a character beyond ASCII".to_owned());
+        }
         if tree.gaps.iter().any(|gap| tree.text[gap.clone()].contains(|c| c != ' ')) {
             ingredients.insert("unusual spacing".to_owned());
         }
