@@ -11,9 +11,6 @@ use toml::Spanned;
 use crate::FileError;
 use crate::text::{self, NO_BREAK_SPACE, line_at, suggestion};
 
-/// The newest format of each file that this release reads.
-const VERSION: i64 = 1;
-
 /// The text of a TOML file, to which errors in its values refer.
 pub struct TomlFile {
     name: String,
@@ -47,8 +44,16 @@ impl TomlFile {
         plain.replace(NO_BREAK_SPACE, " ")
     }
 
-    /// Decodes `text`. A missing `version` means 1.
+    /// Decodes `text`, whose `version` must be 1 or missing.
     pub fn decode<T: DeserializeOwned>(name: &str, text: &str) -> Result<(Self, T), FileError> {
+        Self::decode_up_to(1, name, text)
+    }
+
+    pub(crate) fn decode_up_to<T: DeserializeOwned>(
+        newest: i64,
+        name: &str,
+        text: &str,
+    ) -> Result<(Self, T), FileError> {
         #[derive(Deserialize)]
         struct Head {
             version: Option<Spanned<toml::Value>>,
@@ -62,10 +67,14 @@ impl TomlFile {
                 format!("not TOML: {}", error.message()),
             )
         })?;
-        if let Some(version) = version.filter(|it| it.get_ref().as_integer() != Some(VERSION)) {
+        let is_read = |it: &Spanned<toml::Value>| {
+            it.get_ref().as_integer().is_some_and(|it| (1..=newest).contains(&it))
+        };
+        if let Some(version) = version.filter(|it| !is_read(it)) {
+            let older = if newest > 1 { " or a lower one" } else { "" };
             return Err(file.error(
                 &version,
-                format!("must be the number {VERSION}; a later one needs a newer lispec"),
+                format!("must be the number {newest}{older}; a later one needs a newer lispec"),
             ));
         }
         let value = toml::from_str(&file.text)

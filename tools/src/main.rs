@@ -2,6 +2,7 @@
 
 mod bless;
 mod check;
+mod explain;
 mod extract;
 mod fuzz;
 mod matrix;
@@ -39,6 +40,8 @@ enum Command {
     Reduce(reduce::Arguments),
     /// Rewrite the expected results in documents to what an interpreter gives
     Bless(bless::Arguments),
+    /// Show a rule or a chapter of the specification, with its examples
+    Explain(explain::Arguments),
     /// Write the examples as JSON, for another language's test runner
     Extract(extract::Arguments),
     /// Check several interpreters, and write the results side by side
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Command::Fuzz(arguments) => fuzz::main(arguments),
         Command::Reduce(arguments) => reduce::main(arguments),
         Command::Bless(arguments) => bless::main(arguments),
+        Command::Explain(arguments) => explain::main(arguments),
         Command::Extract(arguments) => extract::main(arguments),
         Command::Matrix(arguments) => matrix::main(arguments),
         Command::Completions { shell } => completions(shell),

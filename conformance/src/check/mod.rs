@@ -128,7 +128,7 @@ impl Check {
 
         let has = |verdict: Verdict| steps.iter().any(|step| step.verdict == verdict);
         let first_unjudged = steps.iter().find(|step| step.verdict != Verdict::Passed);
-        let mut verdict = match (&example.role, first_unjudged) {
+        let verdict = match (&example.role, first_unjudged) {
             (Role::Skip(reason), _) => Verdict::Skipped(reason.clone()),
             _ if has(Verdict::Failed) => Verdict::Failed,
             _ if has(Verdict::Inconclusive) => Verdict::Inconclusive,
@@ -138,10 +138,15 @@ impl Check {
         };
         let listed = example.rule.as_ref().and_then(|rule| self.known_failures.reason(&rule.id));
         let listed = listed.or(example.is_soft.then_some("its file marks it as soft"));
-        if let Some(reason) = listed.filter(|_| verdict.is_failure()) {
-            verdict = Verdict::Known(reason.to_owned());
+        let mut result =
+            ExampleResult { example: example.clone(), verdict, steps, fails_otherwise: false };
+        if let Some(reason) = listed.filter(|_| result.verdict.is_failure()) {
+            result.fails_otherwise = self.known_failures.fails_otherwise(&result);
+            if !result.fails_otherwise {
+                result.verdict = Verdict::Known(reason.to_owned());
+            }
         }
-        ExampleResult { example: example.clone(), verdict, steps }
+        result
     }
 }
 

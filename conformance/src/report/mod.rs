@@ -2,6 +2,7 @@
 
 pub mod ci;
 pub(crate) mod diff;
+mod explain;
 pub(crate) mod json;
 mod matrix;
 pub(crate) mod pretty;
@@ -39,6 +40,8 @@ pub struct ExampleResult {
     pub verdict: Verdict,
     /// One result for each of its steps.
     pub steps: Vec<StepResult>,
+    /// Its rule is a known failure, but is not known to fail in this way.
+    pub(crate) fails_otherwise: bool,
 }
 
 impl ExampleResult {
@@ -111,6 +114,8 @@ pub struct Report {
     errors: Vec<FileError>,
     passing_rules: Vec<String>,
     now_passing: Vec<String>,
+    /// The rules with an example that was not selected, or was skipped.
+    unfinished_rules: HashSet<String>,
     /// What the driver has to say about its own limits.
     caveats: Vec<String>,
 }
@@ -130,12 +135,18 @@ impl Report {
                 *rules.entry(&rule.id).or_insert(true) &= passed.contains(&Arc::as_ptr(example));
             }
         }
+        let ran = results.iter().filter(|result| !matches!(result.verdict, Verdict::Skipped(_)));
+        let ran: HashSet<*const Example> = ran.map(|result| Arc::as_ptr(&result.example)).collect();
+        let unfinished = suite.examples().filter(|example| !ran.contains(&Arc::as_ptr(example)));
         let passes = |id: &&str| rules.get(id) == Some(&true);
         Self {
             dialect: suite.dialect,
             errors: suite.errors().cloned().collect(),
             passing_rules: rules.keys().copied().filter(passes).map(str::to_owned).collect(),
             now_passing: known.ids().filter(passes).map(str::to_owned).collect(),
+            unfinished_rules: unfinished
+                .filter_map(|it| Some(it.rule.as_ref()?.id.clone()))
+                .collect(),
             results,
             caveats,
         }
@@ -154,6 +165,10 @@ impl Report {
     /// Known failures whose examples all ran and passed. They fail the check.
     pub fn now_passing(&self) -> &[String] {
         &self.now_passing
+    }
+
+    pub(crate) fn ran_in_full(&self, rule: &str) -> bool {
+        !self.unfinished_rules.contains(rule)
     }
 
     pub(crate) fn passing_rules(&self) -> impl Iterator<Item = &str> {

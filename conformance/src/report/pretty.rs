@@ -120,6 +120,9 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
     if let Some(rule) = example.rule.as_ref().filter(|rule| !rule.text.is_empty()) {
         note("rule", &rule.text);
     }
+    if result.fails_otherwise {
+        note("note", "the rule is a known failure, but its list records other results");
+    }
     if example.steps.iter().any(|step| step.expected.is_inferred()) {
         note("note", "the end of the expected output was inferred");
     }

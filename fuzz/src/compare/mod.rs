@@ -4,6 +4,7 @@ mod outside;
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Instant;
 
 use lispec_conformance::internal::{outcome_diff, printable, run_guarded};
 use lispec_conformance::{
@@ -31,6 +32,8 @@ pub struct Comparison {
     outside: References,
     /// The rules that the dialect has dropped or replaced, by their ids without the dialect.
     set_aside: Vec<String>,
+    /// When reductions end, finished or not.
+    pub(crate) deadline: Option<Instant>,
 }
 
 /// What becomes of a program at a step on which outside references do not agree.
@@ -99,7 +102,15 @@ impl Comparison {
             .iter()
             .filter_map(|it| Some(it.rule.as_ref()?.id.split_once('/')?.1.to_owned()));
         let (errors, known_failures, outside) = Default::default();
-        Self { generator, errors, known_failures, reference, outside, set_aside: rules.collect() }
+        Self {
+            generator,
+            errors,
+            known_failures,
+            reference,
+            outside,
+            set_aside: rules.collect(),
+            deadline: None,
+        }
     }
 
     /// Compares with `reference` in place of the dialect's own, which a dialect without one needs.
@@ -223,6 +234,10 @@ impl Comparison {
             Compared::Differs(difference) => Err(TestCaseError::fail(format!("\n{difference}"))),
             _ => Ok(()),
         }
+    }
+
+    pub(crate) fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// The difference on `program`, if there is one.

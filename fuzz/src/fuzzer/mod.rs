@@ -40,7 +40,7 @@ pub struct Fuzzer {
     pub seed: u64,
     /// How many programs there are, in all shards together.
     pub cases: u64,
-    /// How long new programs are tried. A reduction that has begun is finished.
+    /// How long it may take. A finding is then left as small as it has become.
     pub time: Duration,
     /// How many distinct findings are enough.
     pub max_findings: usize,
@@ -63,6 +63,8 @@ pub struct Summary {
     pub partial: u64,
     /// How many of them reached a known failure.
     pub known: u64,
+    /// How many of them reached a step that the driver cannot observe.
+    pub unobserved: u64,
     /// The distinct findings, in the order in which they were found.
     pub findings: Vec<Finding>,
     /// How long it has taken.
@@ -74,7 +76,7 @@ pub struct Summary {
 impl Summary {
     /// Whether most programs could be compared. If not, having no finding proves nothing.
     pub fn is_conclusive(&self) -> bool {
-        self.inconclusive * 2 < self.programs
+        (self.inconclusive + self.known + self.unobserved) * 2 < self.programs
     }
 }
 

@@ -21,6 +21,10 @@ pub(super) fn run(
     progress: &mut dyn FnMut(Progress<'_>),
 ) -> Result<Summary, SetupError> {
     let (summary, started) = (Summary::default(), Instant::now());
+    let mut fuzzer = fuzzer.clone();
+    fuzzer.comparison.deadline = started.checked_add(fuzzer.time);
+    let fuzzer = &fuzzer;
+    progress(Progress::Ran(&summary));
     let mut run = Run { fuzzer, implementation, progress, summary, started, causes: Vec::new() };
     match run.learn_known_causes().and_then(|()| run.compare_all()) {
         Err(SetupError::Interrupted) => run.summary.interrupted = true,
@@ -60,7 +64,7 @@ impl Run<'_> {
             };
             examples.extend(Suite::spec(dialect).examples().filter(is_listed).cloned());
         }
-        for example in examples {
+        for example in examples.iter().take_while(|_| !comparison.is_late()) {
             if let Some(difference) =
                 comparison.difference(&Program::new(example.inputs()), self.implementation)?
             {
@@ -99,7 +103,8 @@ impl Run<'_> {
                 let Some(compared) = result.transpose()? else { return Ok(()) };
                 self.summary.programs += 1;
                 match compared {
-                    Compared::Same | Compared::Unobserved => continue,
+                    Compared::Same => continue,
+                    Compared::Unobserved => self.summary.unobserved += 1,
                     Compared::Known => self.summary.known += 1,
                     Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,

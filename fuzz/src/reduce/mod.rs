@@ -142,7 +142,9 @@ impl Comparison {
     ) -> Result<Difference, SetupError> {
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
         let mut waited = Duration::ZERO;
-        while let Some(program) = reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS) {
+        while let Some(program) =
+            reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS && !self.is_late())
+        {
             let started = Instant::now();
             let smaller = match self
                 .compare_with(unsettled, &program, implementation)

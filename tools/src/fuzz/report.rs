@@ -22,6 +22,10 @@ pub(super) fn status(summary: &Summary) -> String {
     if summary.partial > 0 {
         line += &format!(", {:.1}% compared in part", share(summary.partial));
     }
+    if summary.unobserved > 0 {
+        line +=
+            &format!(", {:.1}% reach a step that cannot be observed", share(summary.unobserved));
+    }
     if summary.known > 0 {
         line += &format!(", {:.1}% reach a known failure", share(summary.known));
     }
@@ -61,6 +65,7 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
         "inconclusive": summary.inconclusive,
         "partial": summary.partial,
         "known": summary.known,
+        "unobserved": summary.unobserved,
         "seconds": summary.elapsed.as_secs_f64(),
         "interrupted": summary.interrupted,
         "findings": summary.findings.iter().zip(files).map(finding).collect::<Value>(),

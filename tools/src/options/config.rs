@@ -25,7 +25,7 @@ struct Keys {
     error_pattern: Option<Spanned<String>>,
     leave_debugger: Option<Spanned<String>>,
     errors: Option<Spanned<String>>,
-    known_failures: Option<String>,
+    known_failures: Option<Strings>,
     prompt: Option<Spanned<String>>,
     all_notations: Option<bool>,
     bare_results: Option<bool>,
@@ -141,7 +141,10 @@ impl Keys {
             errors: read(&self.errors, |it| {
                 toml.choose(it, it.get_ref(), Errors::ALL, Errors::name)
             })?,
-            known_failures: self.known_failures.as_ref().map(known_failures),
+            known_failures: self
+                .known_failures
+                .as_ref()
+                .map(|it| it.to_vec().iter().map(known_failures).collect()),
             prompt: read(&self.prompt, text)?,
             all_notations: self.all_notations,
             bare_results: self.bare_results,

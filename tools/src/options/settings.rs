@@ -66,8 +66,8 @@ pub(crate) struct Settings {
     pub(crate) leave_debugger: Option<String>,
     /// How closely errors are compared.
     pub(crate) errors: Option<Errors>,
-    /// A known-failures file, or the name of a built-in list.
-    pub(crate) known_failures: Option<PathBuf>,
+    /// Known-failures files, or the names of built-in lists.
+    pub(crate) known_failures: Option<Vec<PathBuf>>,
     /// The prompt in documents.
     pub(crate) prompt: Option<String>,
     /// As [`Reading::all_notations`].
@@ -131,8 +131,9 @@ impl Settings {
         check.levels = self.levels.clone().unwrap_or_default();
         check.filters = self.filters.clone().unwrap_or_default();
         check.jobs = self.jobs;
-        check.known_failures =
-            self.known_failures.as_ref().map(KnownFailures::load).transpose()?.unwrap_or_default();
+        for list in self.known_failures.iter().flatten() {
+            check.known_failures.add(KnownFailures::load(list)?);
+        }
         Ok(check)
     }
 

@@ -67,9 +67,9 @@ pub(crate) struct Running {
     /// Whether the wording of errors is compared [default: any]
     #[arg(long, value_parser = one_of(Errors::ALL, Errors::name))]
     errors: Option<Errors>,
-    /// Rules that are known to fail: a file, or a built-in list such as rxi-fe
+    /// Rules that are known to fail: a file, or a built-in list such as rxi-fe. May be repeated
     #[arg(long, value_name = "FILE")]
-    known_failures: Option<PathBuf>,
+    known_failures: Vec<PathBuf>,
     /// How many examples or programs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N", value_parser = jobs)]
     jobs: Option<NonZero<usize>>,
@@ -92,7 +92,7 @@ impl Running {
             error_pattern: self.error_pattern.clone(),
             leave_debugger: self.leave_debugger.clone(),
             errors: self.errors,
-            known_failures: self.known_failures.clone(),
+            known_failures: Some(self.known_failures.clone()).filter(|lists| !lists.is_empty()),
             jobs: self.jobs,
             ..self.context.given()?
         })

@@ -153,16 +153,17 @@ fn writing_known_failures_keeps_what_the_user_wrote() {
     folder
         .run(&["check", "sums.md", "--write-known-failures", "new.toml"])
         .shows(1, &["lists 1 rule"]);
+    let results = "\n[results]\n\"my/sum/wrong\" = [\n  \"(+ x x) => 4\",\n]\n";
     assert_eq!(
         folder.read("new.toml"),
-        "version = 1\n\n[rules]\n\"my/sum/wrong\" = \"(+ x x) gives `4`\"\n"
+        format!("version = 2\n\n[rules]\n\"my/sum/wrong\" = \"(+ x x) gives `4`\"\n{results}")
     );
     folder.run(&["check", "sums.md", "--known-failures", "new.toml"]).shows(0, &[]);
 
     let kept = "# Ours.\nversion = 1\n[rules]\n\"fe/if/chain\" = \"not run\"\n\"my/sum/wrong\" = \"mine\" # why\n";
     let folder = folder.with("old.toml", format!("{kept}\"my/sum/right\" = \"mended\"\n"));
     folder.run(&["check", "sums.md", "--write-known-failures", "old.toml"]).shows(1, &[]);
-    assert_eq!(folder.read("old.toml"), kept);
+    assert_eq!(folder.read("old.toml"), kept.replace("version = 1", "version = 2") + results);
 }
 
 #[test]

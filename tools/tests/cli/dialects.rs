@@ -66,7 +66,7 @@ fn a_dropped_rule_is_neither_checked_nor_fuzzed() {
     let folder = Folder::new()
         .with("other/dialect.toml", "name = 'other'\nextends = 'fe'\nprelude = 'p.fe'")
         .with("other/p.fe", other)
-        .with("fork/grammar.txt", "program!:\n  1 (+)\n  1 (+ {int} {int})\n");
+        .with("fork/grammar.txt", "program!:\n  1 (+)\n  4 (+ {int} {int})\n");
     let folder = folder.with("fork/dialect.toml", FORK);
     let command = "--dialect ./fork -- lispec repl --dialect ./other";
     let fuzz = format!("fuzz --seed 1 --cases 50 {command}");

@@ -1,28 +1,34 @@
-//! Known-failures files: rule ids, each with the reason why an implementation fails it.
+//! Known-failures files: rule ids, each with why an implementation fails it, and how.
 
-use std::collections::{BTreeMap, HashSet};
+mod manner;
+mod write;
+
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
-use std::sync::Arc;
 
 use serde::Deserialize;
 use toml::Spanned;
-use toml_edit::{DocumentMut, Item, value};
 
-use crate::file::{TextFile, write_atomically};
+use crate::file::TextFile;
 use crate::text::suggestion;
 use crate::toml_file::TomlFile;
-use crate::{Dialect, FileError, Report, Rule, Suite, Verdict, dialect};
+use crate::{Dialect, ExampleResult, FileError, Suite, dialect};
+
+/// The newest format. The first has no `results`.
+const VERSION: i64 = 2;
 
 /// Rules that an implementation is known to fail.
 #[derive(Clone, Debug, Default)]
 pub struct KnownFailures {
-    file: String,
     entries: BTreeMap<String, Entry>,
 }
 
 #[derive(Clone, Debug)]
 struct Entry {
     reason: String,
+    /// The ways in which its examples may fail. Without them, any way is known.
+    manners: Option<BTreeSet<String>>,
+    file: String,
     line: usize,
 }
 
@@ -60,17 +66,41 @@ impl KnownFailures {
             _version: Option<i64>,
             #[serde(default)]
             rules: BTreeMap<String, Spanned<String>>,
+            #[serde(default)]
+            results: BTreeMap<String, Spanned<BTreeSet<String>>>,
         }
-        let (toml, File { rules, .. }) = TomlFile::decode(file, text)?;
+        let (toml, File { rules, mut results, .. }) = TomlFile::decode_up_to(VERSION, file, text)?;
         let mut entries = BTreeMap::new();
         for (id, value) in rules {
             let reason = value.get_ref().trim().to_owned();
             if reason.is_empty() {
                 return Err(toml.error(&value, "needs a reason"));
             }
-            entries.insert(id, Entry { reason, line: toml.line(&value) });
+            let manners = results.remove(&id).map(Spanned::into_inner);
+            entries.insert(
+                id,
+                Entry { reason, manners, file: file.to_owned(), line: toml.line(&value) },
+            );
         }
-        Ok(Self { file: file.to_owned(), entries })
+        match results.values().next() {
+            Some(stray) => {
+                Err(toml.error(stray, "has results, but is not under `[rules]`; take them off too"))
+            }
+            None => Ok(Self { entries }),
+        }
+    }
+
+    /// Adds the rules of `other`. What either list knows is known.
+    pub fn add(&mut self, other: Self) {
+        other.entries.into_iter().for_each(|(id, entry)| self.insert(id, entry));
+    }
+
+    fn insert(&mut self, id: String, mut entry: Entry) {
+        if let Some(first) = self.entries.remove(&id) {
+            let manners = first.manners.zip(entry.manners).map(|(one, other)| &one | &other);
+            entry = Entry { manners, ..first };
+        }
+        self.entries.insert(id, entry);
     }
 
     /// The list as it holds in a fork: with the fork's ids for the rules that it inherits, and without
@@ -78,11 +108,17 @@ impl KnownFailures {
     #[doc(hidden)]
     #[must_use]
     pub fn in_dialect(&self, dialect: &Dialect) -> Self {
-        let translate = |(id, entry): (&String, &Entry)| Some((dialect.own_id(id)?, entry.clone()));
-        Self {
-            file: self.file.clone(),
-            entries: self.entries.iter().filter_map(translate).collect(),
+        let mut own = Self::default();
+        for (id, entry) in &self.entries {
+            dialect.own_id(id).into_iter().for_each(|id| own.insert(id, entry.clone()));
         }
+        own
+    }
+
+    /// Whether the rule of `result` is listed with the ways in which it fails, and this is none of them.
+    pub(crate) fn fails_otherwise(&self, result: &ExampleResult) -> bool {
+        let entry = result.example.rule.as_ref().and_then(|rule| self.entries.get(&rule.id));
+        entry.and_then(|it| it.manners.as_ref()).is_some_and(|it| !it.contains(&manner::of(result)))
     }
 
     /// Why the rule is known to fail, if it is.
@@ -119,49 +155,6 @@ impl KnownFailures {
             }
             _ => suggestion(id, &ids),
         };
-        Err(FileError::at(&self.file, entry.line, format!("there is no rule `{id}`.{hint}")))
-    }
-
-    /// Makes the file at `path` list the rules that failed in `report`, and returns how many it
-    /// lists. Reasons and comments that are there stay, and so do rules that did not run in full.
-    pub fn write(path: impl AsRef<Path>, report: &Report) -> Result<usize, FileError> {
-        let path = path.as_ref();
-        let old = path.is_file().then(|| TextFile::read(path)).transpose()?;
-        let text = old.as_ref().map_or("version = 1\n", TextFile::content);
-        Self::parse(&path.to_string_lossy(), text)?;
-        let mut document: DocumentMut = TomlFile::tidy(text)
-            .parse()
-            .map_err(|error: toml_edit::TomlError| FileError::new(path, error.message()))?;
-        let rules = document.entry("rules").or_insert_with(toml_edit::table);
-        let Some(rules) = Item::as_table_like_mut(rules) else {
-            return Err(FileError::new(path, "`rules` must be a table"));
-        };
-
-        let passing: HashSet<&str> = report.passing_rules().collect();
-        let own_id = |id: &str| report.dialect.own_id(id).unwrap_or_default();
-        let listed: Vec<(String, String)> =
-            rules.iter().map(|(id, _)| (id.to_owned(), own_id(id))).collect();
-        for (id, _) in listed.iter().filter(|(_, own)| passing.contains(own.as_str())) {
-            rules.remove(id);
-        }
-        for result in report.results() {
-            let reason = match &result.verdict {
-                Verdict::Known(reason) => reason.clone(),
-                verdict if verdict.is_failure() => result.describe(),
-                _ => continue,
-            };
-            let is_new = |rule: &&Arc<Rule>| !listed.iter().any(|(_, own)| *own == rule.id);
-            if let Some(rule) = result.example.rule.as_ref().filter(is_new) {
-                rules.entry(&rule.id).or_insert(value(reason));
-            }
-        }
-        let count = rules.len();
-        let mut new = document.to_string();
-        if text.contains("\r\n") {
-            new = new.replace('\n', "\r\n");
-        }
-        let kept = old.filter(|old| old.can_hold(&new)).map(|old| old.encode(&new));
-        write_atomically(path, &kept.unwrap_or_else(|| new.into_bytes()))?;
-        Ok(count)
+        Err(FileError::at(&entry.file, entry.line, format!("there is no rule `{id}`.{hint}")))
     }
 }

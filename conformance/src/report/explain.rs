@@ -1,0 +1,66 @@
+//! Rules with their examples, to be read on a terminal.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use crate::text::{printable, suggestion};
+use crate::{Example, Rule, Suite};
+
+impl Suite {
+    /// The rules that `topic` names: an id, the start of some ids, or a chapter. An id may leave out
+    /// the dialect, be an ancestor's, or end in `#N`. The error says what there is.
+    #[doc(hidden)]
+    pub fn explain(&self, topic: &str) -> Result<String, String> {
+        let bare = topic.split('#').next().unwrap_or(topic).trim_end_matches('/');
+        let ids = [
+            self.dialect.own_id(bare).unwrap_or_default(),
+            format!("{}/{bare}", self.dialect.name()),
+        ];
+        let is_named = |rule: &Rule| {
+            ids.iter().any(|id| rule.id == *id || rule.id.starts_with(&format!("{id}/")))
+        };
+        let (mut out, mut chapters, mut previous) = (String::new(), Vec::new(), "");
+        for example in self.examples() {
+            let chapter =
+                Path::new(&example.file).file_stem().and_then(|it| it.to_str()).unwrap_or_default();
+            if !chapters.contains(&chapter) {
+                chapters.push(chapter);
+            }
+            let Some(rule) =
+                example.rule.as_ref().filter(|rule| chapter == topic || is_named(rule))
+            else {
+                continue;
+            };
+            if std::mem::replace(&mut previous, &rule.id) != rule.id {
+                _ = writeln!(out, "{} ({}): {}\n", rule.id, rule.level.name(), rule.title);
+                if !rule.text.is_empty() {
+                    _ = writeln!(out, "{}\n", rule.text);
+                }
+            }
+            out += &transcript(example);
+        }
+        if out.is_empty() {
+            let all: Vec<&str> =
+                self.rules().map(|rule| rule.id.as_str()).chain(chapters.iter().copied()).collect();
+            let hint = match suggestion(topic, &all) {
+                _ if all.is_empty() => " It has no specification.".to_owned(),
+                none if none.is_empty() => format!(" The chapters are {}.", chapters.join(", ")),
+                close => close,
+            };
+            return Err(format!(
+                "`{topic}` is no rule or chapter of {}.{hint}",
+                self.dialect.name()
+            ));
+        }
+        Ok(printable(out.trim_end()) + "\n")
+    }
+}
+
+fn transcript(example: &Example) -> String {
+    let mut out = String::new();
+    for step in &example.steps {
+        _ = writeln!(out, "    > {}", step.input.replace('\n', "\n      "));
+        step.expected.lines.iter().for_each(|line| _ = writeln!(out, "    {line}"));
+    }
+    out + "\n"
+}
