@@ -19,6 +19,8 @@ pub struct Finding {
     pub count: u64,
     /// Running the program again did not always give a difference.
     pub flaky: bool,
+    /// The rule in whose example it was found, if it was not in a generated program. `case` is then 0.
+    pub rule: Option<String>,
 }
 
 impl Difference {

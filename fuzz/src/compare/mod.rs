@@ -236,6 +236,10 @@ impl Comparison {
         }
     }
 
+    pub(crate) fn has_outside_references(&self) -> bool {
+        !self.outside.0.is_empty()
+    }
+
     pub(crate) fn is_late(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }

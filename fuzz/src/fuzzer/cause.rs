@@ -41,9 +41,13 @@ impl Cause {
         Self { corners, ingredients, ending: difference.actual.ending.name() }
     }
 
+    pub(super) fn is_exact(&self) -> bool {
+        !self.corners.is_empty()
+    }
+
     /// Whether `other` has all that this needs, so that this may well be its cause too.
     pub(super) fn explains(&self, other: &Self) -> bool {
-        if !self.corners.is_empty() {
+        if self.is_exact() {
             return self.corners.is_subset(&other.corners);
         }
         let is_bare = self.ingredients.is_empty();

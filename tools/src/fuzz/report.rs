@@ -32,17 +32,18 @@ pub(super) fn status(summary: &Summary) -> String {
     line
 }
 
+fn origin(finding: &Finding) -> String {
+    finding.rule.as_ref().map_or(format!("program {}", finding.case), |id| format!("rule {id}"))
+}
+
 /// The newest finding, whose file is the last of `files`.
 pub(super) fn show(finding: &Finding, files: &[Option<PathBuf>]) -> String {
     const STYLE: Style = AnsiColor::Red.on_default().bold();
     let flaky = if finding.flaky { ", flaky: it does not show on every run" } else { "" };
     let saved =
         files.last().and_then(Option::as_ref).map(|path| format!("saved as {}\n", path.display()));
-    let (number, case, saved) = (files.len(), finding.case, saved.unwrap_or_default());
-    format!(
-        "{STYLE}finding {number}{STYLE:#} (program {case}{flaky})\n{:#}{saved}\n",
-        finding.difference
-    )
+    let (number, origin, saved) = (files.len(), origin(finding), saved.unwrap_or_default());
+    format!("{STYLE}finding {number}{STYLE:#} ({origin}{flaky})\n{:#}{saved}\n", finding.difference)
 }
 
 pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBuf>]) -> String {
@@ -52,6 +53,7 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
             "expected": finding.difference.expected.last().map(outcome_json),
             "actual": outcome_json(&finding.difference.actual),
             "case": finding.case,
+            "rule": finding.rule,
             "count": finding.count,
             "flaky": finding.flaky,
             "file": file.as_ref().map(|path| path.to_string_lossy()),
@@ -76,11 +78,8 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
 /// A failing case for each finding, and one for the run as a whole.
 pub(super) fn test_cases(summary: &Summary, seed: u64) -> Vec<TestCase> {
     let failing = |finding: &Finding| {
-        let mut case = TestCase::new(
-            "fuzz",
-            format!("seed {seed}, program {}", finding.case),
-            Verdict::Failed,
-        );
+        let mut case =
+            TestCase::new("fuzz", format!("seed {seed}, {}", origin(finding)), Verdict::Failed);
         (case.summary, case.details) =
             (finding.difference.program.to_string(), finding.difference.to_string());
         case

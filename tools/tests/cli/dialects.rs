@@ -61,7 +61,7 @@ fn each_specification_holds_with_every_primitive_renamed() {
 
 #[test]
 fn a_dropped_rule_is_neither_checked_nor_fuzzed() {
-    // It differs from fe in one thing: `(+)` is 0.
+    // Its `+` is a macro, and `(+)` is 0.
     let other = "(= + (do (let add +) (mac all (if all (cons add all) 0))))";
     let folder = Folder::new()
         .with("other/dialect.toml", "name = 'other'\nextends = 'fe'\nprelude = 'p.fe'")
@@ -72,12 +72,14 @@ fn a_dropped_rule_is_neither_checked_nor_fuzzed() {
     let fuzz = format!("fuzz --seed 1 --cases 50 {command}");
     folder.line(&fuzz).shows(1, &["> (+)\n"]);
 
-    let spec = Suite::spec(&dialect::FE);
-    let example = spec.examples().find(|it| it.inputs().any(|input| input == "(+)")).unwrap();
-    let id = &example.rule.as_ref().unwrap().id;
-    let folder = folder.with("fork/dialect.toml", format!("{FORK}drops = ['{id}']"));
+    let report = folder.line(&format!("check --format json {command}")).json();
+    let failed =
+        report["results"].as_array().unwrap().iter().filter(|it| it["verdict"] == "failed");
+    let ids: Vec<String> =
+        failed.map(|it| it["rule"].as_str().unwrap().replace("fork/", "fe/")).collect();
+    let folder = folder.with("fork/dialect.toml", format!("{FORK}drops = {ids:?}"));
     folder.line(&fuzz).shows(0, &["0 findings", "reach a known failure"]);
-    assert!(!folder.line("extract --dialect ./fork").stdout.contains(&id["fe".len()..]));
+    folder.line(&format!("check {command}")).shows(0, &[" 0 failed"]);
 }
 
 #[test]

@@ -70,11 +70,25 @@ fn lists_add_up() {
 }
 
 #[test]
+fn a_listed_fault_does_not_hide_another_in_the_same_primitive() {
+    let minus = |several| {
+        format!(
+            "(= - (do (let old -) (mac all (if (and all (not (cdr all))) (list old 0 (car all)) (cons {several} all)))))"
+        )
+    };
+    let folder = forks(&[("negates", &minus("old")), ("adds", &minus("+"))]);
+    folder.line("check --write-known-failures k.toml -- ./negates").shows(1, &[]);
+    let ran =
+        folder.line("fuzz --seed 1 --cases 1 --max-findings 1 --known-failures k.toml -- ./adds");
+    ran.shows(1, &["finding 1 (rule fe/", "(- "]);
+}
+
+#[test]
 fn a_run_that_is_mostly_known_proves_nothing() {
     let folder = forks(&[("fork", "(= is nil)")])
-        .with("k.toml", "[rules]\n'fe/is/types' = 'a'")
         .with("only/dialect.toml", "name = 'only'\nextends = 'fe'")
         .with("only/grammar.txt", "program!:\n  9 (is {int} 1)\n  1 {int}");
+    folder.line("check --write-known-failures k.toml -- ./fork").shows(1, &[]);
     let ran =
         folder.line("fuzz --dialect ./only --seed 1 --cases 40 --known-failures k.toml -- ./fork");
     ran.shows(2, &["0 findings", "too few programs"]);

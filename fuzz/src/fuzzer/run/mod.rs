@@ -1,16 +1,17 @@
 //! The differential loop: generate, compare, confirm, reduce, merge.
 
-use std::sync::Arc;
+mod known;
+
 use std::time::{Duration, Instant};
 
 use lispec_conformance::internal::thread_pool;
-use lispec_conformance::{Example, Implementation, SetupError, Suite};
+use lispec_conformance::{Implementation, SetupError};
 use rayon::prelude::*;
 
 use super::cause::Cause;
 use super::{Fuzzer, Progress, Summary};
 use crate::compare::Unsettled;
-use crate::{Compared, Difference, Finding, Program};
+use crate::{Compared, Difference, Finding};
 
 /// How often a difference must show again not to be called flaky.
 const CONFIRMATIONS: usize = 3;
@@ -26,7 +27,11 @@ pub(super) fn run(
     let fuzzer = &fuzzer;
     progress(Progress::Ran(&summary));
     let mut run = Run { fuzzer, implementation, progress, summary, started, causes: Vec::new() };
-    match run.learn_known_causes().and_then(|()| run.compare_all()) {
+    match run
+        .learn_known_causes()
+        .and_then(|()| run.try_the_specification())
+        .and_then(|()| run.compare_all())
+    {
         Err(SetupError::Interrupted) => run.summary.interrupted = true,
         result => result?,
     }
@@ -51,33 +56,6 @@ struct Seen {
 }
 
 impl Run<'_> {
-    /// A rule that is known to fail, or that the dialect has set aside, is recognised by its reduced
-    /// examples if it has no corner in the reference.
-    fn learn_known_causes(&mut self) -> Result<(), SetupError> {
-        let comparison = &self.fuzzer.comparison;
-        let dialect = comparison.generator.dialect();
-        let known = comparison.known_failures.in_dialect(dialect);
-        let mut examples = Suite::set_aside(dialect);
-        if known.ids().next().is_some() {
-            let is_listed = |it: &&Arc<Example>| {
-                it.rule.as_ref().is_some_and(|rule| known.reason(&rule.id).is_some())
-            };
-            examples.extend(Suite::spec(dialect).examples().filter(is_listed).cloned());
-        }
-        for example in examples.iter().take_while(|_| !comparison.is_late()) {
-            if let Some(difference) =
-                comparison.difference(&Program::new(example.inputs()), self.implementation)?
-            {
-                let cause = Cause::of(
-                    &comparison.reduce(difference, self.implementation)?,
-                    comparison.generator,
-                );
-                self.causes.push(Seen { cause, finding: None, suspicions: 0 });
-            }
-        }
-        Ok(())
-    }
-
     /// Programs run in parallel, a batch at a time, and their results are then taken in order.
     fn compare_all(&mut self) -> Result<(), SetupError> {
         const BATCH_TIME: Duration = Duration::from_millis(50);
@@ -91,6 +69,9 @@ impl Run<'_> {
             })
         };
 
+        if self.summary.findings.len() >= self.fuzzer.max_findings {
+            return Ok(());
+        }
         let mut indices =
             (shard.index - 1..*cases).step_by(usize::try_from(shard.count).unwrap_or(usize::MAX));
         let mut batch_size = threads.current_num_threads();
@@ -172,7 +153,7 @@ impl Run<'_> {
                 finding: Some(self.summary.findings.len()),
                 suspicions: 0,
             });
-            self.record(Finding { difference: reduced, case, count: 1, flaky: false });
+            self.record(Finding { difference: reduced, case, count: 1, flaky: false, rule: None });
         }
         Ok(())
     }
@@ -205,7 +186,7 @@ impl Run<'_> {
     /// What does not repeat cannot be told apart by cause, so all flaky findings are one.
     fn record_flaky(&mut self, difference: Difference, case: u64) {
         match self.summary.findings.iter().position(|finding| finding.flaky) {
-            None => self.record(Finding { difference, case, count: 1, flaky: true }),
+            None => self.record(Finding { difference, case, count: 1, flaky: true, rule: None }),
             first => self.count_again(first),
         }
     }
