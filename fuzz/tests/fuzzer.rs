@@ -232,3 +232,11 @@ fn proptest_shrinks_with_the_reducer() {
     let Err(TestError::Fail(_, smallest)) = result else { panic!("{result:?}") };
     assert_eq!(smallest.inputs(), ["(- 0)"]);
 }
+
+#[test]
+fn a_fuzzer_may_be_used_inside_catch_unwind() {
+    let mut fuzzer = Fuzzer::new(&FE);
+    fuzzer.cases = 10;
+    let summary = std::panic::catch_unwind(|| fuzzer.run(&StackFe::default()).unwrap());
+    assert_eq!(summary.unwrap().programs, 10);
+}

@@ -92,8 +92,18 @@ fn diff(expected: &[String], actual: &[String]) -> String {
             ChangeTag::Insert => ('+', ACTUAL),
             ChangeTag::Equal => (' ', Style::new()),
         };
-        let line = printable(&visible_ends(&shortened(change.value(), LONGEST_LINE)));
-        _ = writeln!(out, "{style}{sign} {line}{style:#}");
+        let (line, kept) = (drawn(change.value()), shortened(change.value(), LONGEST_LINE));
+        let looks_alike = |other: &str| other != change.value() && drawn(other) == line;
+        let remark = match changes.iter().any(|other| looks_alike(other.value())) {
+            true if kept != change.value() => " (the difference is further on)",
+            true if kept != line => " (invisible characters are drawn)",
+            _ => "",
+        };
+        _ = writeln!(out, "{style}{sign} {line}{remark}{style:#}");
     }
     out
+}
+
+fn drawn(line: &str) -> String {
+    printable(&visible_ends(&shortened(line, LONGEST_LINE)))
 }

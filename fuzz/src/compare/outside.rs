@@ -1,6 +1,7 @@
 //! Comparing with references that make no notes, so that what is unsettled has to be found out.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
@@ -13,6 +14,10 @@ use crate::Program;
 
 #[derive(Clone, Default)]
 pub(super) struct References(pub(super) Vec<Arc<dyn Implementation + Send>>);
+
+// A panic in one of them is caught where it is run.
+impl UnwindSafe for References {}
+impl RefUnwindSafe for References {}
 
 impl fmt::Debug for References {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {

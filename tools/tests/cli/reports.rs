@@ -109,3 +109,12 @@ fn extract_gives_rule_level_file_and_line() {
 fn completions_know_the_commands() {
     Folder::new().run(&["completions", "bash"]).shows(0, &["matrix", "--known-failures"]);
 }
+
+#[test]
+fn lines_that_differ_never_look_the_same() {
+    let long = "x".repeat(500);
+    let page = format!("```\n> (print \"a\\tb\")\na\\tb\nnil\n> \"{long}1\"\n{long}2\n```");
+    let ran = Folder::new().with("a.md", page).run(&["check", "a.md"]);
+    ran.shows(1, &["- a\\tb\n", "+ a\\tb (invisible characters are drawn)\n"]);
+    ran.shows(1, &["… (the difference is further on)\n"]);
+}
