@@ -22,6 +22,8 @@ pub struct Habits {
     pub(crate) debugger_commands: Option<String>,
     /// The input that leaves the debugger.
     pub(crate) leave: Option<String>,
+    /// An error ends it, and with it what the step had done.
+    pub exits_at_errors: bool,
     /// What limits the verdicts on it.
     pub(crate) caveats: Vec<String>,
 }

@@ -49,7 +49,7 @@ pub use implementation::{Ending, Implementation, Outcome, SetupError};
 pub use judge::{Errors, Verdict};
 pub use known::KnownFailures;
 pub use reference::Reference;
-pub use report::{ExampleResult, Matrix, Report, StepResult, Tally};
+pub use report::{Cause, ExampleResult, Matrix, Report, StepResult, Tally};
 pub use suite::Suite;
 
 /// What lispec's other crates share with this one. It may change in any release.
@@ -59,9 +59,10 @@ pub mod internal {
     pub use crate::file::{TextFile, write_atomically};
     pub use crate::guard::run_guarded;
     pub use crate::habits::Habits;
+    pub use crate::reference::Observed;
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
-    pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, suggestion};
+    pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, shortened, suggestion};
     pub use crate::toml_file::{Strings, TomlFile};
 }

@@ -2,7 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use lispec_reference::{Echo, Host, Interpreter, Language, Limits, Note, Source, Spelling, Stop};
+use lispec_reference::{
+    Echo, Event, Host, Interpreter, Language, Limits, Note, Source, Spelling, Stop,
+};
 
 use crate::driver::{DEFAULT_TIMEOUT, OUTPUT_CAP, timed_out};
 use crate::{Ending, Implementation, Outcome, SetupError};
@@ -18,6 +20,17 @@ pub struct Reference {
     pub timeout: Duration,
     /// The limits of each run. The deadline is set from `timeout`.
     pub limits: Limits,
+}
+
+/// One input, as a reference went through it.
+#[derive(Clone, Debug)]
+pub struct Observed {
+    /// What it did.
+    pub outcome: Outcome,
+    /// What it relied on.
+    pub notes: Vec<Note>,
+    /// How it came about.
+    pub events: Vec<Event>,
 }
 
 impl Reference {
@@ -72,8 +85,15 @@ impl Reference {
     /// Like [`run`](Implementation::run), with what the reference noted during each input.
     #[doc(hidden)]
     pub fn observe(&self, inputs: &[&str]) -> Result<Vec<(Outcome, Vec<Note>)>, SetupError> {
+        Ok(self.trace(inputs, 0)?.into_iter().map(|step| (step.outcome, step.notes)).collect())
+    }
+
+    /// The same, with up to `most_events` of what happened in each.
+    #[doc(hidden)]
+    pub fn trace(&self, inputs: &[&str], most_events: usize) -> Result<Vec<Observed>, SetupError> {
         let mut interpreter = self.start(Host::capturing(self.limits.clone()));
         let mut observed = Vec::with_capacity(inputs.len());
+        interpreter.host().take_events(most_events);
         for input in inputs {
             interpreter.host().limits_mut().deadline = Instant::now().checked_add(self.timeout);
             let ending = match interpreter.answer(input.as_bytes()) {
@@ -88,7 +108,12 @@ impl Reference {
             let continues = ending.continues();
             let text = interpreter.host().take_output();
             let outcome = Outcome::new(String::from_utf8_lossy(&text), ending);
-            observed.push((outcome, interpreter.host().take_notes()));
+            let host = interpreter.host();
+            observed.push(Observed {
+                outcome,
+                notes: host.take_notes(),
+                events: host.take_events(most_events),
+            });
             if !continues {
                 break;
             }
@@ -99,6 +124,6 @@ impl Reference {
 
 impl Implementation for Reference {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
-        Ok(self.observe(inputs)?.into_iter().map(|(outcome, _)| outcome).collect())
+        Ok(self.trace(inputs, 0)?.into_iter().map(|step| step.outcome).collect())
     }
 }

@@ -56,7 +56,7 @@ pub(crate) fn is_invisible(character: char) -> bool {
 }
 
 /// At most `most` characters of `text`, and an ellipsis if there were more.
-pub(crate) fn shortened(text: &str, most: usize) -> String {
+pub fn shortened(text: &str, most: usize) -> String {
     match text.char_indices().nth(most) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),

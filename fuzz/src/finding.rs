@@ -19,8 +19,10 @@ pub struct Finding {
     pub count: u64,
     /// Running the program again did not always give a difference.
     pub flaky: bool,
-    /// The rule in whose example it was found, if it was not in a generated program. `case` is then 0.
+    /// The rule that it breaks, if an example of the specification shows the same cause.
     pub rule: Option<String>,
+    /// It was found in an example of that rule, and not in a generated program. `case` is then 0.
+    pub is_from_example: bool,
 }
 
 impl Difference {

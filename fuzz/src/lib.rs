@@ -16,6 +16,7 @@
 //!     .unwrap();
 //! ```
 
+mod causes;
 mod compare;
 mod finding;
 mod fuzzer;
@@ -23,13 +24,17 @@ pub mod generator;
 mod program;
 mod reduce;
 
+pub use causes::find_causes;
 pub use compare::{Compared, Comparison, Difference};
 pub use finding::Finding;
-pub use fuzzer::{Fuzzer, Progress, Shard, Summary};
+pub use fuzzer::{Absorbed, Fuzzer, Progress, Shard, Summary};
 pub use generator::Generator;
 pub use lispec_stack_fe::StackFe;
 pub use program::Program;
 
-// The faults serve lispec's own tests and benchmarks, and may change in any release.
+// These serve lispec's own command, tests and benchmarks, and may change in any release.
 #[doc(hidden)]
-pub use lispec_stack_fe::Fault;
+pub use {
+    causes::{Workarounds, diagnose},
+    lispec_stack_fe::Fault,
+};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use crate::event::Event;
 use crate::stop::{Limit, Result, Stop};
 
 /// Steps between two looks at the clock, the interrupt flag and the heap.
@@ -90,6 +91,9 @@ pub struct Host {
     fuel: u32,
     steps: u64,
     notes: Vec<Note>,
+    events: Vec<Event>,
+    /// How many more events are wanted.
+    room_for_events: usize,
     line: usize,
 }
 
@@ -114,6 +118,8 @@ impl Host {
             fuel: 1,
             steps: 0,
             notes: Vec::new(),
+            events: Vec::new(),
+            room_for_events: 0,
             line: 1,
         };
         host.renew();
@@ -164,6 +170,24 @@ impl Host {
     #[doc(hidden)]
     pub fn take_notes(&mut self) -> Vec<Note> {
         std::mem::take(&mut self.notes)
+    }
+
+    /// The events since the last call. From now on, up to `most` are kept.
+    #[doc(hidden)]
+    pub fn take_events(&mut self, most: usize) -> Vec<Event> {
+        self.room_for_events = most;
+        std::mem::take(&mut self.events)
+    }
+
+    pub(crate) fn is_observed(&self) -> bool {
+        self.room_for_events > 0
+    }
+
+    pub(crate) fn tell(&mut self, event: Event) {
+        if self.is_observed() {
+            self.room_for_events -= 1;
+            self.events.push(event);
+        }
     }
 
     /// The line of a numbered [`Source`](crate::Source) on which the last [`Stop`] arose.
@@ -249,6 +273,7 @@ impl Host {
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.tell(Event::Writes);
         self.written = self.written.saturating_add(bytes.len());
         if self.written > self.limits.output {
             return Err(Limit::Output(self.limits.output).into());

@@ -14,6 +14,7 @@
 
 mod amalgam;
 mod arena;
+mod event;
 mod fe;
 mod host;
 mod keithlisp;
@@ -34,6 +35,7 @@ pub use syntax::Syntax;
 // These serve lispec's other crates, and may change in any release.
 #[doc(hidden)]
 pub use {
+    event::{Datum, Event, Name},
     host::{Note, Spelling},
     syntax::{Scanner, Token},
 };

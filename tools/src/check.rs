@@ -10,6 +10,7 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use lispec_conformance::internal::{counted, printable, shell_words};
 use lispec_conformance::{Check, Example, KnownFailures, Report, Suite};
+use lispec_fuzz::find_causes;
 
 use crate::options::{FormatOption, Runnable, Settings, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, Status};
@@ -20,6 +21,9 @@ pub(crate) struct Arguments {
     runnable: Runnable,
     #[command(flatten)]
     format: FormatOption,
+    /// List each example that fails, in place of the causes
+    #[arg(long)]
+    all_failures: bool,
     /// Make FILE list the rules that fail in this run; reasons that are there stay
     #[arg(long, value_name = "FILE")]
     write_known_failures: Option<PathBuf>,
@@ -35,7 +39,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let format = arguments.format.or(&settings);
     output::report(
         format,
-        || report.to_pretty(&rerun),
+        || report.to_pretty(&rerun, arguments.lists_all(&report)),
         || report.to_json(),
         || report.test_cases(&rerun),
     )?;
@@ -78,6 +82,13 @@ pub(crate) fn run(
         }
         bar.inc(1);
     });
+    bar.set_message("looking for causes");
+    let report = report.and_then(|mut report| {
+        if examples.documents.is_empty() {
+            find_causes(&mut report, &check, implementation)?;
+        }
+        Ok(report)
+    });
     bar.finish_and_clear();
     Ok((suite.clone(), report?))
 }
@@ -107,6 +118,13 @@ pub(crate) fn no_examples(are_filtered_out: bool) -> Failure {
 }
 
 impl Arguments {
+    /// Whoever runs one example, or documents of their own, wants to see the steps as they are written.
+    fn lists_all(&self, report: &Report) -> bool {
+        self.all_failures
+            || report.results().len() == 1
+            || !self.runnable.examples.documents.is_empty()
+    }
+
     /// The command that runs `example` alone.
     fn rerun(&self, example: &Example) -> String {
         let mut words: Vec<OsString> = vec!["lispec".into(), "check".into()];

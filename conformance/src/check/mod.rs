@@ -93,6 +93,7 @@ impl Check {
         implementation: &dyn Implementation,
         progress: &(dyn Fn(&ExampleResult) + Sync),
     ) -> Result<Report, SetupError> {
+        let started = std::time::Instant::now();
         let sequences: Vec<Sequence> =
             suite.documents.iter().flat_map(|document| self.sequences(document)).collect();
         let run = |sequence: &Sequence| {
@@ -104,7 +105,10 @@ impl Check {
             sequences.par_iter().with_max_len(1).map(run).collect::<Result<Vec<_>, _>>()
         })?;
         let results = results.into_iter().flatten().collect();
-        Ok(Report::new(suite, results, &self.known_failures, implementation.repl_habits().caveats))
+        let caveats = implementation.repl_habits().caveats;
+        let mut report = Report::new(suite, results, &self.known_failures, caveats);
+        report.elapsed = started.elapsed();
+        Ok(report)
     }
 
     fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {

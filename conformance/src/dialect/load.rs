@@ -42,6 +42,17 @@ pub(super) fn from_disk(
     Ok(Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() })))
 }
 
+/// A child of `parent` that has only this manifest, and keeps the parent's name.
+pub(super) fn respelt(
+    parent: &'static Dialect,
+    manifest: &str,
+) -> Result<&'static Dialect, FileError> {
+    let (toml, manifest) = TomlFile::decode(MANIFEST, manifest)?;
+    let loader =
+        Loader { folder: Folder::BuiltIn("respelt"), toml, manifest, parent: Some(parent) };
+    Ok(Box::leak(Box::new(Dialect { name: parent.name, definition: loader.definition()?.into() })))
+}
+
 pub(super) fn find(
     text: &str,
     base: &Path,

@@ -86,6 +86,12 @@ impl Dialect {
         load::find(text, base, &mut Vec::new())
     }
 
+    /// The same dialect with the renames and the silent values of `manifest`. Its rules keep their ids.
+    #[doc(hidden)]
+    pub fn respelt(&'static self, manifest: &str) -> Result<&'static Self, FileError> {
+        load::respelt(self, manifest)
+    }
+
     /// Its name, which its rule ids begin with.
     pub fn name(&self) -> &'static str {
         self.name

@@ -229,6 +229,15 @@ impl Expected {
         if self.notation == Notation::Strict { 0 } else { blanks.last().map_or(0, |last| last.0) }
     }
 
+    /// The value, if one line is all that the step should write.
+    #[doc(hidden)]
+    pub fn lone_value(&self) -> Option<&str> {
+        match (self.required_lines(), &self.ending) {
+            ([line], Want::Value) => Some(split_remark(line).0),
+            _ => None,
+        }
+    }
+
     /// The lines of text that output must have.
     pub(crate) fn required_lines(&self) -> &[String] {
         let Text::Lines(count) = self.text else { return &[] };

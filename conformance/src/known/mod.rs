@@ -51,6 +51,17 @@ impl KnownFailures {
         }
     }
 
+    /// The built-in lists of the nearest ancestor that has any, by name, as they hold in `dialect`.
+    #[doc(hidden)]
+    pub fn of_originals(dialect: &Dialect) -> Vec<(&str, Self)> {
+        let owner = dialect.lineage().find_map(|it| Dialect::named(it.name()));
+        let lists = owner.into_iter().flat_map(|owner| &owner.data().known_failures);
+        let parsed = lists.filter_map(|list| {
+            Some((list.name.as_str(), Self::parse(&list.name, &list.text).ok()?))
+        });
+        parsed.map(|(name, list)| (name, list.in_dialect(dialect))).collect()
+    }
+
     /// Whether a built-in list has this name.
     #[doc(hidden)]
     pub fn is_built_in(name: &str) -> bool {

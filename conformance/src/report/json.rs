@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{ExampleResult, Report, StepResult, Tally};
+use super::{Cause, ExampleResult, Report, StepResult, Tally};
 use crate::expected::{Notation, Text, Want, is_remark, split_remark, split_value_remark};
 use crate::{Example, Expected, FileError, Outcome, Role, Step, Suite};
 
@@ -24,6 +24,7 @@ impl Report {
                 "chapters": groups(self.by_chapter()),
                 "levels": groups(self.by_level()),
             },
+            "causes": self.causes().iter().map(cause).collect::<Value>(),
             "notes": self.notes(),
             "now_passing": self.now_passing,
             "errors": self.errors.iter().map(error).collect::<Value>(),
@@ -63,6 +64,16 @@ impl Suite {
 pub fn outcome_json(outcome: &Outcome) -> Value {
     let Outcome { text, ending, .. } = outcome;
     json!({ "text": text, "ending": ending.name(), "detail": ending.detail() })
+}
+
+fn cause(cause: &Cause) -> Value {
+    json!({
+        "title": cause.title,
+        "examples": cause.examples.iter().map(|example| example.name.as_str()).collect::<Value>(),
+        "rule": cause.rule.as_ref().map(|rule| &rule.id),
+        "list": cause.list,
+        "transcript": anstream::adapter::strip_str(&cause.transcript).to_string(),
+    })
 }
 
 fn error(error: &FileError) -> Value {

@@ -1,5 +1,6 @@
 //! The results of a check, and the formats they are written in.
 
+mod causes;
 pub mod ci;
 pub(crate) mod diff;
 mod explain;
@@ -9,6 +10,7 @@ pub(crate) mod pretty;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
+use std::time::Duration;
 
 use serde::Serialize;
 
@@ -18,6 +20,7 @@ use crate::{
     Dialect, Ending, Example, FileError, KnownFailures, Level, Outcome, Step, Suite, Verdict,
 };
 
+pub use causes::Cause;
 pub use matrix::Matrix;
 
 /// What one step did, and the judgement on it.
@@ -53,6 +56,13 @@ impl ExampleResult {
             true => steps().filter(|(_, result)| result.outcome.is_none()).take(1).collect(),
             false => failed,
         }
+    }
+
+    /// The index of the first step that went wrong.
+    #[doc(hidden)]
+    pub fn first_failure(&self) -> Option<usize> {
+        let failed = self.steps.iter().position(|step| step.verdict.is_failure());
+        failed.or(self.steps.iter().position(|step| step.outcome.is_none()))
     }
 
     /// The line of the first step that went wrong, or else of the example.
@@ -118,6 +128,8 @@ pub struct Report {
     unfinished_rules: HashSet<String>,
     /// What the driver has to say about its own limits.
     caveats: Vec<String>,
+    causes: Vec<Cause>,
+    pub(crate) elapsed: Duration,
 }
 
 impl Report {
@@ -139,7 +151,7 @@ impl Report {
         let ran: HashSet<*const Example> = ran.map(|result| Arc::as_ptr(&result.example)).collect();
         let unfinished = suite.examples().filter(|example| !ran.contains(&Arc::as_ptr(example)));
         let passes = |id: &&str| rules.get(id) == Some(&true);
-        Self {
+        let mut report = Self {
             dialect: suite.dialect,
             errors: suite.errors().cloned().collect(),
             passing_rules: rules.keys().copied().filter(passes).map(str::to_owned).collect(),
@@ -149,7 +161,22 @@ impl Report {
                 .collect(),
             results,
             caveats,
-        }
+            causes: Vec::new(),
+            elapsed: Duration::ZERO,
+        };
+        report.set_causes(Vec::new(), Vec::new());
+        report
+    }
+
+    /// The language of its examples.
+    pub fn dialect(&self) -> &'static Dialect {
+        self.dialect
+    }
+
+    /// How long the examples took to run.
+    #[doc(hidden)]
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
     }
 
     /// The result of each selected example, in the order of the documents.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
+use std::path::Path;
 
 use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
@@ -12,13 +13,16 @@ use crate::expected::Want;
 use crate::text::{counted, printable, shortened};
 use crate::{Example, Step, Verdict};
 
-const BAD: Style = AnsiColor::Red.on_default().bold();
+pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();
-const FRAME: Style = AnsiColor::Blue.on_default().bold();
-const BOLD: Style = Style::new().bold();
+pub(super) const FRAME: Style = AnsiColor::Blue.on_default().bold();
+pub(super) const BOLD: Style = Style::new().bold();
 
 /// How many of the steps before a failing one are shown.
 const CONTEXT_STEPS: usize = 6;
+
+pub(super) const FAILS_OTHERWISE: &str =
+    "the rule is a known failure, but its list records other results";
 
 /// Gives the command that runs one example again, if there is one.
 pub(super) type Rerun<'a> = &'a dyn Fn(&Example) -> Option<String>;
@@ -29,16 +33,17 @@ impl fmt::Display for Report {
         for error in &self.errors {
             writeln!(out, "error: {}", printable(&error.to_string()))?;
         }
-        strip_str(&self.to_pretty(&|_| None)).fmt(out)
+        strip_str(&self.to_pretty(&|_| None, true)).fmt(out)
     }
 }
 
 impl Report {
-    /// Each failure, and then the counts.
+    /// The causes, and then the counts. Failures without a rule are listed, and with `lists_all`, all are.
     #[doc(hidden)]
-    pub fn to_pretty(&self, rerun: Rerun<'_>) -> String {
-        let mut out = String::new();
-        for result in self.results.iter().filter(|result| result.verdict.is_failure()) {
+    pub fn to_pretty(&self, rerun: Rerun<'_>, lists_all: bool) -> String {
+        let mut out = if lists_all { String::new() } else { self.show_causes(rerun) };
+        let has_causes = !out.is_empty();
+        for result in self.failures().filter(|it| lists_all || it.example.rule.is_none()) {
             out += &failure(result, rerun(&result.example).as_deref());
             out.push('\n');
         }
@@ -55,6 +60,9 @@ impl Report {
             if self.misses_every_error() && rerun(&self.results[0].example).is_some() {
                 out +=
                     "note: no expected error was matched; --error-pattern says how yours begin\n";
+            }
+            if has_causes {
+                out += "note: --all-failures lists each example that fails\n";
             }
             if let count @ 1.. = self.now_passing.len() {
                 let rules = counted(count, "rule");
@@ -112,7 +120,11 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
     }
     let mut out =
         format!("{BAD}{}{BAD:#}: {BOLD}{}{BOLD:#}\n", verdict.name(), printable(&heading));
-    _ = writeln!(out, "{FRAME}    -->{FRAME:#} {}:{}", printable(&example.file), result.line());
+    let place = match example.rule.as_ref().filter(|_| !Path::new(&example.file).exists()) {
+        Some(rule) => format!("lispec explain {}", rule.id),
+        None => format!("{}:{}", example.file, result.line()),
+    };
+    _ = writeln!(out, "{FRAME}    -->{FRAME:#} {}", printable(&place));
     out += &transcript(result, true);
     let mut note = |label: &str, text: &str| {
         _ = writeln!(out, "{FRAME}      ={FRAME:#} {BOLD}{label}{BOLD:#}: {}", printable(text));
@@ -121,7 +133,7 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
         note("rule", &rule.text);
     }
     if result.fails_otherwise {
-        note("note", "the rule is a known failure, but its list records other results");
+        note("note", FAILS_OTHERWISE);
     }
     if example.steps.iter().any(|step| step.expected.is_inferred()) {
         note("note", "the end of the expected output was inferred");
@@ -133,6 +145,13 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
         note("rerun", command);
     }
     out
+}
+
+/// The first step that went wrong, and the inputs that led up to it.
+pub(super) fn first_failure(result: &ExampleResult) -> String {
+    let mut start = result.clone();
+    start.steps.truncate(result.first_failure().map_or(0, |step| step + 1));
+    transcript(&start, false)
 }
 
 /// The steps that went wrong with their differences, and the inputs that led up to them.

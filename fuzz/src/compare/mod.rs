@@ -86,6 +86,12 @@ impl Difference {
     pub(crate) fn is_timeout(&self) -> bool {
         matches!(self.actual.ending, Ending::Timeout(_))
     }
+
+    /// Whether it takes long to see again.
+    pub(crate) fn is_endless(&self) -> bool {
+        self.is_timeout()
+            || matches!(&self.actual.ending, Ending::Crash(how) if how.starts_with("wrote more than"))
+    }
 }
 
 impl Comparison {
@@ -253,21 +259,35 @@ impl Comparison {
         Ok(self.compare(program, implementation)?.difference())
     }
 
+    /// The rule for which `program` is [`Compared::Known`], and the step that reaches its corner.
+    pub(crate) fn known_corner(&self, program: &Program) -> Result<(String, Program), SetupError> {
+        let inputs = program.inputs();
+        let mut steps = self.reference.observe(&inputs)?.into_iter().zip(inputs);
+        let found = steps.find_map(|((_, notes), input)| {
+            let rule = notes.iter().find_map(|note| self.known_rule(note))?;
+            Some((format!("{}/{rule}", self.generator.dialect().name()), Program::new([input])))
+        });
+        Ok(found.unwrap_or_default())
+    }
+
+    /// The rule whose corner `note` is of, without its dialect, if that is listed or set aside.
+    fn known_rule(&self, note: &Note) -> Option<&'static str> {
+        let &Note::Corner(corner) = note else { return None };
+        let dialect = self.generator.dialect();
+        let mut listed = self.known_failures.ids().filter_map(|id| dialect.own_id(id));
+        let is_known = self.set_aside.iter().any(|rule| rule == corner)
+            || listed.any(|id| id.split_once('/') == Some((dialect.name(), corner)));
+        is_known.then_some(corner)
+    }
+
     /// Why nothing can be learnt from this step of the reference or from any after it.
     fn cut(&self, (outcome, notes): &(Outcome, Vec<Note>)) -> Option<Compared> {
-        let is_known = |note: &Note| {
-            let Note::Corner(corner) = note else { return false };
-            let dialect = self.generator.dialect();
-            let mut listed = self.known_failures.ids().filter_map(|id| dialect.own_id(id));
-            self.set_aside.iter().any(|rule| rule == corner)
-                || listed.any(|id| id.split_once('/') == Some((dialect.name(), corner)))
-        };
         let is_settled =
             matches!(outcome.ending, Ending::Value | Ending::Error(_) | Ending::Exit(_));
         if !is_settled || notes.iter().any(|note| matches!(note, Note::Unspecified(_))) {
             Some(Compared::Inconclusive)
         } else {
-            notes.iter().any(is_known).then_some(Compared::Known)
+            notes.iter().find_map(|note| self.known_rule(note)).map(|_| Compared::Known)
         }
     }
 }

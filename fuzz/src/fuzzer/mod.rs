@@ -1,14 +1,14 @@
 //! A fuzzing run: its bounds, and what it finds.
 
-mod cause;
 mod run;
+mod triage;
 
 use std::num::NonZero;
 use std::time::Duration;
 
 use lispec_conformance::{Implementation, SetupError};
 
-use crate::{Comparison, Finding, Generator};
+use crate::{Comparison, Finding, Generator, Program};
 
 /// One of several equal parts of a run. The default is the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +63,8 @@ pub struct Summary {
     pub partial: u64,
     /// How many of them reached a known failure.
     pub known: u64,
+    /// The same, rule by rule.
+    pub absorbed: Vec<Absorbed>,
     /// How many of them reached a step that the driver cannot observe.
     pub unobserved: u64,
     /// The distinct findings, in the order in which they were found.
@@ -73,7 +75,32 @@ pub struct Summary {
     pub interrupted: bool,
 }
 
+/// The programs that were put down to one known failure.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Absorbed {
+    /// The rule that is listed, or that the dialect has set aside.
+    pub rule: String,
+    /// How many there were.
+    pub programs: u64,
+    /// The smallest of them, as far as it was reduced.
+    pub sample: Program,
+}
+
 impl Summary {
+    fn absorb(&mut self, rule: &str, sample: Program) {
+        self.known += 1;
+        match self.absorbed.iter_mut().find(|absorbed| absorbed.rule == rule) {
+            None => self.absorbed.push(Absorbed { rule: rule.to_owned(), programs: 1, sample }),
+            Some(absorbed) => {
+                absorbed.programs += 1;
+                if sample.size() < absorbed.sample.size() {
+                    absorbed.sample = sample;
+                }
+            }
+        }
+    }
+
     /// Whether most programs could be compared. If not, having no finding proves nothing.
     pub fn is_conclusive(&self) -> bool {
         (self.inconclusive + self.known + self.unobserved) * 2 < self.programs

@@ -79,6 +79,11 @@ impl Generator {
         Ok(Box::leak(Box::new(generator)))
     }
 
+    /// One that serves only to reduce programs, so that a fault in a grammar does not matter.
+    pub(crate) fn without_programs(dialect: &'static Dialect) -> &'static Self {
+        Box::leak(Box::new(Self { grammar: None.into(), ..Self::new(dialect) }))
+    }
+
     /// The dialect of its programs.
     pub fn dialect(&self) -> &'static Dialect {
         self.dialect

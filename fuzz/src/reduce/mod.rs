@@ -17,6 +17,8 @@ use tree::Tree;
 /// How long a reduction may wait for tries that time out, before it settles for what it has.
 const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(15);
 
+type Guard<'a> = &'a dyn Fn(&Program) -> Result<bool, SetupError>;
+
 /// Proposes ever smaller programs. The caller says which of them still show what it is after.
 pub(crate) struct Reducer {
     generator: &'static Generator,
@@ -121,7 +123,17 @@ impl Comparison {
         difference: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
-        self.reduce_with(PASSES.len(), Unsettled::Ends, difference, implementation)
+        self.reduce_guarded(difference, implementation, &|_| Ok(true))
+    }
+
+    /// Tries only the programs that `guard` lets through.
+    pub(crate) fn reduce_guarded(
+        &self,
+        difference: Difference,
+        implementation: &dyn Implementation,
+        guard: Guard<'_>,
+    ) -> Result<Difference, SetupError> {
+        self.reduce_with(PASSES.len(), Unsettled::Ends, difference, implementation, guard)
     }
 
     /// Only drops steps, which is quick.
@@ -130,7 +142,7 @@ impl Comparison {
         difference: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
-        self.reduce_with(1, Unsettled::IsPassedOver, difference, implementation)
+        self.reduce_with(1, Unsettled::IsPassedOver, difference, implementation, &|_| Ok(true))
     }
 
     fn reduce_with(
@@ -139,12 +151,16 @@ impl Comparison {
         unsettled: Unsettled,
         mut best: Difference,
         implementation: &dyn Implementation,
+        guard: Guard<'_>,
     ) -> Result<Difference, SetupError> {
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
         let mut waited = Duration::ZERO;
         while let Some(program) =
             reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS && !self.is_late())
         {
+            if !guard(&program)? {
+                continue;
+            }
             let started = Instant::now();
             let smaller = match self
                 .compare_with(unsettled, &program, implementation)

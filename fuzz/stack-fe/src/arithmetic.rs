@@ -14,13 +14,13 @@ impl Machine {
     ) -> Fallible<Step> {
         let is_lone = forms.is_pair() && self.halves(forms)?.cdr.is_nil();
         // A sound total starts as the first operand. Other Lisps start from an identity.
-        let total = match (self.switch.0, operator) {
-            (Some(Fault::EmptySumIsZero), Operator::Add) if forms.is_nil() => {
+        let total = match operator {
+            Operator::Add if self.has(Fault::EmptySumIsZero) && forms.is_nil() => {
                 return Ok(Step::Return(Value::Number(0.0)));
             }
-            (Some(Fault::SumStartsAtZero), Operator::Add) => Some(0.0),
-            (Some(Fault::LoneMinusNegates), Operator::Subtract) if is_lone => Some(-0.0),
-            (Some(Fault::LoneDivideInverts), Operator::Divide) if is_lone => Some(1.0),
+            Operator::Add if self.has(Fault::SumStartsAtZero) => Some(0.0),
+            Operator::Subtract if self.has(Fault::LoneMinusNegates) && is_lone => Some(-0.0),
+            Operator::Divide if self.has(Fault::LoneDivideInverts) && is_lone => Some(1.0),
             _ => None,
         };
         self.eval_next(Wait::Operand(operator, total), forms, env)
@@ -58,12 +58,12 @@ impl Machine {
             Operator::Add => a + b,
             Operator::Subtract => a - b,
             Operator::Multiply => a * b,
-            Operator::Divide => match self.switch.0 {
-                Some(Fault::DivideByZeroIsError) if b == 0.0 => {
+            Operator::Divide => match () {
+                _ if self.has(Fault::DivideByZeroIsError) && b == 0.0 => {
                     return Err(Stop::Error("division by zero"));
                 }
-                Some(Fault::DivisorSignOfZeroLost) if b == 0.0 => a / 0.0,
-                Some(Fault::DivideByReciprocal) => a * self.narrow(1.0 / b),
+                _ if self.has(Fault::DivisorSignOfZeroLost) && b == 0.0 => a / 0.0,
+                _ if self.has(Fault::DivideByReciprocal) => a * self.narrow(1.0 / b),
                 _ => a / b,
             },
         })
@@ -79,10 +79,12 @@ impl Machine {
     /// Rounds to the nearest 32-bit float.
     pub(super) fn narrow(&self, number: f64) -> f64 {
         let float = number as f32;
-        match self.switch.0 {
-            Some(Fault::NumbersAreDoubles) => number,
-            Some(Fault::SubnormalsFlushed) if float.is_subnormal() => 0_f64.copysign(number),
-            Some(Fault::OverflowSaturates) if number.is_finite() => {
+        match () {
+            _ if self.has(Fault::NumbersAreDoubles) => number,
+            _ if self.has(Fault::SubnormalsFlushed) && float.is_subnormal() => {
+                0_f64.copysign(number)
+            }
+            _ if self.has(Fault::OverflowSaturates) && number.is_finite() => {
                 float.clamp(f32::MIN, f32::MAX).into()
             }
             _ => float.into(),

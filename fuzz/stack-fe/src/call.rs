@@ -92,13 +92,13 @@ impl Machine {
             return self.eval_next(Wait::Argument { call, callee, base }, forms, env);
         }
         let mut values = self.arguments.split_off(base);
-        match self.switch.0 {
+        match () {
             _ if self.evaluates_backwards(callee) => values.reverse(),
-            Some(Fault::ArgumentsCutAt16) => values.truncate(16),
-            Some(Fault::ArgumentLimit64) if values.len() > 64 => {
+            _ if self.has(Fault::ArgumentsCutAt16) => values.truncate(16),
+            _ if self.has(Fault::ArgumentLimit64) && values.len() > 64 => {
                 return Err(Stop::Error("too many arguments"));
             }
-            Some(Fault::HeadEvaluatedLast) => {
+            _ if self.has(Fault::HeadEvaluatedLast) => {
                 if let Value::Symbol(name) = self.heap.pair(call.pair)?.car {
                     callee = self.look_up(name, env)?;
                 }
@@ -163,14 +163,16 @@ impl Machine {
             self.spend()?;
             let parameter = self.heap.pair(at)?;
             let argument = self.halves(arguments)?;
-            let is_skipped = match (self.switch.0, parameter.car) {
-                (Some(Fault::MissingArgumentIsError), _) if arguments.is_nil() => {
+            let is_skipped = match parameter.car {
+                _ if self.has(Fault::MissingArgumentIsError) && arguments.is_nil() => {
                     return Err(Stop::TOO_FEW);
                 }
-                (Some(Fault::MissingArgumentUnbound), _) => arguments.is_nil(),
-                (Some(Fault::ParametersCutAt8), _) => count >= 8,
-                (Some(Fault::ParametersChecked), other) => other.expect_symbol().map(|_| false)?,
-                (Some(Fault::FirstDuplicateWins), Value::Symbol(name)) => {
+                _ if self.has(Fault::MissingArgumentUnbound) => arguments.is_nil(),
+                _ if self.has(Fault::ParametersCutAt8) => count >= 8,
+                other if self.has(Fault::ParametersChecked) => {
+                    other.expect_symbol().map(|_| false)?
+                }
+                Value::Symbol(name) if self.has(Fault::FirstDuplicateWins) => {
                     self.find(name, env)? != self.find(name, outer)?
                 }
                 _ => false,

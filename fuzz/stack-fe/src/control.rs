@@ -41,11 +41,12 @@ impl Machine {
 
     /// Lets the bindings of a finished body outlive it, which only a fault does.
     fn leak_bindings(&mut self, owner: Owner, env: Env) {
+        let switch = self.switch;
         let Some(around) = self.frames.last_mut() else { return };
-        match (self.switch.0, owner, &mut around.wait) {
-            (Some(Fault::LetLeaksFromDo), Owner::Do, Wait::Body(_))
-            | (Some(Fault::LetLeaksToNextPass), Owner::Loop, _) => around.env = env,
-            (Some(Fault::PassesShareBindings), Owner::Loop, Wait::LoopPass(pass)) => {
+        match (owner, &mut around.wait) {
+            (Owner::Do, Wait::Body(_)) if switch.has(Fault::LetLeaksFromDo) => around.env = env,
+            (Owner::Loop, _) if switch.has(Fault::LetLeaksToNextPass) => around.env = env,
+            (Owner::Loop, Wait::LoopPass(pass)) if switch.has(Fault::PassesShareBindings) => {
                 pass.last_env = env;
             }
             _ => {}

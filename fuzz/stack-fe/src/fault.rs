@@ -3,13 +3,21 @@
 //! They are chosen from what porters get wrong, not from what the specification's examples catch.
 //! Each shows in behaviour that the specification defines, as its entry in `witnesses` proves.
 
-/// The one fault that is on, if any.
-#[derive(Clone, Copy)]
-pub(super) struct Switch(pub(super) Option<Fault>);
+/// The faults that are on, a bit for each.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Switch([u64; Fault::ALL.len().div_ceil(64)]);
 
 impl Switch {
+    pub(super) fn new(faults: impl IntoIterator<Item = Fault>) -> Self {
+        let mut switch = Self::default();
+        for fault in faults {
+            switch.0[fault as usize / 64] |= 1 << (fault as usize % 64);
+        }
+        switch
+    }
+
     pub(super) fn has(self, fault: Fault) -> bool {
-        self.0 == Some(fault)
+        self.0[fault as usize / 64] >> (fault as usize % 64) & 1 == 1
     }
 }
 

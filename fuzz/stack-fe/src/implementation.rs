@@ -2,26 +2,32 @@
 
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError};
 
-use super::{End, Fault, Machine};
+use super::{End, Fault, Machine, Switch};
 
 /// An fe interpreter that shares no code with the reference: a stack machine, written from the
 /// specification alone. It stands in for your own in the examples.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StackFe {
-    fault: Option<Fault>,
+    switch: Switch,
 }
 
 impl StackFe {
     /// The interpreter with one mistake that a porter might make.
     #[doc(hidden)]
     pub fn with_fault(fault: Fault) -> Self {
-        Self { fault: Some(fault) }
+        Self::with_faults([fault])
+    }
+
+    /// The interpreter with several.
+    #[doc(hidden)]
+    pub fn with_faults(faults: impl IntoIterator<Item = Fault>) -> Self {
+        Self { switch: Switch::new(faults) }
     }
 }
 
 impl Implementation for StackFe {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
-        let mut machine = Machine::new(self.fault);
+        let mut machine = Machine::new(self.switch);
         let answer = |input: &&str| {
             let (text, end) = machine.answer(input);
             let ending = match end {

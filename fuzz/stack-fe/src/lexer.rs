@@ -90,9 +90,11 @@ impl<'a> Lexer<'a> {
         let more = self.rest.iter().take_while(|&&byte| !self.ends_token(byte)).count();
         let (token, rest) = start.split_at(1 + more);
         self.rest = rest;
-        let length = match self.switch.0 {
-            Some(Fault::TokenLimitOffByOne) => token.len() + 1,
-            Some(Fault::TokenLimitInCharacters) => String::from_utf8_lossy(token).chars().count(),
+        let length = match () {
+            _ if self.switch.has(Fault::TokenLimitOffByOne) => token.len() + 1,
+            _ if self.switch.has(Fault::TokenLimitInCharacters) => {
+                String::from_utf8_lossy(token).chars().count()
+            }
             _ => token.len(),
         };
         match token {

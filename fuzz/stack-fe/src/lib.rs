@@ -96,10 +96,10 @@ struct Residue {
 }
 
 impl Machine {
-    /// Starts an interpreter that makes the given mistake, or none.
-    pub(crate) fn new(fault: Option<Fault>) -> Self {
+    /// Starts an interpreter that makes the given mistakes.
+    pub(crate) fn new(switch: Switch) -> Self {
         Self {
-            switch: Switch(fault),
+            switch,
             heap: Heap::default(),
             symbols: Symbols::new(),
             frames: Vec::new(),
@@ -143,20 +143,19 @@ impl Machine {
 
     /// Abandons the form that was being evaluated.
     fn unwind(&mut self) {
-        match self.switch.0 {
-            Some(Fault::ErrorKeepsLocals) => {
-                self.residue.env = self.frames.last().and_then(|frame| frame.env);
-            }
-            Some(Fault::ErrorLeaksDepth) => self.residue.depth += self.frames.len(),
-            Some(Fault::ErrorRestoresGlobals) => {
-                let saved = self.residue.globals.drain(..);
-                self.symbols.globals.iter_mut().zip(saved).for_each(|(now, old)| *now = old);
-            }
-            Some(Fault::ErrorDropsUnfinishedLine) => {
-                let line_end = self.text.iter().rposition(|&byte| byte == b'\n');
-                self.text.truncate(line_end.map_or(0, |at| at + 1));
-            }
-            _ => {}
+        if self.has(Fault::ErrorKeepsLocals) {
+            self.residue.env = self.frames.last().and_then(|frame| frame.env);
+        }
+        if self.has(Fault::ErrorLeaksDepth) {
+            self.residue.depth += self.frames.len();
+        }
+        if self.has(Fault::ErrorRestoresGlobals) {
+            let saved = self.residue.globals.drain(..);
+            self.symbols.globals.iter_mut().zip(saved).for_each(|(now, old)| *now = old);
+        }
+        if self.has(Fault::ErrorDropsUnfinishedLine) {
+            let line_end = self.text.iter().rposition(|&byte| byte == b'\n');
+            self.text.truncate(line_end.map_or(0, |at| at + 1));
         }
         self.frames.clear();
         self.arguments.clear();

@@ -27,10 +27,11 @@ impl Machine {
         expansion: Value,
         env: Env,
     ) -> Fallible<Step> {
-        let is_kept = match self.switch.0 {
-            Some(Fault::MacroExpandsEachTime) => false,
-            Some(Fault::AtomExpandsEachTime) => expansion.is_pair(),
-            Some(Fault::LocalMacroExpandsEachTime) => match self.heap.pair(call.pair)?.car {
+        let is_kept = match () {
+            _ if self.has(Fault::MacroExpandsEachTime) => false,
+            _ if self.has(Fault::AtomExpandsEachTime) => expansion.is_pair(),
+            _ if self.has(Fault::LocalMacroExpandsEachTime) => match self.heap.pair(call.pair)?.car
+            {
                 Value::Symbol(name) => self.find(name, env)?.is_none(),
                 _ => false,
             },

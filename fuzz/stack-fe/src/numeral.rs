@@ -5,16 +5,21 @@ use super::fault::{Fault, Switch};
 /// The double that a token spells, if it spells one.
 pub(super) fn parse(token: &[u8], switch: Switch) -> Option<f64> {
     let text = str::from_utf8(token).ok()?;
-    match switch.0 {
-        Some(Fault::NumberPrefixSuffices) => {
+    match () {
+        _ if switch.has(Fault::NumberPrefixSuffices) => {
             (1..=text.len()).rev().find_map(|end| signed(text.get(..end)?, switch))
         }
-        Some(Fault::UnderscoresInNumbers) if !text.starts_with('_') && !text.ends_with('_') => {
+        _ if switch.has(Fault::UnderscoresInNumbers)
+            && !text.starts_with('_')
+            && !text.ends_with('_') =>
+        {
             signed(&text.replace('_', ""), switch)
         }
-        Some(Fault::NoPlusSign) if text.starts_with('+') => None,
-        Some(Fault::MinusZeroReadsAsZero) if text.parse() == Ok(0) => Some(0.0),
-        Some(Fault::WholeLiteralWraps) if let Ok(whole) = text.parse::<i64>() => {
+        _ if switch.has(Fault::NoPlusSign) && text.starts_with('+') => None,
+        _ if switch.has(Fault::MinusZeroReadsAsZero) && text.parse() == Ok(0) => Some(0.0),
+        _ if switch.has(Fault::WholeLiteralWraps)
+            && let Ok(whole) = text.parse::<i64>() =>
+        {
             Some(if whole == 0 { text.parse().ok()? } else { f64::from(whole as i32) })
         }
         _ => signed(text, switch),
@@ -33,15 +38,17 @@ fn signed(text: &str, switch: Switch) -> Option<f64> {
 
 /// Rust's grammar for floats is exactly fe's for decimals, `inf` and `nan` included.
 fn decimal(text: &str, switch: Switch) -> Option<f64> {
-    match switch.0 {
-        Some(Fault::NoLeadingPoint) if text.starts_with('.') => None,
-        Some(Fault::NoTrailingPoint) if text.ends_with('.') => None,
-        Some(Fault::NoCapitalExponent) if text.contains('E') => None,
-        Some(Fault::InfAndNanAreSymbols) if text.starts_with(char::is_alphabetic) => None,
-        Some(Fault::LiteralRoundedOnce) => text.parse::<f32>().ok().map(f64::from),
-        Some(Fault::LeadingZeroIsOctal)
-            if text.starts_with('0')
-                && let Ok(octal) = u32::from_str_radix(text, 8) =>
+    match () {
+        _ if switch.has(Fault::NoLeadingPoint) && text.starts_with('.') => None,
+        _ if switch.has(Fault::NoTrailingPoint) && text.ends_with('.') => None,
+        _ if switch.has(Fault::NoCapitalExponent) && text.contains('E') => None,
+        _ if switch.has(Fault::InfAndNanAreSymbols) && text.starts_with(char::is_alphabetic) => {
+            None
+        }
+        _ if switch.has(Fault::LiteralRoundedOnce) => text.parse::<f32>().ok().map(f64::from),
+        _ if switch.has(Fault::LeadingZeroIsOctal)
+            && text.starts_with('0')
+            && let Ok(octal) = u32::from_str_radix(text, 8) =>
         {
             Some(octal.into())
         }
@@ -87,12 +94,16 @@ pub(super) fn format(number: f64, switch: Switch) -> String {
     let hides_sign = switch.has(Fault::MinusZeroPrintsAsZero) && number == 0.0;
     let sign = if number.is_sign_negative() && !hides_sign { "-" } else { "" };
     let size = number.abs();
-    let digits = match switch.0 {
+    let digits = match () {
         _ if size.is_infinite() => "inf".into(),
-        Some(Fault::SixDigits) => general(size, 6, switch),
-        Some(Fault::ShortestDigits) if (1e-4..1e7).contains(&size) => (size as f32).to_string(),
-        Some(Fault::WholeNumbersInFull) if size.fract() == 0.0 && size < 2e9 => size.to_string(),
-        Some(Fault::TiesRoundUp) if size > 0.0 => general(size.next_up(), 7, switch),
+        _ if switch.has(Fault::SixDigits) => general(size, 6, switch),
+        _ if switch.has(Fault::ShortestDigits) && (1e-4..1e7).contains(&size) => {
+            (size as f32).to_string()
+        }
+        _ if switch.has(Fault::WholeNumbersInFull) && size.fract() == 0.0 && size < 2e9 => {
+            size.to_string()
+        }
+        _ if switch.has(Fault::TiesRoundUp) && size > 0.0 => general(size.next_up(), 7, switch),
         _ => general(size, 7, switch),
     };
     format!("{sign}{digits}")
@@ -103,9 +114,11 @@ fn general(size: f64, digits: i32, switch: Switch) -> String {
     let scientific = format!("{size:.*e}", digits as usize - 1);
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
     let exponent: i32 = exponent.parse().unwrap_or(0);
-    let is_plain = match switch.0 {
-        Some(Fault::NotationChosenBeforeRounding) => size == 0.0 || (1e-4..1e7).contains(&size),
-        Some(Fault::SmallNumbersStayPlain) => (-6..digits).contains(&exponent),
+    let is_plain = match () {
+        _ if switch.has(Fault::NotationChosenBeforeRounding) => {
+            size == 0.0 || (1e-4..1e7).contains(&size)
+        }
+        _ if switch.has(Fault::SmallNumbersStayPlain) => (-6..digits).contains(&exponent),
         _ => (-4..digits).contains(&exponent),
     };
     if is_plain {

@@ -111,16 +111,20 @@ impl Machine {
 
     fn is_same(&self, first: Value, second: Value) -> Fallible<bool> {
         Ok(match (first, second) {
-            (Value::Number(a), Value::Number(b)) => match self.switch.0 {
-                Some(Fault::IsComparesBits) => a.to_bits() == b.to_bits(),
-                Some(Fault::IsHasTolerance) => a == b || (a - b).abs() < f32::EPSILON.into(),
+            (Value::Number(a), Value::Number(b)) => match () {
+                _ if self.has(Fault::IsComparesBits) => a.to_bits() == b.to_bits(),
+                _ if self.has(Fault::IsHasTolerance) => {
+                    a == b || (a - b).abs() < f32::EPSILON.into()
+                }
                 _ => a == b,
             },
             (Value::String(a), Value::String(b)) if !self.has(Fault::StringsByIdentity) => {
                 let (a, b) = (self.heap.string(a)?, self.heap.string(b)?);
-                match self.switch.0 {
-                    Some(Fault::StringEqualsItsExtension) => b.starts_with(a),
-                    Some(Fault::StringsComparedOnPrefix) => a.iter().take(32).eq(b.iter().take(32)),
+                match () {
+                    _ if self.has(Fault::StringEqualsItsExtension) => b.starts_with(a),
+                    _ if self.has(Fault::StringsComparedOnPrefix) => {
+                        a.iter().take(32).eq(b.iter().take(32))
+                    }
                     _ => a == b,
                 }
             }

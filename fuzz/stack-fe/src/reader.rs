@@ -91,9 +91,9 @@ impl Machine {
     }
 
     fn atom(&mut self, token: &[u8]) -> Value {
-        let is_nil = match self.switch.0 {
-            Some(Fault::NilIsASymbol) => false,
-            Some(Fault::NilIgnoresCase) => token.eq_ignore_ascii_case(b"nil"),
+        let is_nil = match () {
+            _ if self.has(Fault::NilIsASymbol) => false,
+            _ if self.has(Fault::NilIgnoresCase) => token.eq_ignore_ascii_case(b"nil"),
             _ => token == b"nil",
         };
         if is_nil {

@@ -94,10 +94,10 @@ impl Symbols {
 
 /// What tells one name from another.
 fn key(name: &[u8], switch: Switch) -> Box<[u8]> {
-    match switch.0 {
-        Some(Fault::NamesComparedOnPrefix) => name[..name.len().min(31)].into(),
-        Some(Fault::NamesIgnoreCase) => name.to_ascii_lowercase().into(),
-        Some(Fault::NamesComparedByHash) => {
+    match () {
+        _ if switch.has(Fault::NamesComparedOnPrefix) => name[..name.len().min(31)].into(),
+        _ if switch.has(Fault::NamesIgnoreCase) => name.to_ascii_lowercase().into(),
+        _ if switch.has(Fault::NamesComparedByHash) => {
             let mix = |hash: u32, &byte: &u8| hash.wrapping_mul(31).wrapping_add(byte.into());
             name.iter().fold(0, mix).to_le_bytes().into()
         }

@@ -100,12 +100,13 @@ impl Machine {
 
     /// The old binding that a faulty `let` overwrites, and the scope that it then leaves.
     fn reused_binding(&mut self, name: Symbol, env: Env) -> Fallible<Option<(Ref, Env)>> {
-        match (self.switch.0, self.frames.as_slice()) {
-            (Some(Fault::LetOverwritesLocal), _) => Ok(self.find(name, env)?.map(|at| (at, env))),
-            (
-                Some(Fault::PassesShareBindings),
-                [.., Frame { wait: Wait::LoopPass(pass), .. }, _],
-            ) => {
+        match self.frames.as_slice() {
+            _ if self.has(Fault::LetOverwritesLocal) => {
+                Ok(self.find(name, env)?.map(|at| (at, env)))
+            }
+            [.., Frame { wait: Wait::LoopPass(pass), .. }, _]
+                if self.has(Fault::PassesShareBindings) =>
+            {
                 let Some(at) = self.find(name, pass.last_env)? else { return Ok(None) };
                 Ok((self.heap.binding(at)?.outer == env).then_some((at, Some(at))))
             }
@@ -145,9 +146,9 @@ impl Machine {
     fn assigned_binding(&mut self, name: Symbol, env: Env) -> Fallible<Option<Ref>> {
         let Some(nearest) = self.find(name, env)? else { return Ok(None) };
         let Binding { value, outer, .. } = *self.heap.binding(nearest)?;
-        Ok(match self.switch.0 {
-            Some(Fault::SetSkipsNilLocal) if value.is_nil() => None,
-            Some(Fault::SetPrefersOuterLocal) => self.find(name, outer)?.or(Some(nearest)),
+        Ok(match () {
+            _ if self.has(Fault::SetSkipsNilLocal) && value.is_nil() => None,
+            _ if self.has(Fault::SetPrefersOuterLocal) => self.find(name, outer)?.or(Some(nearest)),
             _ => Some(nearest),
         })
     }

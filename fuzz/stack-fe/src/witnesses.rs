@@ -260,7 +260,7 @@ const WITNESSES: &[(Fault, &[&str])] = &[
 ];
 
 fn answers(fault: Option<Fault>, inputs: &[&str]) -> Vec<(String, End)> {
-    let mut machine = Machine::new(fault);
+    let mut machine = Machine::new(crate::Switch::new(fault));
     inputs.iter().map(|input| machine.answer(input)).collect()
 }
 

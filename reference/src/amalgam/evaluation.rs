@@ -3,6 +3,7 @@
 use super::frames::Env;
 use super::value::Value;
 use super::{BUILT_INS, BuiltIn, Machine, name};
+use crate::Event;
 use crate::arena::Id;
 use crate::stack::deeper;
 use crate::stop::{Result, Stop};
@@ -26,12 +27,14 @@ impl Machine {
     #[inline]
     pub(super) fn eval(&mut self, form: Value, env: Env) -> Flow<Value> {
         self.host.step()?;
-        match form {
-            Value::Symbol(name) => Ok(self.eval_symbol(name, env)?),
-            Value::Call(id) => self.enter(id, env, Self::eval_call),
-            Value::Vector(id) => self.enter(id, env, Self::eval_vector),
-            _ => Ok(form),
-        }
+        let value = match form {
+            Value::Call(id) => return self.enter(id, env, Self::eval_call),
+            Value::Vector(id) => return self.enter(id, env, Self::eval_vector),
+            Value::Symbol(name) => self.eval_symbol(name, env)?,
+            _ => form,
+        };
+        self.host.tell(Event::Atom(value.datum()));
+        Ok(value)
     }
 
     /// Evaluates an element of a vector, or a part of a call to a function.
@@ -69,13 +72,18 @@ impl Machine {
         self.open.push((form, env));
         self.make_room()?;
         let items = self.heap.items(form);
-        let value = deeper(depth, |_| evaluate(self, &items, env))?;
+        let operands = items.len().saturating_sub(1);
+        self.host.tell(Event::Call { site: form, operands, is_dotted: false });
+        let result = deeper(depth, |_| evaluate(self, &items, env));
+        self.host.tell(Event::Ends(result.as_ref().ok().map(|value| value.datum())));
+        let value = result?;
         self.open.truncate(depth);
         self.held.truncate(held);
         Ok(value)
     }
 
     fn eval_vector(&mut self, forms: &[Value], env: Env) -> Flow<Value> {
+        self.host.tell(Event::Applies("a vector"));
         let first = self.hold_values(forms, env)?;
         Ok(Value::Vector(self.heap.sequence(&self.held[first..], None)?))
     }
@@ -84,7 +92,13 @@ impl Machine {
         let [head, args @ ..] = forms else {
             return Err(Stop::error("a call needs a function").into());
         };
-        match self.eval_operand(*head, env)? {
+        let callee = self.eval_operand(*head, env)?;
+        self.host.tell(Event::Applies(match callee {
+            Value::BuiltIn(id) => BUILT_INS[id as usize].0,
+            Value::Function(_) => "a function",
+            _ => "no function",
+        }));
+        match callee {
             Value::BuiltIn(id) => match BUILT_INS[id as usize].1 {
                 BuiltIn::Form(form) => form(self, args, env),
                 BuiltIn::Function(function) => {

@@ -9,6 +9,7 @@ use super::Machine;
 use super::value::Value;
 use crate::arena::Id;
 use crate::stop::Result;
+use crate::{Event, Name};
 
 /// One frame in so many can hold shortcuts.
 const STRIDE: u32 = 16;
@@ -63,18 +64,26 @@ pub(super) enum Place {
 
 impl Machine {
     pub(super) fn new_frame(&mut self, bindings: Vec<Binding>, outer: Env) -> Env {
-        for &(name, _) in &bindings {
-            self.heap.symbols[name as usize].ever_local = true;
-        }
         let depth = if outer == Env::TOP { 1 } else { self.heap.frames[outer.0].depth + 1 };
         let frame = Frame { bindings, outer, depth, is_bypassed: false };
         self.heap.count(frame.size());
-        Env(self.heap.frames.add(frame))
+        let place = self.heap.frames.add(frame);
+        for &(name, _) in &self.heap.frames[place].bindings {
+            self.heap.symbols[name as usize].ever_local = true;
+            self.host.tell(Event::Binds { name: Name::new(name, super::BUILT_INS.len()), place });
+        }
+        Env(place)
     }
 
     /// Binds `name` in the innermost frame.
     pub(super) fn bind(&mut self, name: Id, value: Value, env: Env) -> Result<()> {
         let entry = &mut self.heap.symbols[name as usize];
+        let place = (env != Env::TOP).then_some(env.0);
+        self.host.tell(Event::Uses {
+            name: Name::new(name, super::BUILT_INS.len()),
+            place,
+            is_assigned: true,
+        });
         if env == Env::TOP {
             entry.global = Some(value);
             return Ok(());
@@ -86,6 +95,8 @@ impl Machine {
         } else {
             frame.bindings.push((name, value));
             entry.ever_local = true;
+            self.host
+                .tell(Event::Binds { name: Name::new(name, super::BUILT_INS.len()), place: env.0 });
             if frame.is_bypassed {
                 entry.shortcuts = HashMap::new();
             }
@@ -97,10 +108,17 @@ impl Machine {
     #[inline]
     pub(super) fn look_up(&mut self, name: Id, env: Env) -> Result<Option<Value>> {
         let ever_local = self.heap.symbols[name as usize].ever_local;
-        Ok(match if ever_local { self.search(name, env)? } else { Place::Global } {
-            Place::Global => self.heap.symbols[name as usize].global,
-            Place::Local(env, index) => Some(self.heap.frames[env.0].bindings[index].1),
-        })
+        let (place, value) = match if ever_local { self.search(name, env)? } else { Place::Global }
+        {
+            Place::Global => (None, self.heap.symbols[name as usize].global),
+            Place::Local(env, at) => (Some(env.0), Some(self.heap.frames[env.0].bindings[at].1)),
+        };
+        self.host.tell(Event::Uses {
+            name: Name::new(name, super::BUILT_INS.len()),
+            place,
+            is_assigned: false,
+        });
+        Ok(value)
     }
 
     fn search(&mut self, name: Id, start: Env) -> Result<Place> {

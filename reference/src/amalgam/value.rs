@@ -1,6 +1,7 @@
 //! Values, which are also the forms of a program.
 
 use super::name;
+use crate::Datum;
 use crate::arena::Id;
 
 /// A value, or the place of one on the heap. `==` is identity, not the language's `=`.
@@ -31,6 +32,15 @@ impl Value {
 
     pub(super) fn is_number(self) -> bool {
         matches!(self, Self::Integer(_) | Self::BigInteger(_) | Self::Fraction(_) | Self::Float(_))
+    }
+
+    pub(super) fn datum(self) -> Datum {
+        let number = match self {
+            Self::Integer(integer) => Some(integer as f64),
+            Self::Float(float) => Some(float),
+            _ => None,
+        };
+        Datum { kind: self.kind(), number }
     }
 
     /// What it is, for an error message.

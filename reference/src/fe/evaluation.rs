@@ -58,14 +58,21 @@ impl Machine {
     pub(super) fn eval(&mut self, form: Value, caller: &Call, position: Position) -> Result<Value> {
         let env = caller.env.get();
         let Some(Pair { car: head, cdr: rest }) = self.heap.pair(form) else {
-            return Ok(if self.heap.is_symbol(form) { *self.variable(form, env) } else { form });
+            let value = if self.heap.is_symbol(form) { *self.variable(form, env) } else { form };
+            self.tell(|machine| machine.on_atom(form, env, value));
+            return Ok(value);
         };
+        self.tell(|machine| machine.on_call(form));
         let depth = caller.depth + 1;
         let is_simple = self.heap.is_symbol(head) && !needs_stack_check(depth);
         let kept = if is_simple { *self.variable(head, env) } else { head };
+        if is_simple {
+            self.tell(|machine| machine.on_atom(head, env, kept));
+        }
         let call =
             &mut Call { form, position, rest, env: env.into(), kept, caller: Some(caller), depth };
         let result = if is_simple { self.apply(kept, call) } else { self.eval_head_and_call(call) };
+        self.tell(|machine| machine.on_end(&result));
         result.inspect_err(|_| self.abandon(call.form))
     }
 
@@ -82,7 +89,8 @@ impl Machine {
 
     #[inline(always)]
     fn apply(&mut self, callee: Value, call: &mut Call) -> Result<Value> {
-        if let Some(primitive) = self.primitives.get(callee.primitive_index()) {
+        self.tell(|machine| machine.on_apply(callee));
+        if let Some((_, primitive)) = self.primitives.get(callee.primitive_index()) {
             return primitive(self, call);
         }
         match callee.kind() {

@@ -20,6 +20,7 @@ pub(super) fn expansion(machine: &mut Machine, call: &mut Call) -> Result<Value>
 pub(super) fn call_macro(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     let env = call.env.get();
     let expansion = expand(machine, call)?;
+    machine.tell(|machine| machine.on_expansion(expansion));
     match expansion.kind() {
         Kind::Nil => machine.host.note(Note::Corner("macro/expands-to-nil")),
         Kind::Symbol(_) => machine.host.note(Note::Corner("macro/expands-to-symbol")),

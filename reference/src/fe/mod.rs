@@ -3,6 +3,7 @@
 
 mod control;
 mod evaluation;
+mod events;
 mod functions;
 mod heap;
 mod lists;
@@ -72,7 +73,7 @@ const EXPANSION: Value = Value::primitive(0);
 
 struct Machine {
     variant: &'static Variant,
-    primitives: Vec<Primitive>,
+    primitives: Vec<(&'static str, Primitive)>,
     host: Host,
     heap: Heap,
     /// The arguments that open calls have evaluated so far, and other values not to be collected.
@@ -90,11 +91,11 @@ impl Machine {
         let mut heap = Heap::default();
         let truth = heap.symbol(host.name("t").as_bytes());
         heap.define(host.name("t"), truth);
-        let mut primitives: Vec<Primitive> = vec![macros::expansion];
+        let mut primitives: Vec<(&str, Primitive)> = vec![("an expansion", macros::expansion)];
         for &(name, primitive) in PRIMITIVES.iter().chain(variant.primitives.into_iter().flatten())
         {
             heap.define(host.name(name), Value::primitive(primitives.len() as Id));
-            primitives.push(primitive);
+            primitives.push((name, primitive));
         }
         let held = Vec::new();
         Self { variant, primitives, host, heap, held, truth, has_blamed: false, abandoned_calls: 0 }

@@ -31,7 +31,9 @@ impl Machine {
         let Some(entry) = self.heap.symbols.get_mut(name.symbol_index()) else { return outer };
         entry.ever_local = true;
         let symbol = name.symbol_index() as Id;
-        Env(self.heap.bindings.add(Binding { symbol, value, outer }))
+        let place = self.heap.bindings.add(Binding { symbol, value, outer });
+        self.tell(|machine| machine.on_binding(name, place));
+        Env(place)
     }
 
     #[inline(always)]
@@ -57,6 +59,7 @@ pub(super) fn r#let(machine: &mut Machine, call: &mut Call) -> Result<Value> {
 pub(super) fn set(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     let name = machine.next_name(call)?;
     let value = machine.next_value(call)?;
+    machine.tell(|machine| machine.on_use(name, call.env.get(), true));
     *machine.variable(name, call.env.get()) = value;
     Ok(Value::NIL)
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::heap::{Cons, Value};
 use super::walk::Walk;
 use super::{Machine, PRIMITIVES};
+use crate::Event;
 use crate::arena::Id;
 use crate::stack::deeper;
 use crate::stop::{Result, Stop};
@@ -33,11 +34,13 @@ pub(super) fn eval(machine: &mut Machine, args: Args) -> Result<Value> {
 impl Machine {
     pub(super) fn eval(&mut self, form: Value) -> Result<Value> {
         self.host.step()?;
-        match form {
-            Value::Symbol(name) if form != self.truth => self.variable(name),
-            Value::Cons(call) => self.eval_call(call),
-            _ => Ok(form),
-        }
+        let value = match form {
+            Value::Cons(call) => return self.eval_call(call),
+            Value::Symbol(name) if form != self.truth => self.variable(name)?,
+            _ => form,
+        };
+        self.host.tell(Event::Atom(value.datum()));
+        Ok(value)
     }
 
     /// After a stop the calls stay, to show where it arose.
@@ -46,7 +49,9 @@ impl Machine {
         self.host.check_depth(depth)?;
         self.calls.push(call);
         self.collect_if_due()?;
-        let value = deeper(depth, |_| self.apply(call))?;
+        let result = deeper(depth, |_| self.apply(call));
+        self.host.tell(Event::Ends(result.as_ref().ok().map(|value| value.datum())));
+        let value = result?;
         self.calls.truncate(depth);
         self.held.truncate(held);
         Ok(value)
@@ -58,6 +63,13 @@ impl Machine {
         // An argument may take the definition out of the funs-alist.
         self.held.push(callee);
         let args = self.hold_items(forms)?;
+        self.host.tell(Event::Call { site: call, operands: args.len(), is_dotted: false });
+        self.host.tell(Event::Applies(match callee {
+            Value::Primitive(id) => PRIMITIVES[id as usize].0,
+            Value::Function(_) => "a function",
+            Value::Macro(_) => "a macro",
+            _ => "no function",
+        }));
         match callee {
             Value::Primitive(id) => match PRIMITIVES[id as usize] {
                 (_, Takes::Forms, primitive) => primitive(self, args),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::Datum;
 use crate::arena::{Arena, Id, Pace};
 use crate::names::Names;
 
@@ -22,6 +23,11 @@ pub(super) enum Value {
 impl Value {
     pub(super) fn is_nil(self) -> bool {
         matches!(self, Self::Nil)
+    }
+
+    pub(super) fn datum(self) -> Datum {
+        let number = if let Self::Integer(integer) = self { Some(integer as f64) } else { None };
+        Datum { kind: self.description(), number }
     }
 
     /// Its type, for messages.

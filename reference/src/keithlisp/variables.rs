@@ -5,6 +5,7 @@ use super::evaluation::{Args, expected};
 use super::heap::Value;
 use crate::arena::Id;
 use crate::stop::{Result, Stop};
+use crate::{Event, Name};
 
 pub(super) fn r#let(machine: &mut Machine, mut args: Args) -> Result<Value> {
     let outer = machine.locals.len();
@@ -22,6 +23,7 @@ pub(super) fn r#let(machine: &mut Machine, mut args: Args) -> Result<Value> {
 pub(super) fn set(machine: &mut Machine, args: Args) -> Result<Value> {
     let [name, value] = machine.exactly(args)?;
     let name = machine.as_name(name)?;
+    machine.tell_use(name, true);
     match machine.variables.find(name, &mut machine.heap, &mut machine.host)? {
         Some(entry) => machine.heap.set_cdr(entry, value),
         None => _ = machine.variables.push(name, value, &mut machine.heap),
@@ -36,8 +38,16 @@ pub(super) fn syms_alist(machine: &mut Machine, args: Args) -> Result<Value> {
 
 impl Machine {
     pub(super) fn variable(&mut self, name: Id) -> Result<Value> {
+        self.tell_use(name, false);
         let entry = self.variables.find(name, &mut self.heap, &mut self.host)?;
         Ok(entry.map_or(Value::Nil, |entry| self.heap.conses[entry].cdr))
+    }
+
+    fn tell_use(&mut self, name: Id, is_assigned: bool) {
+        if self.host.is_observed() {
+            let place = self.locals.iter().rposition(|&local| local == name).map(|at| at as Id);
+            self.host.tell(Event::Uses { name: Name::new(name, 0), place, is_assigned });
+        }
     }
 
     /// The symbol, if `value` is one that can name a variable or a function.
@@ -62,6 +72,7 @@ impl Machine {
 
     pub(super) fn bind(&mut self, name: Id, value: Value) {
         self.variables.push(name, value, &mut self.heap);
+        self.host.tell(Event::Binds { name: Name::new(name, 0), place: self.locals.len() as Id });
         self.locals.push(name);
     }
 

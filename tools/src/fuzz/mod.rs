@@ -18,7 +18,7 @@ use lispec_fuzz::{Fuzzer, Generator, Progress, Shard, Summary};
 use crate::check::no_examples;
 use crate::options::{Format, FormatOption, Notation, References, Settings, Target, seconds};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
-use report::{show, status, test_cases, to_json};
+use report::{absorbed, show, status, test_cases, to_json};
 
 /// The least time that an outside reference gets for a step, which is a twentieth of the timeout. What
 /// takes longer is inconclusive, and a mutant is often endless.
@@ -184,7 +184,7 @@ impl Arguments {
     }
 
     fn conclusion(&self, summary: &Summary, seed: u64) -> String {
-        let mut text = String::new();
+        let mut text = absorbed(summary);
         for (number, finding) in
             (1..).zip(&summary.findings).filter(|(_, finding)| finding.count > 1)
         {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anstyle::{AnsiColor, Style};
 use lispec_conformance::Verdict;
 use lispec_conformance::internal::ci::TestCase;
-use lispec_conformance::internal::{counted, outcome_json};
-use lispec_fuzz::{Finding, Fuzzer, Summary};
+use lispec_conformance::internal::{counted, outcome_json, printable, shortened};
+use lispec_fuzz::{Absorbed, Finding, Fuzzer, Summary};
 use serde_json::{Value, json};
 
 pub(super) fn status(summary: &Summary) -> String {
@@ -33,7 +33,21 @@ pub(super) fn status(summary: &Summary) -> String {
 }
 
 fn origin(finding: &Finding) -> String {
-    finding.rule.as_ref().map_or(format!("program {}", finding.case), |id| format!("rule {id}"))
+    match &finding.rule {
+        Some(id) if finding.is_from_example => format!("an example of {id}"),
+        Some(id) => format!("program {}, breaks {id}", finding.case),
+        None => format!("program {}", finding.case),
+    }
+}
+
+/// A line for each known failure that programs were put down to.
+pub(super) fn absorbed(summary: &Summary) -> String {
+    let line = |Absorbed { rule, programs, sample, .. }: &Absorbed| {
+        let programs = counted(usize::try_from(*programs).unwrap_or(usize::MAX), "program");
+        let sample = shortened(&printable(&sample.inputs().join(" ")).replace('\n', "\\n"), 100);
+        format!("known: {} absorbed {programs}, such as {sample}\n", printable(rule))
+    };
+    summary.absorbed.iter().map(line).collect()
 }
 
 /// The newest finding, whose file is the last of `files`.
@@ -59,6 +73,7 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
             "file": file.as_ref().map(|path| path.to_string_lossy()),
         })
     };
+    let absorbed = |it: &Absorbed| json!({ "rule": it.rule, "programs": it.programs, "sample": it.sample.inputs() });
     let report = json!({
         "version": 1,
         "dialect": fuzzer.comparison.generator.dialect().name(),
@@ -67,6 +82,7 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
         "inconclusive": summary.inconclusive,
         "partial": summary.partial,
         "known": summary.known,
+        "absorbed": summary.absorbed.iter().map(absorbed).collect::<Value>(),
         "unobserved": summary.unobserved,
         "seconds": summary.elapsed.as_secs_f64(),
         "interrupted": summary.interrupted,

@@ -109,6 +109,7 @@ impl Implementation for Repl {
             debugger_prompts: self.aftermath.debugger_prompts.clone(),
             debugger_commands: row(|row| &row.commands),
             leave: self.aftermath.leave.clone(),
+            exits_at_errors: self.aftermath.exit.is_some(),
             caveats: caveats.into_iter().map(str::to_owned).collect(),
         }
     }

@@ -1,14 +1,12 @@
 //! The differential loop: generate, compare, confirm, reduce, merge.
 
-mod known;
-
 use std::time::{Duration, Instant};
 
 use lispec_conformance::internal::thread_pool;
 use lispec_conformance::{Implementation, SetupError};
 use rayon::prelude::*;
 
-use super::cause::Cause;
+use super::triage::{Seen, Triage};
 use super::{Fuzzer, Progress, Summary};
 use crate::compare::Unsettled;
 use crate::{Compared, Difference, Finding};
@@ -26,12 +24,8 @@ pub(super) fn run(
     fuzzer.comparison.deadline = started.checked_add(fuzzer.time);
     let fuzzer = &fuzzer;
     progress(Progress::Ran(&summary));
-    let mut run = Run { fuzzer, implementation, progress, summary, started, causes: Vec::new() };
-    match run
-        .learn_known_causes()
-        .and_then(|()| run.try_the_specification())
-        .and_then(|()| run.compare_all())
-    {
+    let mut run = Run { fuzzer, implementation, progress, summary, started };
+    match run.compare_all() {
         Err(SetupError::Interrupted) => run.summary.interrupted = true,
         result => result?,
     }
@@ -44,18 +38,9 @@ struct Run<'a> {
     progress: &'a mut dyn FnMut(Progress<'_>),
     summary: Summary,
     started: Instant,
-    causes: Vec<Seen>,
 }
 
-struct Seen {
-    cause: Cause,
-    /// The index of its finding, or `None` if it is a known failure.
-    finding: Option<usize>,
-    /// How many unreduced differences it might have explained.
-    suspicions: u64,
-}
-
-impl Run<'_> {
+impl<'a> Run<'a> {
     /// Programs run in parallel, a batch at a time, and their results are then taken in order.
     fn compare_all(&mut self) -> Result<(), SetupError> {
         const BATCH_TIME: Duration = Duration::from_millis(50);
@@ -69,9 +54,8 @@ impl Run<'_> {
             })
         };
 
-        if self.summary.findings.len() >= self.fuzzer.max_findings {
-            return Ok(());
-        }
+        // Nothing needs to be known of causes until something differs.
+        let mut triage = None;
         let mut indices =
             (shard.index - 1..*cases).step_by(usize::try_from(shard.count).unwrap_or(usize::MAX));
         let mut batch_size = threads.current_num_threads();
@@ -86,14 +70,16 @@ impl Run<'_> {
                 match compared {
                     Compared::Same => continue,
                     Compared::Unobserved => self.summary.unobserved += 1,
-                    Compared::Known => self.summary.known += 1,
+                    Compared::Known => {
+                        let (rule, sample) =
+                            comparison.known_corner(&comparison.generator.program(*seed, case))?;
+                        self.summary.absorb(&rule, sample);
+                    }
                     Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
                     Compared::Differs(difference) => {
-                        self.investigate(difference, case)?;
-                        if self.summary.findings.len() >= self.fuzzer.max_findings
-                            || started.elapsed() >= *time
-                        {
+                        self.investigate(&mut triage, difference, case)?;
+                        if self.has_enough() || started.elapsed() >= *time {
                             return Ok(());
                         }
                     }
@@ -107,10 +93,21 @@ impl Run<'_> {
         }
     }
 
-    fn investigate(&mut self, difference: Difference, case: u64) -> Result<(), SetupError> {
+    fn has_enough(&self) -> bool {
+        self.summary.findings.len() >= self.fuzzer.max_findings
+    }
+
+    fn investigate(
+        &mut self,
+        triage: &mut Option<Triage<'a>>,
+        difference: Difference,
+        case: u64,
+    ) -> Result<(), SetupError> {
         let (comparison, implementation) = (&self.fuzzer.comparison, self.implementation);
         // Even confirming a timeout is slow.
-        if difference.is_timeout() && self.presume_explained(&difference) {
+        if let Some(triage) = triage.as_mut().filter(|_| difference.is_timeout())
+            && self.presume_explained(triage, &difference)?
+        {
             return Ok(());
         }
         let again = comparison.compare_with(
@@ -127,67 +124,100 @@ impl Run<'_> {
             return Ok(());
         };
         let smaller = comparison.drop_steps(again, implementation)?;
-        if !difference.is_timeout() && self.presume_explained(&smaller) {
+        let triage = match triage {
+            Some(triage) => triage,
+            None => triage.insert(self.survey()?),
+        };
+        if self.has_enough()
+            || (!difference.is_timeout() && self.presume_explained(triage, &smaller)?)
+        {
             return Ok(());
         }
         let Some(smaller) = comparison.settled(smaller, implementation)? else {
             self.summary.inconclusive += 1;
             return Ok(());
         };
-        let reduced = comparison.reduce(smaller, implementation)?;
-        if let Some(finding) = self.explanation(&reduced).map(|seen| seen.finding) {
-            self.count_again(finding);
+        let reduced = triage.reduce(smaller, implementation)?;
+        let at = triage.place(&reduced)?;
+        if self.count_again(&triage.causes[at], &reduced) {
             return Ok(());
         }
         // An interrupt here must not lose the finding; the next program will notice it.
         let is_gone =
             |_| matches!(comparison.difference(&reduced.program, implementation), Ok(None));
-        if matches!(comparison.references_repeat(&reduced), Ok(false)) {
+        // What was left half reduced may not yet look like the known failure that it is.
+        if (comparison.is_late() && triage.has_known())
+            || matches!(comparison.references_repeat(&reduced), Ok(false))
+        {
             self.summary.inconclusive += 1;
         } else if (0..CONFIRMATIONS).any(is_gone) {
             self.record_flaky(reduced, case);
         } else {
-            let cause = Cause::of(&reduced, comparison.generator);
-            self.causes.push(Seen {
-                cause,
-                finding: Some(self.summary.findings.len()),
-                suspicions: 0,
-            });
-            self.record(Finding { difference: reduced, case, count: 1, flaky: false, rule: None });
+            self.record_cause(&mut triage.causes[at], reduced, Some(case));
         }
         Ok(())
     }
 
+    /// Learns the causes that the specification shows. Beside known failures, any other is a finding at
+    /// once: what fails `check` with the same list must never be put down to one of them.
+    fn survey(&mut self) -> Result<Triage<'a>, SetupError> {
+        let mut triage = Triage::new(self.fuzzer, self.implementation)?;
+        if triage.has_known() && !self.fuzzer.comparison.has_outside_references() {
+            for at in 0..triage.causes.len() {
+                if !triage.causes[at].is_known
+                    && !self.has_enough()
+                    && let Some(witness) = triage.witness(at, self.implementation)?
+                {
+                    self.record_cause(&mut triage.causes[at], witness, None);
+                }
+            }
+        }
+        Ok(triage)
+    }
+
     /// A common fault shows in thousands of programs. Reducing them all would take hours, so of
     /// those that it might explain, ever fewer are reduced to make sure. The others are counted.
-    fn presume_explained(&mut self, difference: &Difference) -> bool {
-        let Some(seen) = self.explanation(difference) else { return false };
+    fn presume_explained(
+        &mut self,
+        triage: &mut Triage<'_>,
+        difference: &Difference,
+    ) -> Result<bool, SetupError> {
+        let Some(at) = triage.suspect(difference)? else { return Ok(false) };
+        let seen = &mut triage.causes[at];
         seen.suspicions += 1;
-        let (finding, is_sampled) =
-            (seen.finding, seen.suspicions.isqrt().pow(2) == seen.suspicions);
-        if !is_sampled {
-            self.count_again(finding);
-        }
-        !is_sampled
+        let is_sampled = seen.suspicions.isqrt().pow(2) == seen.suspicions;
+        Ok(!is_sampled && self.count_again(seen, difference))
     }
 
-    fn explanation(&mut self, difference: &Difference) -> Option<&mut Seen> {
-        let cause = Cause::of(difference, self.fuzzer.comparison.generator);
-        self.causes.iter_mut().find(|seen| seen.cause.explains(&cause))
+    /// Counts one more program for a cause, if that is known or reported.
+    fn count_again(&mut self, seen: &Seen, difference: &Difference) -> bool {
+        if seen.is_known {
+            self.summary
+                .absorb(seen.rule.as_deref().unwrap_or_default(), difference.program.clone());
+        } else if let Some(index) = seen.finding {
+            self.summary.findings[index].count += 1;
+        }
+        seen.is_known || seen.finding.is_some()
     }
 
-    fn count_again(&mut self, finding: Option<usize>) {
-        match finding {
-            Some(index) => self.summary.findings[index].count += 1,
-            None => self.summary.known += 1,
-        }
+    fn record_cause(&mut self, seen: &mut Seen, difference: Difference, case: Option<u64>) {
+        seen.finding = Some(self.summary.findings.len());
+        let (is_from_example, case, rule) = (case.is_none(), case.unwrap_or(0), seen.rule.clone());
+        self.record(Finding { difference, case, count: 1, flaky: false, rule, is_from_example });
     }
 
     /// What does not repeat cannot be told apart by cause, so all flaky findings are one.
     fn record_flaky(&mut self, difference: Difference, case: u64) {
         match self.summary.findings.iter().position(|finding| finding.flaky) {
-            None => self.record(Finding { difference, case, count: 1, flaky: true, rule: None }),
-            first => self.count_again(first),
+            None => self.record(Finding {
+                difference,
+                case,
+                count: 1,
+                flaky: true,
+                rule: None,
+                is_from_example: false,
+            }),
+            Some(first) => self.summary.findings[first].count += 1,
         }
     }
 

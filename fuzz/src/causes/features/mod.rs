@@ -1,0 +1,205 @@
+//! What can be said of a program: how it is written, and what the reference does with it.
+//!
+//! A mistake in an interpreter shows only in programs that have certain features. None of these names a
+//! language or a mistake.
+
+mod evaluation;
+mod ingredients;
+mod text;
+
+use std::fmt;
+
+use lispec_conformance::{Ending, Outcome, SetupError};
+use lispec_reference::Note;
+
+use crate::{Comparison, Difference, Program};
+use evaluation::Follower;
+
+/// How much of a step's evaluation is followed. A loop shows nothing new after a few passes.
+const MOST_EVENTS: usize = 3_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Feature {
+    /// Of its description.
+    hash: u64,
+    is_callee: bool,
+}
+
+impl Feature {
+    fn new(description: fmt::Arguments<'_>) -> Self {
+        let mut feature = Self { hash: 0xcbf2_9ce4_8422_2325, is_callee: false };
+        _ = fmt::write(&mut feature, description);
+        feature
+    }
+}
+
+impl fmt::Write for Feature {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.hash = text
+            .bytes()
+            .fold(self.hash, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        Ok(())
+    }
+}
+
+/// In order, each once.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Features(Vec<Feature>);
+
+impl Features {
+    /// The features of a program that ends with its first step, with its second, and so on.
+    pub(crate) fn of_steps(
+        comparison: &Comparison,
+        inputs: &[&str],
+    ) -> Result<Vec<Self>, SetupError> {
+        let generator = comparison.generator;
+        let mut observed = comparison.reference.trace(inputs, MOST_EVENTS)?.into_iter();
+        let (mut all, mut so_far, mut follower) =
+            (Vec::new(), Self::default(), Follower::default());
+        for input in inputs {
+            text::of_code(&mut so_far, generator, input);
+            let Some(step) = observed.next() else {
+                all.push(so_far.clone());
+                continue;
+            };
+            let mut last = follower.follow(&mut so_far, &step.events);
+            if step.events.len() >= MOST_EVENTS / 3 {
+                so_far.add(format_args!("much work"));
+            }
+            for note in &step.notes {
+                if let Note::Corner(what) | Note::Unspecified(what) = note {
+                    so_far.add(format_args!("{what}"));
+                }
+            }
+            text::of_output(&mut last, generator, &step.outcome.text);
+            if step.outcome.ending != Ending::Value {
+                let (kind, detail) = (step.outcome.ending.name(), step.outcome.ending.detail());
+                let detail = detail.unwrap_or_default();
+                last.add(format_args!("ends in {kind}"));
+                last.add(format_args!("ends in {detail}"));
+                last.add(format_args!(
+                    "ends in {}",
+                    detail.split([',', ':', '`']).next().unwrap_or_default()
+                ));
+                if !step.outcome.text.is_empty() {
+                    last.add(format_args!("ends in {kind} after output"));
+                }
+            }
+            all.push(last.iter().chain(so_far.iter()).copied().collect());
+            if step.outcome.ending != Ending::Value {
+                so_far.add(format_args!("follows an error"));
+            }
+        }
+        Ok(all)
+    }
+
+    pub(crate) fn of(comparison: &Comparison, program: &Program) -> Result<Self, SetupError> {
+        Ok(Self::of_steps(comparison, &program.inputs())?.pop().unwrap_or_default())
+    }
+
+    pub(crate) fn of_difference(
+        comparison: &Comparison,
+        difference: &Difference,
+    ) -> Result<Self, SetupError> {
+        let mut features = Self::of(comparison, &difference.program)?;
+        features.add_answer(&difference.actual);
+        Ok(features)
+    }
+
+    /// Adds what the implementation said in the last step. An error of its own making tells its cause.
+    pub(crate) fn add_answer(&mut self, outcome: &Outcome) {
+        if let Ending::Error(message) = &outcome.ending {
+            self.add(format_args!("it says {}", message.lines().next().unwrap_or_default()));
+        }
+    }
+
+    fn add(&mut self, feature: fmt::Arguments<'_>) {
+        self.insert(Feature::new(feature));
+    }
+
+    fn add_callee(&mut self, callee: &str) {
+        self.insert(Feature { is_callee: true, ..Feature::new(format_args!("{callee}")) });
+    }
+
+    /// Only those that say what is called.
+    pub(crate) fn callees(&self) -> Self {
+        Self(self.iter().filter(|feature| feature.is_callee).copied().collect())
+    }
+
+    fn insert(&mut self, feature: Feature) {
+        if let Err(place) = self.0.binary_search(&feature) {
+            self.0.insert(place, feature);
+        }
+    }
+
+    /// Adds that `count` is so much or more, for some steps on the way up to it.
+    fn add_size(&mut self, what: fmt::Arguments<'_>, count: usize) {
+        let steps = std::iter::successors(Some(8), |step| Some(step * 2));
+        for step in steps.take_while(|&step| step <= count) {
+            self.add(format_args!("{what}: {step} or more"));
+        }
+    }
+
+    /// Whether the program runs long enough for a collector, whose mistakes may end in any way.
+    pub(crate) fn has_much_work(&self) -> bool {
+        self.has(&Feature::new(format_args!("much work")))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &Feature> {
+        self.0.iter()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(crate) fn has(&self, feature: &Feature) -> bool {
+        self.0.binary_search(feature).is_ok()
+    }
+
+    pub(crate) fn has_all(&self, other: &Self) -> bool {
+        other.iter().all(|feature| self.has(feature))
+    }
+
+    pub(crate) fn shared_with(&self, other: &Self) -> Self {
+        Self(self.iter().filter(|feature| other.has(feature)).copied().collect())
+    }
+
+    /// The share of the features of either that both have.
+    pub(crate) fn likeness(&self, other: &Self) -> f64 {
+        let shared = self.shared_with(other).len();
+        shared as f64 / (self.len() + other.len() - shared).max(1) as f64
+    }
+}
+
+impl FromIterator<Feature> for Features {
+    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Self {
+        let mut features = Vec::from_iter(features);
+        features.sort_unstable();
+        features.dedup();
+        Self(features)
+    }
+}
+
+/// What is special about a number, to floats of either common size and to the ways of writing them.
+fn number_traits(number: f64) -> impl Iterator<Item = &'static str> {
+    let (size, single) = (number.abs(), number as f32);
+    let is_ordinary = number.is_finite() && number != 0.0;
+    let fills_a_single = f64::from(single) != number || single.to_bits().trailing_zeros() < 6;
+    let is_extreme = is_ordinary && !(1e-37..1e38).contains(&size);
+    [
+        (number == 0.0, "zero"),
+        (number == 0.0 && number.is_sign_negative(), "negative zero"),
+        (number < 0.0, "negative"),
+        (number.is_nan(), "not a number"),
+        (number.is_infinite(), "infinite"),
+        (is_ordinary && number.fract() != 0.0, "not whole"),
+        (is_ordinary && size < 1e-4, "small"),
+        (is_ordinary && size >= 1e6, "large"),
+        (is_ordinary && size >= 2e9, "very large"),
+        (is_extreme, "extreme"),
+        (is_ordinary && (fills_a_single || size >= 16_777_216.0 || is_extreme), "inexact"),
+    ]
+    .into_iter()
+    .filter_map(|(holds, name)| holds.then_some(name))
+}
