@@ -37,6 +37,8 @@ pub(crate) struct Screen {
     pub(crate) report: String,
     /// What the REPL writes before a value.
     pub(crate) sign: Option<Arc<Regex>>,
+    /// From a REPL that has the habit of echoing strings in quotes, the text without those quotes.
+    pub(crate) bare: Option<String>,
 }
 
 impl Screen {
@@ -44,6 +46,9 @@ impl Screen {
     pub(crate) fn followed_by(self, mut next: Self) -> Self {
         if let Some(before) = self.views.first() {
             next.views.iter_mut().for_each(|view| view.insert_str(0, before));
+        }
+        if let (Some(before), Some(bare)) = (&self.bare, &mut next.bare) {
+            bare.insert_str(0, before);
         }
         next
     }

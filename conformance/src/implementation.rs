@@ -89,6 +89,12 @@ impl Outcome {
     pub fn error(text: impl Into<String>, message: impl Into<String>) -> Self {
         Self::new(text, Ending::Error(message.into()))
     }
+
+    /// What it would be without a REPL's habit of echoing strings in quotes, if that is another.
+    pub(crate) fn without_quotes(&self) -> Option<Self> {
+        let bare = self.screen.bare.as_ref().filter(|bare| **bare != self.text)?;
+        Some(Self::new(bare, self.ending.clone()))
+    }
 }
 
 /// How a step ended.

@@ -83,7 +83,11 @@ impl Expected {
     pub fn judge(&self, actual: &Outcome, errors: Errors) -> Verdict {
         let mut readings = std::iter::successors(Some(self), |it| it.alternative.as_deref());
         let verdict = Verdict::on(&actual.ending, || {
-            readings.any(|it| it.settled(actual).agrees(actual, errors))
+            let bare = actual.without_quotes();
+            readings.any(|it| {
+                let mut outcomes = std::iter::once(actual).chain(&bare);
+                outcomes.any(|outcome| it.settled(outcome).agrees(outcome, errors))
+            })
         });
         match self.unless_silent {
             Some(reason) if verdict == Verdict::Failed && *actual == Outcome::value("") => {
@@ -120,7 +124,17 @@ impl Outcome {
                 (_, Ending::Exhausted(_)) => false,
                 (wanted, ending) => wanted == ending,
             };
-            same_ending && self.text == actual.text
+            same_ending && self.has_the_text_of(actual)
         })
+    }
+
+    /// Between two REPLs that both echo strings in quotes, the quotes count.
+    fn has_the_text_of(&self, other: &Self) -> bool {
+        self.text == other.text
+            || match (&self.screen.bare, &other.screen.bare) {
+                (Some(bare), None) => *bare == other.text,
+                (None, Some(bare)) => *bare == self.text,
+                _ => false,
+            }
     }
 }

@@ -38,6 +38,8 @@ pub(crate) struct Definition {
     pub(crate) print: Option<String>,
     /// Forms that are meant to fail, to learn how an interpreter reports errors.
     pub(crate) failing: Vec<String>,
+    /// A form for each kind of value but strings, if its REPLs may echo a string in quotes or bare.
+    pub(crate) never_quoted: Vec<String>,
     /// Its REPLs may read only one line at a time.
     pub(crate) one_line: bool,
     pub(crate) error_pattern: Option<ErrorPattern>,

@@ -173,6 +173,10 @@ impl Loader<'_> {
                 .or(parent.and_then(|it| it.prompt.clone())),
             print: repl.print.clone().or(parent.and_then(|it| it.print.as_ref().map(rename))),
             failing: repl.failing.clone().unwrap_or_else(|| inherited(|it| &it.failing)),
+            never_quoted: repl
+                .never_quoted
+                .clone()
+                .unwrap_or_else(|| inherited(|it| &it.never_quoted)),
             one_line: repl
                 .one_line
                 .unwrap_or(own_language.is_none() && parent.is_none_or(|it| it.one_line)),

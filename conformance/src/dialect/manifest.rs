@@ -55,6 +55,7 @@ pub(super) struct ReplKeys {
     pub(super) print: Option<String>,
     pub(super) failing: Option<Vec<String>>,
     pub(super) silent: Option<Vec<String>>,
+    pub(super) never_quoted: Option<Vec<String>>,
     pub(super) one_line: Option<bool>,
     pub(super) error_pattern: Option<Spanned<String>>,
     pub(super) leave_debugger: Option<String>,

@@ -40,11 +40,17 @@ impl Implementation for Translated {
         let (own, said) =
             (outcomes.split_off(data.prelude.len().min(outcomes.len())), sent.join("\n"));
         let translate = |(outcome, input): (Outcome, &&str)| {
-            let mut text = renames.apply_to_output(data.syntax, &outcome.text, &said);
-            if self.speaks.data().spelling.silent.is_empty() {
-                text = self.dialect.as_echoed(text, input, outcome.ending == Ending::Value);
-            }
-            Outcome::new(text, outcome.ending)
+            let has_value = outcome.ending == Ending::Value;
+            let own_text = |text: &str| {
+                let text = renames.apply_to_output(data.syntax, text, &said);
+                match self.speaks.data().spelling.silent.is_empty() {
+                    true => self.dialect.as_echoed(text, input, has_value),
+                    false => text,
+                }
+            };
+            let mut own = Outcome::new(own_text(&outcome.text), outcome.ending);
+            own.screen.bare = outcome.screen.bare.as_deref().map(own_text);
+            own
         };
         Ok(own.into_iter().zip(inputs).map(translate).collect())
     }

@@ -2,6 +2,7 @@
 //! first argument is `--mock` or `--other-lisp`.
 
 mod any_repl;
+mod echo;
 mod mock;
 mod other_lisp;
 mod protocol;
@@ -35,7 +36,7 @@ fn main() -> ExitCode {
             Ok(())
         })
     };
-    let trials = [repl::CASES, any_repl::CASES, script::CASES, protocol::CASES]
+    let trials = [repl::CASES, any_repl::CASES, echo::CASES, script::CASES, protocol::CASES]
         .into_iter()
         .flatten()
         .map(trial);

@@ -131,6 +131,21 @@ impl Mock {
         (String::from_utf8(self.fe.host().take_output()).unwrap(), error)
     }
 
+    /// The same, with the value as it stands in a list.
+    fn eval_quoting(&mut self, form: &str) -> (String, Option<String>) {
+        if FE.syntax.forms(form).len() != 1 || !FE.syntax.is_complete(form) {
+            return self.eval(form);
+        }
+        let (text, error) = self.eval(&format!("(= mock-value {form}\n)"));
+        let Some(printed) = text.strip_suffix("nil\n").filter(|_| error.is_none()) else {
+            return (text, error);
+        };
+        let quote = if self.has("print-quotes") { "\"" } else { "" };
+        let printed: String = printed.lines().flat_map(|it| [quote, it, quote, "\n"]).collect();
+        let list = self.eval("(list mock-value)").0;
+        (format!("{printed}{}\n", &list[1..list.len() - 2]), None)
+    }
+
     fn report(&self, message: &str) {
         let line = format!("{}{message}\n", self.option("error-prefix").unwrap_or("error: "));
         if self.has("errors-on-stdout") {
@@ -146,7 +161,15 @@ impl Mock {
     }
 
     fn answer(&mut self, form: &str) {
-        let (mut text, error) = self.eval(form);
+        let (mut text, error) =
+            if self.has("quotes") { self.eval_quoting(form) } else { self.eval(form) };
+        if self.option("hides") == Some(text.trim_end()) {
+            text.clear();
+        } else if self.option("quoted") == Some(text.trim_end()) {
+            text = format!("\"{}\"\n", text.trim_end());
+        } else if self.has("drops-spaces") {
+            text = text.replace(' ', "");
+        }
         if self.has("ones-grow") && text == "1\n" {
             text = "123\n".to_owned();
         }

@@ -31,7 +31,7 @@ pub(crate) const CASES: Cases = cases![
     what_is_no_repl_is_refused,
 ];
 
-fn verdicts(implementation: &dyn Implementation, blocks: &[&str]) -> Vec<&'static str> {
+pub(crate) fn verdicts(implementation: &dyn Implementation, blocks: &[&str]) -> Vec<&'static str> {
     let text: String = blocks.iter().map(|block| format!("```\n{block}\n```\n")).collect();
     let mut suite = Suite::load(&[""; 0], &Reading::new(&FE));
     suite.documents.push(Document::parse("test.md", &text, &Reading::new(&FE)));
@@ -49,7 +49,7 @@ fn assert_exact(quirks: &[&str]) {
     assert_eq!(hasty(quirks).run(&inputs).unwrap(), outcomes, "{quirks:?}, all at once");
 }
 
-fn hasty(quirks: &[&str]) -> Box<dyn Implementation + Send> {
+pub(crate) fn hasty(quirks: &[&str]) -> Box<dyn Implementation + Send> {
     let mut external = external(Driver::Repl, quirks);
     external.may_repeat = true;
     external.connect().unwrap()

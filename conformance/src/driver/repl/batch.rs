@@ -4,12 +4,16 @@
 //! standard error no longer shows which step wrote what. But a step that fails echoes no value, so
 //! if just as many texts lack their last line end as there are errors, those are the steps. In any
 //! other case the inputs are run again, in turns.
+//!
+//! The count proves nothing for a REPL that leaves some values out: such a step would be given the
+//! error of another, which had printed a whole line before it failed. There, any error means turns.
 
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::Repl;
 use crate::driver::process::{Process, Stdout};
-use crate::{Implementation, Outcome, SetupError};
+use crate::{Ending, Implementation, Outcome, SetupError};
 
 /// A hang is left for the second run to report.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -17,14 +21,23 @@ const PATIENCE: Duration = Duration::from_secs(1);
 impl Repl {
     /// Whether the short cut gives what taking turns does. A REPL may be different on a pipe.
     pub(super) fn can_batch(&self) -> Result<bool, SetupError> {
+        let data = self.external.dialect.data();
+        let fuzzing = self.external.dialect.fuzzing();
+        let binding = fuzzing.binders.first().map(|head| format!("({head} lispec-name 1)"));
         let mut inputs = vec!["(+ 1\n2)", "\"text\""];
-        inputs.extend(self.external.dialect.data().failing.iter().map(String::as_str));
+        // These are the steps whose values a REPL is likely to keep to itself.
+        inputs.extend(fuzzing.simplest.iter().chain(&binding).map(String::as_str));
+        inputs.extend(data.failing.iter().map(String::as_str));
         inputs.push("4");
-        if !self.external.dialect.data().spelling.silent.is_empty() {
-            return Ok(self.batch(&inputs)?.is_none()
-                && self.batch(&inputs[..2])? == Some(self.run(&inputs[..2])?));
+        let in_turns = self.run(&inputs)?;
+        if in_turns.iter().any(|it| it.ending == Ending::Value && !it.text.ends_with('\n')) {
+            self.skips_values.store(true, Ordering::Relaxed);
         }
-        Ok(self.batch(&inputs)? == Some(self.run(&inputs)?))
+        if self.skips_values.load(Ordering::Relaxed) {
+            return Ok(self.batch(&inputs)?.is_none()
+                && self.batch(&inputs[..2])?.as_deref() == in_turns.get(..2));
+        }
+        Ok(self.batch(&inputs)? == Some(in_turns))
     }
 
     /// The outcomes, unless there is any doubt about them.
@@ -54,14 +67,24 @@ impl Repl {
         }
 
         let stderr = process.take_stderr();
-        let Some(mut reports) = self.errors.reports(&stderr) else { return Ok(None) };
-        // Where a value may go unechoed, a text tells nothing about an error.
-        let is_telling = self.external.dialect.data().spelling.silent.is_empty();
-        let outcome = |text: String| {
-            let report = if text.ends_with('\n') || !is_telling { "" } else { reports.next()? };
-            Some(self.errors.outcome(text, report))
+        let Some(reports) = self.errors.reports(&stderr) else { return Ok(None) };
+        let reports: Vec<&str> = reports.collect();
+        let without_value = texts.iter().skip(1).filter(|text| !text.ends_with('\n')).count();
+        if without_value > reports.len() {
+            self.skips_values.store(true, Ordering::Relaxed);
+        }
+        let is_clear = match self.skips_values.load(Ordering::Relaxed) {
+            true => self.errors.is_silent("", &stderr),
+            false => reports.len() == without_value,
         };
-        let outcomes: Option<Vec<Outcome>> = texts.into_iter().skip(1).map(outcome).collect();
-        Ok(outcomes.filter(|_| reports.next().is_none()))
+        if !is_clear {
+            return Ok(None);
+        }
+        let mut reports = reports.into_iter();
+        let outcome = |text: String| {
+            let report = if text.ends_with('\n') { None } else { reports.next() };
+            self.with_bare_text(self.errors.outcome(text, report.unwrap_or_default()))
+        };
+        Ok(Some(texts.into_iter().skip(1).map(outcome).collect()))
     }
 }

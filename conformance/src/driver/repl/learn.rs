@@ -49,6 +49,7 @@ impl Repl {
         if repl.aftermath.stuck.is_some() && !external.dialect.is_unknown() {
             repl = Self::learn(external, true)?;
         }
+        repl.quotes_strings = repl.learn_quotes()?;
         let is_plain = repl.frame.prompt.is_none() && repl.aftermath.is_plain();
         repl.batches = external.may_repeat && is_plain && repl.can_batch()?;
         Ok(repl)
@@ -74,6 +75,8 @@ impl Repl {
             recall: Default::default(),
             spare: Default::default(),
             batches: false,
+            skips_values: (!external.dialect.data().spelling.silent.is_empty()).into(),
+            quotes_strings: false,
         })
     }
 }

@@ -12,9 +12,11 @@ mod learn;
 mod prober;
 mod prompt;
 mod provoke;
+mod quotes;
 mod recall;
 mod session;
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, OnceLock};
 
 use super::errors::ErrorStyle;
@@ -39,6 +41,10 @@ pub(super) struct Repl {
     /// A process that has been started for the first run.
     spare: Mutex<Option<Process>>,
     batches: bool,
+    /// Some steps that do not fail echo no value, as its dialect says or as a batch has shown.
+    skips_values: AtomicBool,
+    /// It echoes a string in quotes, where its dialect's reference does not.
+    quotes_strings: bool,
 }
 
 impl Implementation for Repl {
@@ -64,7 +70,7 @@ impl Implementation for Repl {
             {
                 Ok(Outcome::new("", Ending::Unobserved(problem)))
             }
-            answer => answer,
+            answer => answer.map(|outcome| self.with_bare_text(outcome)),
         })?;
         if !self.external.may_repeat {
             conversation.close()?;
@@ -94,6 +100,7 @@ impl Implementation for Repl {
                 "the REPL's errors begin in no one way, so some may have been taken for output",
             );
         }
+        caveats.extend(self.quotes_strings.then_some(quotes::NOTE));
         Habits {
             lines_before_prompt: self
                 .frame
