@@ -24,6 +24,8 @@ pub struct Habits {
     pub(crate) leave: Option<String>,
     /// An error ends it, and with it what the step had done.
     pub exits_at_errors: bool,
+    /// A form that should fail kept it busy, or made it write without end.
+    pub(crate) hangs_at_errors: bool,
     /// What limits the verdicts on it.
     pub(crate) caveats: Vec<String>,
 }

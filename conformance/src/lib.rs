@@ -40,7 +40,7 @@ mod toml_file;
 
 pub use bless::Blessing;
 pub use check::Check;
-pub use dialect::Dialect;
+pub use dialect::{Dialect, Stage, UnknownStage};
 pub use document::{Document, Example, Level, Reading, Role, Rule, Step, write_transcript};
 pub use driver::{Driver, ErrorPattern, External, PatternError};
 pub use expected::Expected;

@@ -30,6 +30,11 @@ impl Suite {
         suite
     }
 
+    /// Whether it holds nothing but chapters of its dialect's specification.
+    pub(crate) fn is_spec(&self) -> bool {
+        self.documents.iter().all(|document| self.dialect.has_chapter(&document.file))
+    }
+
     /// Every example, in order.
     pub fn examples(&self) -> impl Iterator<Item = &Arc<Example>> {
         self.documents.iter().flat_map(|document| &document.examples)

@@ -35,6 +35,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let settings = arguments.target.settings()?;
     arguments.target.note_if_absent();
     let (suite, report) = run(&arguments.runnable, &settings, output::interrupt_flag()?)?;
+    let report = report.with_arguments(shell_words(&arguments.target.words_with_lists()));
     let rerun = |example: &Example| Some(arguments.rerun(example));
     let format = arguments.format.or(&settings);
     output::report(

@@ -10,8 +10,9 @@ use crate::output::{self, Failure, Status};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// A rule such as fe/if/chain, a group such as fe/if, or a chapter such as numbers
-    #[arg(value_name = "RULE|CHAPTER")]
+    /// A rule such as fe/if/chain, a group such as fe/if, a chapter such as numbers, `stages`, or
+    /// a stage
+    #[arg(value_name = "RULE|CHAPTER|STAGE")]
     topic: String,
     #[command(flatten)]
     context: Context,
@@ -21,7 +22,13 @@ pub(crate) fn main(Arguments { topic, context }: Arguments) -> Status {
     let explain = |dialect| {
         let suite = Suite::spec(dialect);
         suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
-        suite.explain(&topic).map_err(Failure::usage)
+        // A stage may have the name of a chapter, or of a group of rules.
+        match (suite.explain_stages(&topic), suite.explain(&topic)) {
+            (Ok(stage), Ok(rules)) => Ok(format!("{stage}\n{rules}")),
+            (Ok(text), _) | (_, Ok(text)) => Ok(text),
+            (Err(why), _) if topic.starts_with("stages") => Err(Failure::usage(why)),
+            (_, Err(why)) => Err(Failure::usage(why)),
+        }
     };
     // The id of a built-in rule says which dialect is meant.
     let owner = topic.split_once('/').and_then(|(name, _)| Dialect::named(name));

@@ -1,6 +1,7 @@
 //! Running the examples of a suite on an implementation.
 
 mod sequence;
+mod staged;
 mod trials;
 
 use std::num::NonZero;
@@ -8,10 +9,11 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::report::stages::Scope;
 use crate::report::{ExampleResult, Report, StepResult};
 use crate::{
-    Ending, Errors, Example, Implementation, KnownFailures, Level, Outcome, Role, SetupError, Step,
-    Suite, Verdict,
+    Ending, Errors, Example, Implementation, KnownFailures, Level, Outcome, Role, SetupError,
+    Stage, Step, Suite, Verdict,
 };
 use sequence::Sequence;
 
@@ -36,6 +38,8 @@ pub struct Check {
     /// Run only the examples that one of these selects, if there are any. `FILE:LINE` and
     /// `RULE#N` select one example; other text selects each whose name or file contains it.
     pub filters: Vec<String>,
+    /// Run only the examples of this stage and of those before it.
+    pub stage: Option<Stage>,
     /// Start every example afresh, and not only those that stand under a rule.
     pub isolate: bool,
     /// How many examples run at once. The default is one for each processor.
@@ -61,6 +65,7 @@ impl Check {
         };
         (self.levels.is_empty() || self.levels.iter().any(at_level))
             && (self.filters.is_empty() || self.filters.iter().any(chosen_by))
+            && self.stage.is_none_or(|stage| stage.covers(example))
     }
 
     /// Runs and judges the selected examples.
@@ -80,11 +85,13 @@ impl Check {
         progress: &(dyn Fn(&ExampleResult) + Sync),
     ) -> Result<Report, SetupError> {
         let known_failures = self.known_failures.in_dialect(suite.dialect);
-        Self { known_failures, ..self.clone() }.run_all(
-            &suite.as_one_run(),
-            implementation,
-            progress,
-        )
+        let (check, suite) = (Self { known_failures, ..self.clone() }, &suite.as_one_run());
+        if check.goes_stage_by_stage(suite, implementation)
+            && let Some(report) = check.run_until_a_stage_fails(suite, implementation, progress)?
+        {
+            return Ok(report);
+        }
+        check.run_all(suite, implementation, progress)
     }
 
     fn run_all(
@@ -108,6 +115,7 @@ impl Check {
         let caveats = implementation.repl_habits().caveats;
         let mut report = Report::new(suite, results, &self.known_failures, caveats);
         report.elapsed = started.elapsed();
+        report.scope = Scope::of(self, suite);
         Ok(report)
     }
 

@@ -7,6 +7,7 @@ use lispec_reference::{Language, Spelling, Syntax};
 
 use super::folder::File;
 use super::manifest::{Fuzzing, Script};
+use super::stages::Plan;
 use super::{Dialect, Renames};
 use crate::driver::Row;
 use crate::{Driver, ErrorPattern};
@@ -29,6 +30,7 @@ pub(crate) struct Definition {
     pub(super) drops: Vec<String>,
     pub(super) wording: Vec<(String, String)>,
     pub(super) chapters: Vec<File>,
+    pub(super) plan: Plan,
     pub(super) grammar: Option<File>,
     /// Each under the name that `--known-failures` takes.
     pub(crate) known_failures: Vec<File>,

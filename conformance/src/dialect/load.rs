@@ -8,6 +8,7 @@ use toml::Spanned;
 use super::definition::{Command, Definition};
 use super::folder::{File, Folder};
 use super::manifest::{Fuzzing, Manifest, Script, SyntaxKeys};
+use super::stages::{self, Plan};
 use super::{ALL, Dialect, NONE, Renames};
 use crate::document::Format;
 use crate::driver::Row;
@@ -39,7 +40,9 @@ pub(super) fn from_disk(
     }
     children.push(path.canonicalize().map_err(|error| FileError::new(path, error))?);
     let (name, definition) = load(Folder::Disk(path), children)?;
-    Ok(Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() })))
+    let dialect = Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() }));
+    stages::verify(Folder::Disk(path), dialect)?;
+    Ok(dialect)
 }
 
 /// A child of `parent` that has only this manifest, and keeps the parent's name.
@@ -149,6 +152,7 @@ impl Loader<'_> {
         let reference_renames =
             lender.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
         let silent = repl.silent.clone().unwrap_or_else(|| inherited(|it| &it.spelling.silent));
+        let (drops, chapters) = (self.drops()?, self.chapters()?);
         let mut definition = Definition {
             parent: self.parent,
             language: own_language.or(parent.and_then(|it| it.language)),
@@ -157,9 +161,15 @@ impl Loader<'_> {
             spelling: Box::leak(Box::new(Spelling { renames: reference_renames.pairs(), silent })),
             reference_renames,
             prelude: if lender.is_some() { inherited(|it| it.prelude).leak() } else { &[] },
-            drops: self.drops()?,
+            drops,
             wording: self.manifest.wording.clone().into_iter().collect(),
-            chapters: self.chapters()?,
+            plan: Plan::load(
+                self.folder,
+                parent.map(|it| &it.plan),
+                (&renames, syntax),
+                &chapters,
+            )?,
+            chapters,
             grammar: self
                 .folder
                 .has("grammar.txt")

@@ -8,6 +8,7 @@ mod load;
 mod manifest;
 mod outside;
 mod renames;
+mod stages;
 
 use std::fmt;
 use std::path::Path;
@@ -24,6 +25,7 @@ pub use manifest::Fuzzing;
 pub(crate) use manifest::Script as ScriptStyle;
 #[doc(hidden)]
 pub use renames::Renames;
+pub use stages::{Stage, UnknownStage};
 
 /// A language as the harness sees it.
 pub struct Dialect {

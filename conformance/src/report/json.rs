@@ -25,6 +25,7 @@ impl Report {
                 "levels": groups(self.by_level()),
             },
             "causes": self.causes().iter().map(cause).collect::<Value>(),
+            "stages": self.stages_json(),
             "notes": self.notes(),
             "now_passing": self.now_passing,
             "errors": self.errors.iter().map(error).collect::<Value>(),

@@ -7,6 +7,7 @@ mod explain;
 pub(crate) mod json;
 mod matrix;
 pub(crate) mod pretty;
+pub(crate) mod stages;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -127,9 +128,10 @@ pub struct Report {
     /// The rules with an example that was not selected, or was skipped.
     unfinished_rules: HashSet<String>,
     /// What the driver has to say about its own limits.
-    caveats: Vec<String>,
     causes: Vec<Cause>,
     pub(crate) elapsed: Duration,
+    pub(crate) caveats: Vec<String>,
+    pub(crate) scope: stages::Scope,
 }
 
 impl Report {
@@ -163,6 +165,7 @@ impl Report {
             caveats,
             causes: Vec::new(),
             elapsed: Duration::ZERO,
+            scope: Default::default(),
         };
         report.set_causes(Vec::new(), Vec::new());
         report

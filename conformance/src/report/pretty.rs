@@ -68,6 +68,7 @@ impl Report {
                 let rules = counted(count, "rule");
                 _ = writeln!(out, "{BAD}known failures{BAD:#}: {rules} to take off the list");
             }
+            out += &self.stage_lines();
             out += &summary("examples", self.examples());
             out += &summary("steps", self.steps());
         }

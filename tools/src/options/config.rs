@@ -32,6 +32,7 @@ struct Keys {
     jobs: Option<Spanned<f64>>,
     level: Option<Spanned<Strings>>,
     filter: Option<Strings>,
+    stage: Option<Spanned<toml::Value>>,
     format: Option<Spanned<String>>,
 }
 
@@ -151,6 +152,11 @@ impl Keys {
             jobs: read(&self.jobs, jobs)?,
             levels: read(&self.level, levels)?,
             filters: self.filter.as_ref().map(Strings::to_vec),
+            stage: read(&self.stage, |it| match it.get_ref() {
+                toml::Value::String(name) => Ok(name.clone()),
+                toml::Value::Integer(number) => Ok(number.to_string()),
+                _ => Err(toml.error(it, "must be the name or the number of a stage")),
+            })?,
             format: read(&self.format, |it| {
                 toml.choose(it, it.get_ref(), Format::ALL, Format::name)
             })?,

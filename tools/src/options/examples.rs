@@ -20,6 +20,9 @@ pub(crate) struct Examples {
     /// Only rules of this level
     #[arg(long, value_delimiter = ',', value_parser = one_of(Level::ALL, Level::name))]
     level: Vec<Level>,
+    /// Only this stage of a port and those before it; `lispec explain stages` lists them
+    #[arg(long, value_name = "NAME|N")]
+    stage: Option<String>,
     #[command(flatten)]
     notation: Notation,
 }
@@ -68,12 +71,15 @@ impl Examples {
         let given = Settings {
             filters: unless_empty(&self.filter),
             levels: unless_empty(&self.level),
+            stage: self.stage.clone(),
             ..Settings::default()
         };
         // What `lispec.toml` selects in the specification would leave nothing of a user's findings.
         match self.documents.is_empty() {
             true => given.or(settings.clone()),
-            false => given.or(Settings { filters: None, levels: None, ..settings.clone() }),
+            false => {
+                given.or(Settings { filters: None, levels: None, stage: None, ..settings.clone() })
+            }
         }
     }
 
@@ -82,7 +88,12 @@ impl Examples {
     }
 
     pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
-        Ok(self.over(settings).check()?)
+        let settings = self.over(settings);
+        let source = if self.stage.is_some() { "--stage" } else { "the key `stage`" };
+        let stage = settings.stage.as_ref().map(|name| settings.dialect().stage(name)).transpose();
+        let mut check = settings.check()?;
+        check.stage = stage.map_err(|why| Failure::usage(format!("{source}: {why}")))?;
+        Ok(check)
     }
 
     pub(crate) fn suite(&self, settings: &Settings, reading: &Reading) -> Result<Suite, Failure> {

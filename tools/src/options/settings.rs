@@ -80,6 +80,8 @@ pub(crate) struct Settings {
     pub(crate) levels: Option<Vec<Level>>,
     /// What selects the examples to run.
     pub(crate) filters: Option<Vec<String>>,
+    /// The name or number of the last stage to run.
+    pub(crate) stage: Option<String>,
     /// The form of the report.
     pub(crate) format: Option<Format>,
 }
@@ -106,6 +108,7 @@ impl Settings {
             jobs: self.jobs.or(fallback.jobs),
             levels: self.levels.or(fallback.levels),
             filters: self.filters.or(fallback.filters),
+            stage: self.stage.or(fallback.stage),
             format: self.format.or(fallback.format),
         }
     }

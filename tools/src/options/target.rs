@@ -137,6 +137,15 @@ impl Target {
         }
     }
 
+    /// The known failures, and then the [`words`](Self::words).
+    pub(crate) fn words_with_lists(&self) -> Vec<OsString> {
+        let lists = self.running.known_failures.iter();
+        lists
+            .flat_map(|list| ["--known-failures".into(), list.into()])
+            .chain(self.words())
+            .collect()
+    }
+
     /// The options that decide what an example does, as words of a command line.
     pub(crate) fn words(&self) -> Vec<OsString> {
         let Running { context, driver, timeout, error_pattern, errors, command, .. } =

@@ -12,6 +12,7 @@ mod references;
 mod reports;
 mod run;
 mod seeds;
+mod stages;
 
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;

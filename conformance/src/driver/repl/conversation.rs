@@ -114,7 +114,9 @@ impl<'a> Conversation<'a> {
             && repl.errors.is_silent(&text, &exchange.stderr)
         {
             let dialect = repl.external.dialect;
-            let is_usual = (dialect.is_unknown() || !dialect.data().spelling.silent.is_empty())
+            let is_usual = (dialect.is_unknown()
+                || !dialect.data().spelling.silent.is_empty()
+                || !repl.aftermath.shows_errors)
                 && repl.frame.prompt.as_ref().is_none_or(|prompt| !prompt.reads_ahead);
             exchange.stderr += &self.session.await_stderr(Duration::from_millis(if is_usual {
                 u64::from(!repl.external.may_repeat)

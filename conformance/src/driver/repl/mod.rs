@@ -115,6 +115,7 @@ impl Implementation for Repl {
             continuations: self.frame.line_prompts.clone(),
             debugger_prompts: self.aftermath.debugger_prompts.clone(),
             debugger_commands: row(|row| &row.commands),
+            hangs_at_errors: self.aftermath.hangs,
             leave: self.aftermath.leave.clone(),
             exits_at_errors: self.aftermath.exit.is_some(),
             caveats: caveats.into_iter().map(str::to_owned).collect(),

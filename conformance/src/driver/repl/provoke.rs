@@ -34,6 +34,8 @@ pub(super) struct Aftermath {
     pub(super) leave: Option<String>,
     /// What was sent and what came back, if no way is known to go on after an error.
     pub(super) stuck: Option<String>,
+    /// A probe kept it busy without a word, or made it write without end.
+    pub(super) hangs: bool,
     pub(super) row: Option<&'static Row>,
 }
 
@@ -89,6 +91,10 @@ pub(super) fn provoke(
             if row.is_some() || aftermath.stuck.is_some() {
                 break;
             }
+        } else if !external.dialect.is_unknown() && is_a_hang(&exchange, &sample, errors) {
+            // That is no debugger but a fault, which the examples will show.
+            aftermath.hangs = true;
+            break;
         } else if matches!(exchange.halt, Some(Halt::TimedOut(_) | Halt::Reading))
             || !keeps_its_prompt(prober, frame, &exchange)?
         {
@@ -105,6 +111,15 @@ pub(super) fn provoke(
     evident.append(&mut plain);
     errors.verify_pattern(external, &evident)?;
     Ok(aftermath)
+}
+
+fn is_a_hang(exchange: &Exchange, sample: &Sample, errors: &ErrorStyle) -> bool {
+    match exchange.halt {
+        Some(Halt::TimedOut(_)) => {
+            sample.text.trim().is_empty() && errors.is_silent("", &sample.stderr)
+        }
+        halt => matches!(halt, Some(Halt::Flooded)),
+    }
 }
 
 /// The answer to a failing form, and the prompt after it if that is not the one from before.

@@ -1,0 +1,190 @@
+//! How far a port has come through its dialect's stages, and what it should build next.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::{Report, Tally};
+use crate::text::{counted, printable};
+use crate::{Check, Dialect, Example, Stage, Suite};
+
+/// Where lines of prose are broken.
+const WIDTH: usize = 100;
+
+/// What a report needs to know of its check, to speak of stages.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scope {
+    /// The examples that could have been selected, if they are those of the specification.
+    spec: Vec<Arc<Example>>,
+    /// The last stage that was asked for.
+    limit: Option<Stage>,
+    /// Something else than a stage selected the examples.
+    is_filtered: bool,
+    /// What follows `lispec check` on a command line that names the same implementation.
+    arguments: Option<String>,
+}
+
+impl Scope {
+    pub(crate) fn of(check: &Check, suite: &Suite) -> Self {
+        let is_spec = suite.is_spec();
+        Self {
+            spec: suite.examples().filter(|_| is_spec).cloned().collect(),
+            limit: check.stage,
+            is_filtered: !check.filters.is_empty() || !check.levels.is_empty(),
+            arguments: None,
+        }
+    }
+}
+
+/// What became of the examples of one stage.
+struct Standing {
+    stage: Stage,
+    /// How many it has, selected or not.
+    size: usize,
+    tally: Tally,
+}
+
+impl Standing {
+    /// A known failure does not hold a port back, but an example that was not judged does.
+    fn passes(&self) -> bool {
+        self.tally.passed + self.tally.known == self.size
+    }
+
+    fn verdict(&self) -> &'static str {
+        match self.tally.failed {
+            0 if self.passes() => "passed",
+            0 => "unjudged",
+            _ => "failed",
+        }
+    }
+
+    fn describe(&self) -> String {
+        let (stage, size) = (self.stage, counted(self.size, "example"));
+        let state = match self.tally {
+            Tally { failed: failed @ 1.., .. } => format!("{failed} of {size} failed"),
+            Tally { skipped, known, .. } if skipped > known => {
+                format!("{} of {size} skipped", skipped - known)
+            }
+            _ => size,
+        };
+        format!("stage {}, {} ({state})", stage.number(), stage.name())
+    }
+}
+
+impl Report {
+    /// Lets the report give the command for a stage, with these `arguments` after the stage's name.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_arguments(mut self, arguments: String) -> Self {
+        self.scope.arguments = Some(arguments);
+        self
+    }
+
+    /// The stages that have examples.
+    fn standings(&self) -> Vec<Standing> {
+        let verdicts: HashMap<*const Example, _> =
+            self.results.iter().map(|it| (Arc::as_ptr(&it.example), &it.verdict)).collect();
+        let blank = |stage| Standing { stage, size: 0, tally: Tally::default() };
+        let mut standings: Vec<Standing> = self.dialect.stages().map(blank).collect();
+        for example in self.scope.spec.iter().filter(|example| !example.steps.is_empty()) {
+            let Some(stage) = self.dialect.stage_of(example) else { break };
+            let standing = &mut standings[stage.number() - 1];
+            standing.size += 1;
+            verdicts.get(&Arc::as_ptr(example)).into_iter().for_each(|it| standing.tally.add(it));
+        }
+        standings.retain(|standing| standing.size > 0);
+        standings
+    }
+
+    pub(super) fn stages_json(&self) -> Value {
+        let object = |standing: &Standing| {
+            json!({
+                "number": standing.stage.number(),
+                "name": standing.stage.name(),
+                "build": standing.stage.task(),
+                "verdict": standing.verdict(),
+                "size": standing.size,
+                "examples": standing.tally,
+            })
+        };
+        self.standings().iter().map(object).collect()
+    }
+
+    /// Which stages pass and what comes next: in a few lines for a port, and in one for an
+    /// interpreter that has most of the language.
+    pub(super) fn stage_lines(&self) -> String {
+        let Scope { limit, is_filtered, arguments, .. } = &self.scope;
+        if *is_filtered || (limit.is_none() && self.examples().failed == 0) {
+            return String::new();
+        }
+        let standings = self.standings();
+        let (done, left) =
+            standings.split_at(standings.iter().take_while(|it| it.passes()).count());
+        let Some(next) = left.first() else {
+            return if done.is_empty() { "" } else { "stages: all pass\n" }.to_owned();
+        };
+        // A port fails most of what lies ahead, whereas a fork has faults here and there.
+        let sum = |count: fn(&Standing) -> usize| left.iter().map(count).sum::<usize>();
+        let is_unfinished = left.len() > 1 && sum(|it| it.tally.failed) * 2 > sum(|it| it.size);
+        if limit.is_none() && !is_unfinished {
+            return format!("stages: the first that does not pass is {}\n", next.describe());
+        }
+        let names: Vec<&str> = done.iter().map(|it| it.stage.name()).collect();
+        let mut out = format!("stages: {} of {} passed", done.len(), standings.len());
+        if !names.is_empty() {
+            _ = write!(out, ": {}", names.join(", "));
+        }
+        _ = writeln!(out, "\nnext: {}", next.describe());
+        out += &wrapped("  build: ", next.stage.task());
+        if let Some(arguments) = arguments {
+            let command = format!("lispec check --stage {} {arguments}", next.stage.name());
+            _ = writeln!(out, "  run: {}", command.trim_end());
+        }
+        printable(&out)
+    }
+}
+
+impl Suite {
+    /// For `stages`, the list of them; for a stage's name or number, with or without `stages/`
+    /// before it, what it asks for and the rules that have examples in it.
+    #[doc(hidden)]
+    pub fn explain_stages(&self, topic: &str) -> Result<String, String> {
+        let dialect: &'static Dialect = self.dialect;
+        let name = topic.strip_prefix("stages/").unwrap_or(topic);
+        let chosen = dialect.stage(if topic == "stages" { "1" } else { name });
+        let chosen = chosen.map_err(|why| why.to_string())?;
+        let placed: Vec<(Option<usize>, &Arc<Example>)> =
+            self.examples().map(|it| (dialect.stage_of(it).map(Stage::number), it)).collect();
+        let examples = |stage: Stage| {
+            placed.iter().filter(move |(at, _)| *at == Some(stage.number())).map(|(_, it)| it)
+        };
+        let summary = |stage: Stage| {
+            let size = counted(examples(stage).count(), "example");
+            format!("stage {}, {} ({size})\n", stage.number(), stage.name())
+                + &wrapped("  build: ", stage.task())
+        };
+        if topic == "stages" {
+            return Ok(printable(&dialect.stages().map(summary).collect::<String>()));
+        }
+        let mut rules: Vec<_> = examples(chosen).filter_map(|it| it.rule.as_ref()).collect();
+        rules.dedup_by_key(|rule| &rule.id);
+        let mut out = summary(chosen) + "\n";
+        rules.iter().for_each(|rule| _ = writeln!(out, "{}: {}", rule.id, rule.title));
+        Ok(printable(&out))
+    }
+}
+
+/// `text` after `label`, in lines that all begin where the first does.
+fn wrapped(label: &str, text: &str) -> String {
+    let mut lines = vec![label.to_owned()];
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.len() == label.len() => line.push_str(word),
+            Some(line) if line.len() + word.len() < WIDTH => line.extend([" ", word]),
+            _ => lines.push(" ".repeat(label.len()) + word),
+        }
+    }
+    lines.join("\n") + "\n"
+}
