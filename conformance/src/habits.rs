@@ -40,7 +40,7 @@ pub(crate) struct Screen {
     /// What the REPL writes before a value.
     pub(crate) sign: Option<Arc<Regex>>,
     /// From a REPL that has the habit of echoing strings in quotes, the text without those quotes.
-    pub(crate) bare: Option<String>,
+    pub(crate) bare: Option<Box<str>>,
 }
 
 impl Screen {
@@ -50,7 +50,7 @@ impl Screen {
             next.views.iter_mut().for_each(|view| view.insert_str(0, before));
         }
         if let (Some(before), Some(bare)) = (&self.bare, &mut next.bare) {
-            bare.insert_str(0, before);
+            *bare = format!("{before}{bare}").into();
         }
         next
     }

@@ -92,7 +92,7 @@ impl Outcome {
 
     /// What it would be without a REPL's habit of echoing strings in quotes, if that is another.
     pub(crate) fn without_quotes(&self) -> Option<Self> {
-        let bare = self.screen.bare.as_ref().filter(|bare| **bare != self.text)?;
+        let bare = self.screen.bare.as_deref().filter(|bare| *bare != self.text)?;
         Some(Self::new(bare, self.ending.clone()))
     }
 }

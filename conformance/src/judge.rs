@@ -131,9 +131,9 @@ impl Outcome {
     /// Between two REPLs that both echo strings in quotes, the quotes count.
     fn has_the_text_of(&self, other: &Self) -> bool {
         self.text == other.text
-            || match (&self.screen.bare, &other.screen.bare) {
-                (Some(bare), None) => *bare == other.text,
-                (None, Some(bare)) => *bare == self.text,
+            || match (self.screen.bare.as_deref(), other.screen.bare.as_deref()) {
+                (Some(bare), None) => bare == other.text,
+                (None, Some(bare)) => bare == self.text,
                 _ => false,
             }
     }

@@ -81,9 +81,10 @@ fn every_chapter_is_embedded() {
 
 #[test]
 fn built_in_known_failures_name_real_rules() {
-    for file in
-        files_in("dialects").iter().filter(|it| it.ends_with(".toml") && *it != "dialect.toml")
-    {
+    let is_a_list = |file: &&String| {
+        file.ends_with(".toml") && !["dialect.toml", "stages.toml"].contains(&file.as_str())
+    };
+    for file in files_in("dialects").iter().filter(is_a_list) {
         let known = KnownFailures::load(file.strip_suffix(".toml").unwrap()).unwrap();
         let first = known.ids().next().unwrap();
         let dialect = Dialect::named(first.split('/').next().unwrap()).unwrap();

@@ -49,7 +49,7 @@ impl Implementation for Translated {
                 }
             };
             let mut own = Outcome::new(own_text(&outcome.text), outcome.ending);
-            own.screen.bare = outcome.screen.bare.as_deref().map(own_text);
+            own.screen.bare = outcome.screen.bare.as_deref().map(|bare| own_text(bare).into());
             own
         };
         Ok(own.into_iter().zip(inputs).map(translate).collect())

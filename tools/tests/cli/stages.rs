@@ -31,7 +31,7 @@ fn a_repl_of_whole_numbers_is_told_what_to_build() {
         numbers(prompt, otherwise).line("check -- ./young").shows(
             1,
             &[
-                "stages: 0 of 12 passed\nnext: stage 1, arithmetic (7 of 8 examples failed)\n",
+                "stages: 0 of 12 passed\nnext: stage 1, arithmetic (6 of 7 examples failed)\n",
                 "calls of `+`, `-` and `*`",
                 "  run: lispec check --stage arithmetic -- ./young\n",
             ],
@@ -43,7 +43,7 @@ fn a_repl_of_whole_numbers_is_told_what_to_build() {
 fn one_that_hangs_on_all_else_is_checked_only_up_to_the_stage_that_fails() {
     let ran = numbers("", "[ \"$line\" = '(1)' ] && sleep 600; echo error")
         .line("check --timeout 2 -- ./young");
-    ran.shows(1, &["next: stage 1, arithmetic", "were not run", "examples: 1 passed, 7 failed"]);
+    ran.shows(1, &["next: stage 1, arithmetic", "were not run", "examples: 1 passed, 6 failed"]);
 }
 
 #[test]

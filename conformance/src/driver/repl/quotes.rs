@@ -41,7 +41,7 @@ impl Repl {
     pub(super) fn with_bare_text(&self, mut outcome: Outcome) -> Outcome {
         if self.quotes_strings {
             let bare = unquoted(&outcome.text).filter(|_| outcome.ending == Ending::Value);
-            outcome.screen.bare = Some(bare.unwrap_or_else(|| outcome.text.clone()));
+            outcome.screen.bare = Some(bare.unwrap_or_else(|| outcome.text.clone()).into());
         }
         outcome
     }
