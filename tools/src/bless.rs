@@ -29,7 +29,7 @@ pub(crate) struct Arguments {
 pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status {
     let settings = target.settings()?;
     let implementation = settings.connect(output::interrupt_flag()?)?;
-    target.note_if_absent();
+    target.note_if_absent(&settings);
     let (check, examples) = (runnable.check(&settings)?, &runnable.examples);
     let blessings =
         check.bless(&examples.documents, &examples.reading(&settings), &implementation)?;

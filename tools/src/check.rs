@@ -7,9 +7,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use lispec_conformance::internal::{counted, printable, shell_words};
-use lispec_conformance::{Check, Example, KnownFailures, Report, Suite};
+use lispec_conformance::{
+    Check, Example, Implementation, KnownFailures, Report, SetupError, Suite,
+};
 use lispec_fuzz::find_causes;
 
 use crate::options::{FormatOption, Runnable, Settings, Target};
@@ -32,8 +34,8 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let settings = arguments.target.settings()?;
-    arguments.target.note_if_absent();
+    let settings = arguments.target.under_test()?;
+    arguments.target.note_if_absent(&settings);
     let (suite, report) = run(&arguments.runnable, &settings, output::interrupt_flag()?)?;
     let report = report.with_arguments(shell_words(&arguments.target.words_with_lists()));
     let rerun = |example: &Example| Some(arguments.rerun(example));
@@ -53,7 +55,6 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     Ok(ExitCode::from(status))
 }
 
-/// Runs a check, under a progress bar if standard error is a terminal.
 pub(crate) fn run(
     runnable: &Runnable,
     settings: &Settings,
@@ -72,26 +73,34 @@ pub(crate) fn run(
             output::note(printable(&format!("warning: the filter `{filter}` matches no example")));
         }
     }
+    let causes = |report: &mut Report| match examples.documents.is_empty() {
+        true => find_causes(report, &check, implementation),
+        false => Ok(()),
+    };
+    Ok((suite.clone(), with_progress_bar(&check, suite, implementation, causes)?))
+}
+
+/// Runs `check` and then looks for `causes`, under a progress bar if standard error is a terminal.
+pub(crate) fn with_progress_bar(
+    check: &Check,
+    suite: &Suite,
+    implementation: &dyn Implementation,
+    causes: impl FnOnce(&mut Report) -> Result<(), SetupError>,
+) -> Result<Report, SetupError> {
     let total = suite.examples().filter(|example| check.selects(example)).count();
-    let bar = ProgressBar::new(total as u64);
+    let bar = ProgressBar::new(total as u64).with_finish(ProgressFinish::AndClear);
     if let Ok(style) = ProgressStyle::with_template("{bar:30} {pos}/{len} {wide_msg}") {
         bar.set_style(style);
     }
-    let report = check.run_with_progress(suite, implementation, &|result| {
+    let mut report = check.run_with_progress(suite, implementation, &|result| {
         if result.verdict.is_failure() {
             bar.set_message(format!("failed: {}", printable(&result.example.name)));
         }
         bar.inc(1);
-    });
+    })?;
     bar.set_message("looking for causes");
-    let report = report.and_then(|mut report| {
-        if examples.documents.is_empty() {
-            find_causes(&mut report, &check, implementation)?;
-        }
-        Ok(report)
-    });
-    bar.finish_and_clear();
-    Ok((suite.clone(), report?))
+    causes(&mut report)?;
+    Ok(report)
 }
 
 /// The exit status that a report calls for. Faults in documents are shown on the way.

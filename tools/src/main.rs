@@ -5,6 +5,7 @@ mod check;
 mod explain;
 mod extract;
 mod fuzz;
+mod init;
 mod matrix;
 mod options;
 mod output;
@@ -28,6 +29,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Set up lispec for an interpreter, so that `lispec check` passes until it gets worse
+    Init(init::Arguments),
     /// Run a program on the reference
     Run(run::Arguments),
     /// Use the reference interactively
@@ -52,6 +55,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Init(arguments) => init::main(arguments),
         Command::Run(arguments) => run::main(arguments),
         Command::Repl(arguments) => repl::main(arguments),
         Command::Check(arguments) => check::main(arguments),

@@ -98,7 +98,9 @@ pub(crate) fn note(message: impl Display) {
 }
 
 /// A flag that Ctrl-C and its like raise, so that child processes are killed before we end.
-pub(crate) fn interrupt_flag() -> Result<Arc<AtomicBool>, SetupError> {
+pub(crate) type Interrupt = Arc<AtomicBool>;
+
+pub(crate) fn interrupt_flag() -> Result<Interrupt, SetupError> {
     let flag = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM, SIGHUP] {
         signal_hook::flag::register(signal, flag.clone())?;

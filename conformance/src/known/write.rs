@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
 use super::{KnownFailures, VERSION, manner};
 use crate::file::{TextFile, write_atomically};
 use crate::toml_file::TomlFile;
-use crate::{FileError, Report, Verdict};
+use crate::{Cause, ExampleResult, FileError, Report, Rule, Verdict};
 
 impl KnownFailures {
     /// Makes the file at `path` list the rules that failed in `report`, and how, and returns how many it
@@ -50,7 +51,7 @@ impl KnownFailures {
         for result in report.results() {
             let reason = match &result.verdict {
                 Verdict::Known(reason) => reason.clone(),
-                verdict if verdict.is_failure() => result.describe(),
+                verdict if verdict.is_failure() => first_reason(report, result),
                 _ => continue,
             };
             let Some(rule) = &result.example.rule else { continue };
@@ -77,6 +78,19 @@ impl KnownFailures {
         }
         Some(())
     }
+}
+
+/// The cause, if the rule only suffers from it, and else what the example did.
+fn first_reason(report: &Report, result: &ExampleResult) -> String {
+    let has_example =
+        |cause: &&Cause| cause.examples.iter().any(|it| it.name == result.example.name);
+    let id = |rule: &Option<Arc<Rule>>| rule.as_ref().map(|rule| rule.id.clone());
+    let cause = report
+        .causes()
+        .iter()
+        .find(has_example)
+        .filter(|it| id(&it.rule) != id(&result.example.rule));
+    cause.map_or_else(|| result.describe(), |cause| cause.title.clone())
 }
 
 fn table<'a>(document: &'a mut DocumentMut, name: &str) -> Option<&'a mut dyn TableLike> {

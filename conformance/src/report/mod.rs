@@ -127,9 +127,9 @@ pub struct Report {
     now_passing: Vec<String>,
     /// The rules with an example that was not selected, or was skipped.
     unfinished_rules: HashSet<String>,
-    /// What the driver has to say about its own limits.
     causes: Vec<Cause>,
     pub(crate) elapsed: Duration,
+    /// What the driver has to say about its own limits.
     pub(crate) caveats: Vec<String>,
     pub(crate) scope: stages::Scope,
 }

@@ -46,15 +46,16 @@ pub fn find_causes(
     check: &Check,
     implementation: &dyn Implementation,
 ) -> Result<(), SetupError> {
-    diagnose(report, check, implementation).map(drop)
+    diagnose(report, check, implementation, LEAST_TIME).map(drop)
 }
 
-/// Like [`find_causes`], and gives the departures that a dialect could state.
+/// Like [`find_causes`], but may always take `least_time`, and gives the departures that a dialect could state.
 #[doc(hidden)]
 pub fn diagnose(
     report: &mut Report,
     check: &Check,
     implementation: &dyn Implementation,
+    least_time: Duration,
 ) -> Result<Workarounds, SetupError> {
     let results: Vec<ExampleResult> =
         report.results().iter().filter(|it| it.example.rule.is_some()).cloned().collect();
@@ -63,7 +64,7 @@ pub fn diagnose(
     }
     let mut lab = Lab::new(implementation);
     lab.allow(results.len());
-    lab.deadline = Instant::now().checked_add(report.elapsed().mul_f64(0.8).max(LEAST_TIME));
+    lab.deadline = Instant::now().checked_add(report.elapsed().mul_f64(0.8).max(least_time));
     lab.remember(&results);
     let mut diagnosis = Diagnosis {
         check,

@@ -63,7 +63,7 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 }
 
 pub(crate) fn main(arguments: Arguments) -> Status {
-    let (mut settings, out) = (arguments.target.settings()?, &arguments.out);
+    let (mut settings, out) = (arguments.target.under_test()?, &arguments.out);
     settings.may_repeat = true;
     let format = arguments.format.or(&settings);
     let interrupt = output::interrupt_flag()?;
@@ -97,7 +97,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         let cannot = |error| FileError::new(folder, format!("cannot create the folder: {error}"));
         std::fs::create_dir_all(folder).map_err(cannot)?;
     }
-    arguments.target.note_if_absent();
+    arguments.target.note_if_absent(&settings);
 
     let line = ProgressBar::new_spinner();
     let (mut files, mut failure) = (Vec::new(), None);

@@ -14,7 +14,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 pub(crate) use examples::{Examples, Notation, Runnable};
 pub(crate) use references::References;
 pub(crate) use settings::{Format, Settings};
-pub(crate) use target::{Context, Running, Target};
+pub(crate) use target::{Context, DEFAULT, Running, Target};
 
 /// A parser for one of `choices`, which `--help` lists by name.
 fn one_of<T: Copy + Send + Sync + 'static>(

@@ -31,6 +31,14 @@ impl Context {
         Ok(self.config.as_deref().or(usual).map(Config::load).transpose()?.unwrap_or_default())
     }
 
+    pub(crate) fn config_path(&self) -> &Path {
+        self.config.as_deref().unwrap_or(Path::new("lispec.toml"))
+    }
+
+    pub(crate) fn dialect_text(&self) -> Option<&str> {
+        self.dialect.as_deref()
+    }
+
     fn given(&self) -> Result<Settings, Failure> {
         let find = |text: &String| {
             Dialect::find(text, Path::new(""))?
@@ -73,7 +81,7 @@ pub(crate) struct Running {
     /// How many examples or programs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N", value_parser = jobs)]
     jobs: Option<NonZero<usize>>,
-    /// The interpreter and its arguments [default: the reference]
+    /// The interpreter and its arguments [default: `default` in lispec.toml, or the reference]
     #[arg(last = true, value_name = "COMMAND")]
     command: Vec<OsString>,
 }
@@ -99,6 +107,14 @@ impl Running {
     }
 }
 
+/// The implementation in `lispec.toml` that is tested when none is named.
+pub(crate) const DEFAULT: &str = "default";
+
+/// An unset variable in a script must not make another implementation pass in the place of its own.
+fn is_cut_short() -> bool {
+    std::env::args_os().next_back().is_some_and(|last| last == "--")
+}
+
 /// One interpreter under test.
 #[derive(Args)]
 pub(crate) struct Target {
@@ -110,16 +126,29 @@ pub(crate) struct Target {
 }
 
 impl Target {
+    /// Where nothing names an implementation, it is the `default` one of `lispec.toml`, or else the
+    /// reference.
+    pub(crate) fn under_test(&self) -> Result<Settings, Failure> {
+        let has_default = || Ok::<_, Failure>(self.config()?.names().contains(&DEFAULT));
+        let is_absent = self.implementation.is_none() && self.running.command.is_empty();
+        match is_absent && !is_cut_short() && has_default()? {
+            true => self.settings_of(Some(DEFAULT)),
+            false => self.settings(),
+        }
+    }
+
     pub(crate) fn settings(&self) -> Result<Settings, Failure> {
-        let config = self.running.context.config(self.implementation.is_some())?;
-        let named = self.implementation.as_deref().map(|name| config.implementation(name));
+        self.settings_of(self.implementation.as_deref())
+    }
+
+    fn settings_of(&self, name: Option<&str>) -> Result<Settings, Failure> {
+        let config = self.running.context.config(name.is_some())?;
+        let named = name.map(|name| config.implementation(name));
         let settings =
             self.running.given()?.or(named.transpose()?.unwrap_or(config.shared()).clone());
         let Running { driver, error_pattern, .. } = &self.running;
-        // An unset variable in a script must not make the reference pass in another's place.
-        let is_cut_short = std::env::args_os().next_back().is_some_and(|last| last == "--");
         if settings.command.is_none()
-            && (is_cut_short || driver.is_some() || error_pattern.is_some())
+            && (is_cut_short() || driver.is_some() || error_pattern.is_some())
         {
             return Err(Failure::usage("the command is missing; give it after `--`"));
         }
@@ -131,8 +160,8 @@ impl Target {
     }
 
     /// Says so if nothing names an implementation, for the user may have forgotten to.
-    pub(crate) fn note_if_absent(&self) {
-        if self.implementation.is_none() && self.running.command.is_empty() {
+    pub(crate) fn note_if_absent(&self, settings: &Settings) {
+        if self.implementation.is_none() && settings.command.is_none() {
             output::note("note: with no `-- COMMAND`, the implementation is the reference");
         }
     }

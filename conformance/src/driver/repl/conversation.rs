@@ -1,6 +1,7 @@
 //! The steps of one run, each seen as it would be if it were typed.
 
 use std::sync::PoisonError;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::Repl;
@@ -113,16 +114,7 @@ impl<'a> Conversation<'a> {
             && !text.ends_with('\n')
             && repl.errors.is_silent(&text, &exchange.stderr)
         {
-            let dialect = repl.external.dialect;
-            let is_usual = (dialect.is_unknown()
-                || !dialect.data().spelling.silent.is_empty()
-                || !repl.aftermath.shows_errors)
-                && repl.frame.prompt.as_ref().is_none_or(|prompt| !prompt.reads_ahead);
-            exchange.stderr += &self.session.await_stderr(Duration::from_millis(if is_usual {
-                u64::from(!repl.external.may_repeat)
-            } else {
-                50
-            }))?;
+            exchange.stderr += &self.await_late_error()?;
         }
         let context = Context { input: form, earlier: &self.said, has_failed };
         let mut outcome = repl.errors.outcome_in(context, text, &exchange.stderr);
@@ -158,6 +150,25 @@ impl<'a> Conversation<'a> {
             self.leave_debugger(form, leave)?;
         }
         Ok(outcome)
+    }
+
+    /// A wrapper may pass standard error on with a delay. Waiting for it is short where steps without a
+    /// value are usual, as they are once several waits were in vain and none was not.
+    fn await_late_error(&mut self) -> Result<String, SetupError> {
+        let repl = self.repl;
+        let is_usual = repl.external.dialect.is_unknown()
+            || !repl.external.dialect.data().spelling.silent.is_empty()
+            || !repl.aftermath.shows_errors
+            || repl.waits_left.load(Ordering::Relaxed) <= 0;
+        let reads_ahead = repl.frame.prompt.as_ref().is_some_and(|prompt| prompt.reads_ahead);
+        let is_short = is_usual && !reads_ahead;
+        let milliseconds = if is_short { u64::from(!repl.external.may_repeat) } else { 50 };
+        let late = self.session.await_stderr(Duration::from_millis(milliseconds))?;
+        match late.is_empty() {
+            true => _ = repl.waits_left.fetch_sub(1, Ordering::Relaxed),
+            false => repl.waits_left.store(i64::MAX, Ordering::Relaxed),
+        }
+        Ok(late)
     }
 
     fn exchange(&mut self, form: &str) -> Result<Exchange, SetupError> {

@@ -76,6 +76,7 @@ impl Repl {
             spare: Default::default(),
             batches: false,
             skips_values: (!external.dialect.data().spelling.silent.is_empty()).into(),
+            waits_left: 8.into(),
             quotes_strings: false,
         })
     }

@@ -16,7 +16,7 @@ mod quotes;
 mod recall;
 mod session;
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicI64};
 use std::sync::{Mutex, OnceLock};
 
 use super::errors::ErrorStyle;
@@ -43,6 +43,8 @@ pub(super) struct Repl {
     batches: bool,
     /// Some steps that do not fail echo no value, as its dialect says or as a batch has shown.
     skips_values: AtomicBool,
+    /// How often an error may yet be waited for in vain.
+    waits_left: AtomicI64,
     /// It echoes a string in quotes, where its dialect's reference does not.
     quotes_strings: bool,
 }

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::{Diff, Matrix, Scores};
+use super::{Cause, Diff, Matrix, Scores};
 use crate::expected::fence_length;
 
 impl Matrix {
-    /// Two tables, the scores and the rules, and then each difference.
+    /// The scores, the causes, the rules, and then each difference.
     pub fn to_markdown(&self) -> String {
         let heading = |first: &str| {
             let names: String =
@@ -25,6 +25,7 @@ impl Matrix {
                 cells.iter().map(score).collect::<String>()
             );
         }
+        out += &self.causes_as_markdown();
         let mut differences = String::new();
         out += &format!("\n{}", heading("Rule"));
         for row in self.chapters.iter().flat_map(|chapter| &chapter.rows) {
@@ -46,6 +47,17 @@ impl Matrix {
             out.push('\n');
         }
         if differences.is_empty() { out } else { format!("{out}\n## Differences\n{differences}") }
+    }
+
+    fn causes_as_markdown(&self) -> String {
+        let mut out = String::new();
+        for column in self.columns.iter().filter(|column| !column.causes.is_empty()) {
+            _ = write!(out, "\n{}:\n\n", literal(&column.name));
+            for Cause { title, details } in &column.causes {
+                _ = writeln!(out, "1. {} ({})", literal(&title.join("`")), literal(details));
+            }
+        }
+        if out.is_empty() { out } else { format!("\n## Causes\n{out}\n## Rules\n") }
     }
 }
 

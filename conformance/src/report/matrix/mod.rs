@@ -9,7 +9,7 @@ use minijinja::value::Serde;
 use serde::Serialize;
 
 use super::{ExampleResult, Report, Tally, pretty};
-use crate::text::printable;
+use crate::text::{counted, printable};
 use crate::{Example, Verdict};
 
 /// The reports of several implementations, lined up. Rules of related dialects share a row when
@@ -25,6 +25,27 @@ pub struct Matrix {
 struct Column {
     name: String,
     dialect: &'static str,
+    causes: Vec<Cause>,
+}
+
+#[derive(Debug, Serialize)]
+struct Cause {
+    /// Prose and code by turns.
+    title: Vec<String>,
+    /// How many examples it accounts for, its rule, and whose defect it is.
+    details: String,
+}
+
+impl Cause {
+    fn new(cause: &super::Cause) -> Self {
+        let rule = cause.rule.as_ref().map(|rule| printable(&rule.id));
+        let list = cause.list.as_ref().map(|list| format!("the original's too, listed in {list}"));
+        let details = [Some(counted(cause.examples.len(), "example")), rule, list];
+        Self {
+            title: cause.title.split('`').map(printable).collect(),
+            details: details.into_iter().flatten().collect::<Vec<_>>().join(", "),
+        }
+    }
 }
 
 /// Passed examples out of all, for each column.
@@ -82,6 +103,7 @@ impl Matrix {
         let column = |(name, report): &(String, Report)| Column {
             name: printable(name),
             dialect: report.dialect.name(),
+            causes: report.causes().iter().map(Cause::new).collect(),
         };
         let mut matrix = Self {
             columns: reports.iter().map(column).collect(),
