@@ -1,6 +1,7 @@
 //! What a driver knows of a REPL beyond its outcomes, so that a pasted transcript can be read.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use regex::Regex;
 
@@ -26,6 +27,10 @@ pub struct Habits {
     pub exits_at_errors: bool,
     /// A form that should fail kept it busy, or made it write without end.
     pub(crate) hangs_at_errors: bool,
+    /// How long it takes to start, if one process can run many programs.
+    pub start_time: Option<Duration>,
+    /// It is sent all inputs at once, where that leaves no doubt.
+    pub(crate) takes_batches: bool,
     /// What limits the verdicts on it.
     pub(crate) caveats: Vec<String>,
 }

@@ -111,7 +111,11 @@ impl Expected {
             (Want::Exit(wanted), Ending::Exit(status)) => wanted == status,
             _ => false,
         };
-        (same_ending && self.accepts_text(actual)) || self.is_pasted_error(actual, errors)
+        let is_a_limit =
+            self.allows_limit && matches!(actual.ending, Ending::Error(_) | Ending::Exhausted(_));
+        is_a_limit
+            || (same_ending && self.accepts_text(actual))
+            || self.is_pasted_error(actual, errors)
     }
 }
 

@@ -27,6 +27,7 @@ mod file;
 mod forms;
 mod guard;
 mod habits;
+mod haste;
 mod implementation;
 mod judge;
 mod known;
@@ -34,6 +35,7 @@ mod reference;
 mod report;
 mod search;
 mod shape;
+mod sharing;
 mod suite;
 mod text;
 mod toml_file;
@@ -59,10 +61,12 @@ pub mod internal {
     pub use crate::file::{TextFile, write_atomically};
     pub use crate::guard::run_guarded;
     pub use crate::habits::Habits;
+    pub use crate::haste::Hasty;
     pub use crate::reference::Observed;
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
+    pub use crate::sharing::run_shared;
     pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, shortened, suggestion};
     pub use crate::toml_file::{Strings, TomlFile};
 }

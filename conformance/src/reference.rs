@@ -2,9 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use lispec_reference::{
-    Echo, Event, Host, Interpreter, Language, Limits, Note, Source, Spelling, Stop,
-};
+use lispec_reference::{Echo, Event, Host, Interpreter, Language, Limits, Source, Spelling, Stop};
 
 use crate::driver::{DEFAULT_TIMEOUT, OUTPUT_CAP, timed_out};
 use crate::{Ending, Implementation, Outcome, SetupError};
@@ -27,8 +25,8 @@ pub struct Reference {
 pub struct Observed {
     /// What it did.
     pub outcome: Outcome,
-    /// What it relied on.
-    pub notes: Vec<Note>,
+    /// What it relied on that the language leaves open.
+    pub unspecified: Vec<&'static str>,
     /// How it came about.
     pub events: Vec<Event>,
 }
@@ -82,16 +80,19 @@ impl Reference {
         names
     }
 
-    /// Like [`run`](Implementation::run), with what the reference noted during each input.
-    #[doc(hidden)]
-    pub fn observe(&self, inputs: &[&str]) -> Result<Vec<(Outcome, Vec<Note>)>, SetupError> {
-        Ok(self.trace(inputs, 0)?.into_iter().map(|step| (step.outcome, step.notes)).collect())
-    }
-
-    /// The same, with up to `most_events` of what happened in each.
+    /// Like [`run`](Implementation::run), with up to `most_events` of what happened during each input.
     #[doc(hidden)]
     pub fn trace(&self, inputs: &[&str], most_events: usize) -> Result<Vec<Observed>, SetupError> {
-        let mut interpreter = self.start(Host::capturing(self.limits.clone()));
+        self.go_on(&mut *self.start(Host::capturing(self.limits.clone())), inputs, most_events)
+    }
+
+    /// The same, in the state that `interpreter` is in.
+    pub(crate) fn go_on(
+        &self,
+        interpreter: &mut dyn Interpreter,
+        inputs: &[&str],
+        most_events: usize,
+    ) -> Result<Vec<Observed>, SetupError> {
         let mut observed = Vec::with_capacity(inputs.len());
         interpreter.host().take_events(most_events);
         for input in inputs {
@@ -105,13 +106,11 @@ impl Reference {
                 Err(Stop::Interrupted) => return Err(SetupError::Interrupted),
                 Err(other) => Ending::Crash(other.to_string()),
             };
-            let continues = ending.continues();
-            let text = interpreter.host().take_output();
-            let outcome = Outcome::new(String::from_utf8_lossy(&text), ending);
-            let host = interpreter.host();
+            let (continues, host) = (ending.continues(), interpreter.host());
+            let outcome = Outcome::new(String::from_utf8_lossy(&host.take_output()), ending);
             observed.push(Observed {
                 outcome,
-                notes: host.take_notes(),
+                unspecified: host.take_notes(),
                 events: host.take_events(most_events),
             });
             if !continues {

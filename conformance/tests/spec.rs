@@ -2,19 +2,22 @@
 //!
 //! These are the only tests in mutation testing, which selects them by the start of their names.
 
-use std::collections::BTreeSet;
 use std::process::ExitCode;
 
 use libtest_mimic::{Arguments, Trial};
 use lispec_conformance::{
-    Check, Dialect, Ending, Errors, Example, KnownFailures, Outcome, Reading, Suite, Verdict,
-    dialect,
+    Check, Dialect, Ending, Errors, Example, Outcome, Reading, Suite, Verdict, dialect,
 };
-use lispec_reference::Note;
 
 /// Examples of these touch what is unspecified, and take care that it does not show in a result.
-const NEAR_THE_UNSPECIFIED: [&str; 5] =
-    ["read/stray-bracket#3", "number/nan#2", "/env/", "keithlisp/read/dot#", "/atoms-alist/"];
+const NEAR_THE_UNSPECIFIED: [&str; 6] = [
+    "/print/some-text",
+    "read/stray-bracket#3",
+    "number/nan#2",
+    "/env/",
+    "keithlisp/read/dot#",
+    "/atoms-alist/",
+];
 
 fn main() -> ExitCode {
     let mut check = Check::default();
@@ -25,8 +28,7 @@ fn main() -> ExitCode {
         let Some(reference) = dialect.reference() else { continue };
         trials.extend(check.trials(&Suite::spec(dialect), reference));
         let tests = [
-            ("corners", each_corner_is_noted_in_its_own_rule_alone as fn(_)),
-            ("settled", no_rule_relies_on_the_unspecified),
+            ("settled", no_rule_relies_on_the_unspecified as fn(_)),
             ("unspecified", what_is_unspecified_is_noted),
         ];
         trials.extend(tests.map(|(name, test)| {
@@ -39,45 +41,17 @@ fn main() -> ExitCode {
     libtest_mimic::run(&arguments, trials).exit_code()
 }
 
-fn observe(dialect: &Dialect, example: &Example) -> Vec<(Outcome, Vec<Note>)> {
-    dialect.reference().unwrap().observe(&example.inputs().collect::<Vec<_>>()).unwrap()
-}
-
-fn is_unspecified(note: &Note) -> bool {
-    matches!(note, Note::Unspecified(_))
-}
-
-/// The fuzzer stops at the corners of known failures. One that is missed blames an original for
-/// what is already listed, and one that is noted too readily hides other faults.
-fn each_corner_is_noted_in_its_own_rule_alone(dialect: &'static Dialect) {
-    let lists = ["rxi-fe", "fe-nc-1.1", "amalgam-0.2.0", "amalgam-c3c1a97"]
-        .map(|it| KnownFailures::load(it).unwrap());
-    for example in Suite::spec(dialect).examples() {
-        let id = &example.rule.as_ref().unwrap().id;
-        let rule = id.split_once('/').unwrap().1;
-        let noted = observe(dialect, example).into_iter().flat_map(|(_, notes)| notes);
-        let corners: BTreeSet<&str> = noted
-            .filter_map(|note| if let Note::Corner(corner) = note { Some(corner) } else { None })
-            .collect();
-        let expected = match rule {
-            // Printing a cycle is exhausted, which ends the comparison anyway.
-            "print/cycle" => vec![],
-            // fe shares its evaluator with Fe, which has this defect.
-            "error/repeated" => vec![rule],
-            "rest/too-few" => vec!["rest/collects", rule],
-            _ if lists.iter().any(|list| list.reason(id).is_some()) => vec![rule],
-            _ => vec![],
-        };
-        assert_eq!(Vec::from_iter(corners), expected, "{}", example.name);
-    }
+/// Each outcome, and whether it relies on something unspecified.
+fn observe(dialect: &Dialect, example: &Example) -> Vec<(Outcome, bool)> {
+    let steps =
+        dialect.reference().unwrap().trace(&example.inputs().collect::<Vec<_>>(), 0).unwrap();
+    steps.into_iter().map(|step| (step.outcome, !step.unspecified.is_empty())).collect()
 }
 
 fn no_rule_relies_on_the_unspecified(dialect: &'static Dialect) {
     for example in Suite::spec(dialect).examples() {
         if !NEAR_THE_UNSPECIFIED.iter().any(|name| example.name.contains(name)) {
-            for (_, notes) in observe(dialect, example) {
-                assert!(!notes.iter().any(is_unspecified), "{}: {notes:?}", example.name);
-            }
+            assert!(!observe(dialect, example).iter().any(|step| step.1), "{}", example.name);
         }
     }
 }
@@ -92,9 +66,9 @@ fn what_is_unspecified_is_noted(dialect: &'static Dialect) {
     for example in page.examples() {
         let observed = observe(dialect, example);
         assert_eq!(observed.len(), example.steps.len(), "{}", example.name);
-        for (step, (outcome, notes)) in example.steps.iter().zip(observed) {
+        for (step, (outcome, is_noted)) in example.steps.iter().zip(observed) {
             let is_marked = step.expected.judge(&any_ending, Errors::Any) == Verdict::Passed;
-            assert_eq!(notes.iter().any(is_unspecified), is_marked, "{}", step.input);
+            assert_eq!(is_noted, is_marked, "{}", step.input);
             let verdict = step.expected.judge(&outcome, Errors::Exact);
             assert_eq!(verdict, Verdict::Passed, "{}: {outcome:?}", step.input);
         }

@@ -18,6 +18,7 @@
 
 mod causes;
 mod compare;
+mod corners;
 mod finding;
 mod fuzzer;
 pub mod generator;

@@ -3,7 +3,6 @@
 use lispec_conformance::{Ending, Implementation, Outcome, Reference};
 use lispec_fuzz::generator::{self, FE};
 use lispec_fuzz::{Compared, Comparison, Generator, Program};
-use lispec_reference::Note;
 use proptest::prelude::*;
 use proptest::test_runner::{RngSeed, TestRunner};
 
@@ -21,11 +20,11 @@ fn reference(generator: &'static Generator) -> Reference {
 
 /// The outcomes up to the first that reaches a limit or is unspecified.
 fn settled(reference: &Reference, program: &Program) -> Vec<Outcome> {
-    let is_settled = |(outcome, notes): &(Outcome, Vec<Note>)| {
-        outcome.ending.continues() && !notes.iter().any(|note| matches!(note, Note::Unspecified(_)))
-    };
-    let observed = reference.observe(&program.inputs()).unwrap();
-    observed.into_iter().take_while(is_settled).map(|(outcome, _)| outcome).collect()
+    let steps = reference.trace(&program.inputs(), 0).unwrap().into_iter();
+    steps
+        .take_while(|it| it.outcome.ending.continues() && it.unspecified.is_empty())
+        .map(|it| it.outcome)
+        .collect()
 }
 
 /// Data as fe prints it. The numbers are exact in 32 bits, because seven digits do not name every

@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut, Range};
 
 /// The place of an object in its arena.
-pub(crate) type Id = u32;
+pub(crate) type Id = usize;
 
 /// How many places a full arena adds.
 const GROWTH: usize = 32;
@@ -20,7 +20,6 @@ pub(crate) struct Arena<T> {
 }
 
 impl<T: Default> Arena<T> {
-    #[inline(always)]
     pub(crate) fn add(&mut self, object: T) -> Id {
         if self.gap.is_empty() {
             self.claim_gap();
@@ -28,8 +27,7 @@ impl<T: Default> Arena<T> {
         let place = self.gap.start;
         self.gap.start += 1;
         self.objects[place] = object;
-        // The memory limit is reached long before the indices run out.
-        place as Id
+        place
     }
 
     #[cold]
@@ -47,8 +45,8 @@ impl<T: Default> Arena<T> {
         self.claimed += self.gap.len();
     }
 
-    pub(crate) fn get(&self, index: usize) -> Option<&T> {
-        self.objects.get(index)
+    pub(crate) fn get(&self, id: Id) -> Option<&T> {
+        self.objects.get(id)
     }
 
     /// How many objects are in use, garbage included.
@@ -67,13 +65,13 @@ impl<T: Default> Arena<T> {
 
     /// Marks an object as live, and says whether that is news.
     pub(crate) fn mark(&mut self, id: Id) -> bool {
-        let is_news = !std::mem::replace(&mut self.marked[id as usize], true);
+        let is_news = !std::mem::replace(&mut self.marked[id], true);
         self.claimed += usize::from(is_news);
         is_news
     }
 
     pub(crate) fn is_marked(&self, id: Id) -> bool {
-        self.marked[id as usize]
+        self.marked[id]
     }
 
     /// Gives back the memory that unmarked objects own. In tests those that own none are wiped too,
@@ -90,13 +88,13 @@ impl<T> Index<Id> for Arena<T> {
     type Output = T;
 
     fn index(&self, id: Id) -> &T {
-        &self.objects[id as usize]
+        &self.objects[id]
     }
 }
 
 impl<T> IndexMut<Id> for Arena<T> {
     fn index_mut(&mut self, id: Id) -> &mut T {
-        &mut self.objects[id as usize]
+        &mut self.objects[id]
     }
 }
 

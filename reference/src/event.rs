@@ -6,7 +6,7 @@
 #[allow(missing_docs, reason = "each variant says what its fields are")]
 pub enum Event {
     /// A call begins. `site` tells its form from others.
-    Call { site: u32, operands: usize, is_dotted: bool },
+    Call { site: usize, operands: usize, is_dotted: bool },
     /// The innermost call has found what it calls: a primitive by its usual name, or a kind of value.
     Applies(&'static str),
     /// The innermost call is a macro's, and this is to be evaluated in its place.
@@ -15,10 +15,12 @@ pub enum Event {
     Ends(Option<Datum>),
     /// A form that is no call has this value.
     Atom(Datum),
+    /// The innermost call has made a frame, in which it evaluates its body. Only Amalgam has frames.
+    Enters { frame: usize },
     /// A local variable is made. `place` tells it from others of its name.
-    Binds { name: Name, place: u32 },
+    Binds { name: Name, place: usize },
     /// A variable is read or assigned. A global has no place.
-    Uses { name: Name, place: Option<u32>, is_assigned: bool },
+    Uses { name: Name, place: Option<usize>, is_assigned: bool },
     /// Something is written.
     Writes,
 }
@@ -27,15 +29,15 @@ pub enum Event {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Name {
     /// What tells it from others.
-    pub id: u32,
+    pub id: usize,
     /// It has a value at the start.
     pub is_built_in: bool,
 }
 
 impl Name {
     /// The name `id`, where the first `built_ins` names are those that have values at the start.
-    pub(crate) fn new(id: u32, built_ins: usize) -> Self {
-        Self { id, is_built_in: (id as usize) < built_ins }
+    pub(crate) fn new(id: usize, built_ins: usize) -> Self {
+        Self { id, is_built_in: id < built_ins }
     }
 }
 
@@ -46,4 +48,8 @@ pub struct Datum {
     pub kind: &'static str,
     /// Its size, if it is a number that a float can hold.
     pub number: Option<f64>,
+    /// A condition with this value holds.
+    pub is_true: bool,
+    /// The frame that it closes over, if it has one.
+    pub home: Option<usize>,
 }

@@ -14,7 +14,7 @@ const STEPS_PER_POLL: u32 = 1024;
 /// So many elements, bindings or words of a number take about as long to handle as a step.
 const WORK_PER_STEP: usize = 32;
 
-/// The highest that the limit on live data can be set. The indices of objects then cannot run out.
+/// The highest that the limit on live data can be set.
 const MOST_MEMORY: usize = 1 << 30;
 
 /// The longest text of one printed value. Shared structure can make it exponential in the data.
@@ -56,17 +56,6 @@ impl Default for Limits {
     }
 }
 
-/// Something a program did that matters to whoever compares it with another interpreter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Note {
-    /// It relied on something that the language leaves open.
-    Unspecified(&'static str),
-    /// It reached a corner that an original gets wrong. The text is the id of the corner's rule,
-    /// without the dialect.
-    Corner(&'static str),
-}
-
 /// How a fork that is the same language underneath spells it.
 #[derive(Debug, Default)]
 pub struct Spelling {
@@ -90,7 +79,7 @@ pub struct Host {
     /// Steps left until the next poll; never zero between steps.
     fuel: u32,
     steps: u64,
-    notes: Vec<Note>,
+    notes: Vec<&'static str>,
     events: Vec<Event>,
     /// How many more events are wanted.
     room_for_events: usize,
@@ -166,9 +155,9 @@ impl Host {
         }
     }
 
-    /// What was noted since the last call, each note once.
+    /// What the program has relied on since the last call, and the language leaves open.
     #[doc(hidden)]
-    pub fn take_notes(&mut self) -> Vec<Note> {
+    pub fn take_notes(&mut self) -> Vec<&'static str> {
         std::mem::take(&mut self.notes)
     }
 
@@ -211,21 +200,19 @@ impl Host {
         if self.limits.always_collect { 1 } else { STEPS_PER_POLL }
     }
 
-    #[cold]
-    pub(crate) fn note(&mut self, note: Note) {
-        if !self.notes.contains(&note) {
-            self.notes.push(note);
+    /// Notes that the program relies on something that the language leaves open.
+    pub(crate) fn unspecified(&mut self, what: &'static str) {
+        if !self.notes.contains(&what) {
+            self.notes.push(what);
         }
     }
 
     /// Counts a step, and now and then looks at the limits.
-    #[inline]
     pub(crate) fn step(&mut self) -> Result<()> {
         if self.tick() { self.poll() } else { Ok(()) }
     }
 
     /// Counts work that grows with the data, so that a loop of costly operations is polled in time.
-    #[inline]
     pub(crate) fn spend(&mut self, work: usize) -> Result<()> {
         if work < WORK_PER_STEP {
             return Ok(());
@@ -234,7 +221,6 @@ impl Host {
     }
 
     /// Only counts a step. When it returns true, the caller must [`poll`](Self::poll).
-    #[inline]
     pub(crate) fn tick(&mut self) -> bool {
         self.fuel -= 1;
         self.fuel == 0
@@ -256,7 +242,6 @@ impl Host {
         }
     }
 
-    #[inline]
     pub(crate) fn check_depth(&self, depth: usize) -> Result<()> {
         if depth > self.limits.depth { Err(Limit::Depth(self.limits.depth).into()) } else { Ok(()) }
     }

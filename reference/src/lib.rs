@@ -36,7 +36,7 @@ pub use syntax::Syntax;
 #[doc(hidden)]
 pub use {
     event::{Datum, Event, Name},
-    host::{Note, Spelling},
+    host::Spelling,
     syntax::{Scanner, Token},
 };
 

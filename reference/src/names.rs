@@ -10,7 +10,7 @@ pub(crate) struct Names(IndexSet<Box<[u8]>>);
 impl Names {
     /// The number of `name`. A new name gets the next one, from zero up.
     pub(crate) fn intern(&mut self, name: &[u8]) -> Id {
-        self.0.get_index_of(name).unwrap_or_else(|| self.0.insert_full(name.into()).0) as Id
+        self.0.get_index_of(name).unwrap_or_else(|| self.0.insert_full(name.into()).0)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -18,7 +18,7 @@ impl Names {
     }
 
     pub(crate) fn spelling(&self, name: Id) -> &[u8] {
-        &self.0[name as usize]
+        &self.0[name]
     }
 
     /// The spelling, for a message.

@@ -28,7 +28,6 @@ pub enum Stop {
 
 impl Stop {
     /// A language error, boxed so that the evaluators' results fit in registers.
-    #[cold]
     pub(crate) fn error(message: impl Into<String>) -> Box<Self> {
         Box::new(Self::Error(message.into()))
     }
@@ -67,7 +66,6 @@ pub enum Limit {
 }
 
 impl From<Limit> for Box<Stop> {
-    #[cold]
     fn from(limit: Limit) -> Self {
         Self::new(Stop::Exhausted(limit))
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
-use lispec_reference::{Echo, Host, Interpreter, KEITHLISP, Limit, Limits, Note, Source, Stop};
+use lispec_reference::{Echo, Host, Interpreter, KEITHLISP, Limit, Limits, Source, Stop};
 
 /// `(times n form)` evaluates a form 2^n times without nesting deeply.
 const TIMES: &str = "(defun times (n form)
@@ -91,6 +91,15 @@ fn endless_recursion_takes_linear_work_and_leaves_no_bindings() {
             assert_eq!(lisp.value("(syms-alist!)"), "((g . 1))");
         }
     });
+}
+
+#[test]
+fn a_recursion_that_defeats_the_memory_of_searches_is_stopped() {
+    let mut lisp = Lisp::new();
+    let limit =
+        lisp.limit("(set 'g 1) (defun f (n) (rplaca (car (syms-alist!)) 'n) g (f n)) (f 0)");
+    assert!(matches!(limit, Limit::Size { unit: "links", .. }), "{limit}");
+    assert_eq!(lisp.value("(syms-alist!)"), "((g . 1))");
 }
 
 #[test]
@@ -302,7 +311,7 @@ fn reliance_on_what_is_unspecified_is_noted() {
     let is_noted = |input: &str| {
         let mut lisp = Lisp::new();
         let _ = lisp.answer(input);
-        lisp.0.host().take_notes().iter().any(|note| matches!(note, Note::Unspecified(_)))
+        !lisp.0.host().take_notes().is_empty()
     };
     let (symbol, string) = ("a".repeat(64), "a".repeat(62));
     for open in [

@@ -32,7 +32,11 @@ const AMALGAM: [(&str, &str); 8] = [
     ),
 ];
 
-const KEITHLISP: [(&str, &str); 7] = [
+const KEITHLISP: [(&str, &str); 8] = [
+    (
+        "recursion that edits",
+        "(set 'g 1) (defun f (n) (rplaca (car (syms-alist!)) 'n) g (f n)) (f 0)",
+    ),
     ("recursion", "(defun f (n) (+ 1 (f n))) (f 1)"),
     ("macro recursion", "(defmacro m () '(m)) (m)"),
     (

@@ -1,14 +1,18 @@
 //! Running the examples of a suite on an implementation.
 
+mod hangs;
 mod sequence;
+mod shared;
 mod staged;
 mod trials;
 
+use std::borrow::Borrow;
 use std::num::NonZero;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::haste::Hasty;
 use crate::report::stages::Scope;
 use crate::report::{ExampleResult, Report, StepResult};
 use crate::{
@@ -16,6 +20,8 @@ use crate::{
     Stage, Step, Suite, Verdict,
 };
 use sequence::Sequence;
+
+type Progress<'a> = &'a (dyn Fn(&ExampleResult) + Sync);
 
 /// Which examples to run, and how to judge them.
 ///
@@ -42,6 +48,8 @@ pub struct Check {
     pub stage: Option<Stage>,
     /// Start every example afresh, and not only those that stand under a rule.
     pub isolate: bool,
+    /// Give each example a process of its own, even where starting one takes most of the time.
+    pub fresh: bool,
     /// How many examples run at once. The default is one for each processor.
     pub jobs: Option<NonZero<usize>>,
     /// Rules whose failure does not fail the check.
@@ -103,20 +111,44 @@ impl Check {
         let started = std::time::Instant::now();
         let sequences: Vec<Sequence> =
             suite.documents.iter().flat_map(|document| self.sequences(document)).collect();
-        let run = |sequence: &Sequence| {
-            let results = self.run_sequence(sequence, implementation)?;
-            results.iter().for_each(progress);
-            Ok::<_, SetupError>(results)
-        };
+        let mut caveats = implementation.repl_habits().caveats;
         let results = thread_pool(self.jobs)?.install(|| {
-            sequences.par_iter().with_max_len(1).map(run).collect::<Result<Vec<_>, _>>()
+            // A document of the user's may do anything, and so nothing in it is run twice.
+            if !suite.is_spec() {
+                return self.run_each(&sequences, implementation, progress);
+            }
+            let hasty = Hasty::new(implementation);
+            let mut results =
+                self.run_shared(suite.dialect, &sequences, &hasty, progress, &mut caveats)?;
+            self.confirm_hangs(
+                suite.dialect,
+                &sequences,
+                &mut results,
+                implementation,
+                &mut caveats,
+            )?;
+            Ok(results)
         })?;
         let results = results.into_iter().flatten().collect();
-        let caveats = implementation.repl_habits().caveats;
         let mut report = Report::new(suite, results, &self.known_failures, caveats);
         report.elapsed = started.elapsed();
         report.scope = Scope::of(self, suite);
         Ok(report)
+    }
+
+    /// The results of each sequence, from a process of its own.
+    fn run_each<S: Borrow<Sequence> + Sync>(
+        &self,
+        sequences: &[S],
+        implementation: &dyn Implementation,
+        progress: Progress<'_>,
+    ) -> Result<Vec<Vec<ExampleResult>>, SetupError> {
+        let run = |sequence: &S| {
+            let results = self.run_sequence(sequence.borrow(), implementation)?;
+            results.iter().for_each(progress);
+            Ok(results)
+        };
+        sequences.par_iter().with_max_len(1).map(run).collect()
     }
 
     fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {

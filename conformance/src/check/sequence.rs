@@ -14,6 +14,12 @@ pub(super) struct Sequence {
     pub(super) members: Vec<Member>,
 }
 
+impl Sequence {
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &str> {
+        self.members.iter().flat_map(|member| member.example.inputs())
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Member {
     pub(super) example: Arc<Example>,

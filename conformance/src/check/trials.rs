@@ -40,8 +40,11 @@ impl Check {
             trials.push(failing("examples".to_owned(), "there is no example to run".to_owned()));
         }
 
-        for id in
-            shared.0.known_failures.ids().filter(|&id| suite.rules().any(|rule| rule.id == id))
+        for id in shared
+            .0
+            .known_failures
+            .must_fail()
+            .filter(|&id| suite.rules().any(|rule| rule.id == id))
         {
             let (shared, suite, id) = (shared.clone(), suite.clone(), id.to_owned());
             trials.push(Trial::test(format!("{id} (still fails)"), move || {

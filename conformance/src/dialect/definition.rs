@@ -42,6 +42,8 @@ pub(crate) struct Definition {
     pub(crate) failing: Vec<String>,
     /// A form for each kind of value but strings, if its REPLs may echo a string in quotes or bare.
     pub(crate) never_quoted: Vec<String>,
+    /// Forms that take its value from the global `lispec-name`, for the next program in a shared process.
+    pub(crate) forget: Vec<String>,
     /// Its REPLs may read only one line at a time.
     pub(crate) one_line: bool,
     pub(crate) error_pattern: Option<ErrorPattern>,

@@ -187,6 +187,7 @@ impl Loader<'_> {
                 .never_quoted
                 .clone()
                 .unwrap_or_else(|| inherited(|it| &it.never_quoted)),
+            forget: repl.forget.clone().unwrap_or_else(|| inherited(|it| &it.forget)),
             one_line: repl
                 .one_line
                 .unwrap_or(own_language.is_none() && parent.is_none_or(|it| it.one_line)),

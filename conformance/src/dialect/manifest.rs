@@ -56,6 +56,7 @@ pub(super) struct ReplKeys {
     pub(super) failing: Option<Vec<String>>,
     pub(super) silent: Option<Vec<String>>,
     pub(super) never_quoted: Option<Vec<String>>,
+    pub(super) forget: Option<Vec<String>>,
     pub(super) one_line: Option<bool>,
     pub(super) error_pattern: Option<Spanned<String>>,
     pub(super) leave_debugger: Option<String>,

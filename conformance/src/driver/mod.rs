@@ -17,7 +17,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::text::shell_words;
-use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms};
+use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms, haste};
 pub use errors::{ErrorPattern, PatternError};
 pub(crate) use rows::Row;
 
@@ -121,7 +121,7 @@ impl External {
     }
 
     fn step_timeout(&self) -> Duration {
-        self.run_timeout.map_or(self.timeout, |shorter| shorter.min(self.timeout))
+        haste::limit(self.run_timeout.map_or(self.timeout, |shorter| shorter.min(self.timeout)))
     }
 
     /// A short timeout is meant for inputs, and not for a slow start.
@@ -137,7 +137,11 @@ impl External {
 
 /// `detail` is appended as it is.
 pub(crate) fn timed_out(timeout: Duration, detail: &str) -> Ending {
-    Ending::Timeout(format!("no answer in {} s{detail}", timeout.as_secs_f64()))
+    Ending::Timeout(format!(
+        "no answer in {} s{}{detail}",
+        timeout.as_secs_f64(),
+        haste::remark(timeout)
+    ))
 }
 
 /// One outcome for each input, from an `answer` that is given one form at a time. Comments and

@@ -1,6 +1,8 @@
 //! Matching a text with written lines, their remarks and their wildcards.
 
-use super::{ELLIPSIS, Expected, Notation, REMARK, Text, WILDCARD, Want, ending_line, is_remark};
+use super::{
+    ELLIPSIS, Expected, Notation, REMARK, SOME_TEXT, Text, WILDCARD, Want, ending_line, is_remark,
+};
 use crate::text::NO_BREAK_SPACE;
 use crate::{Outcome, forms};
 
@@ -94,6 +96,13 @@ pub(crate) fn line_matches(written: &str, actual: &str) -> bool {
 }
 
 pub(super) fn fits(pattern: &str, text: &str) -> bool {
+    if pattern.contains(SOME_TEXT) {
+        let source = regex::escape(pattern)
+            .replace(&regex::escape(SOME_TEXT), r".*\S.*")
+            .replace(&regex::escape(WILDCARD), ".*");
+        return regex::Regex::new(&format!("^{source}$"))
+            .map_or(pattern == text, |it| it.is_match(text));
+    }
     let Some((head, rest)) = pattern.split_once(WILDCARD) else { return pattern == text };
     let (middle, tail) = rest.rsplit_once(WILDCARD).unwrap_or(("", rest));
     let inner = text.strip_prefix(head).and_then(|text| text.strip_suffix(tail));

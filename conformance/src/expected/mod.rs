@@ -24,6 +24,10 @@ const EXIT: &str = "exit:";
 const UNSPECIFIED: &str = "unspecified:";
 /// Stands for any text within one line.
 const WILDCARD: &str = "[..]";
+/// Stands for some text within one line, which is not all white space.
+pub(crate) const SOME_TEXT: &str = "[.+]";
+/// After a result, allows an error or a limit in its place.
+pub(crate) const OR_A_LIMIT: &str = "or: a limit";
 /// Alone on a line, stands for any number of lines.
 const ELLIPSIS: &str = "...";
 const REMARK: &str = ";;";
@@ -60,6 +64,8 @@ pub struct Expected {
     pub(crate) notation: Notation,
     /// The input, which tells what is printed on purpose from what has a meaning in the notation.
     input: String,
+    /// The step may go beyond what an interpreter holds, if that says so and carries on.
+    pub(crate) allows_limit: bool,
     /// Another way to read the same lines.
     pub(crate) alternative: Option<Box<Self>>,
     /// If the step writes nothing at all, it is skipped for this reason.
@@ -103,6 +109,7 @@ impl Expected {
             ending: Want::Value,
             notation,
             input: input.to_owned(),
+            allows_limit: false,
             alternative: None,
             unless_silent: None,
         }
@@ -112,6 +119,16 @@ impl Expected {
         let mut expected = Self::as_written(input, lines, notation);
         if notation == Notation::OpenEnded {
             return Ok(expected);
+        }
+        if let [result @ .., OR_A_LIMIT] = lines
+            && !result.is_empty()
+        {
+            return Ok(Self {
+                text: Text::Lines(result.len()),
+                allows_limit: true,
+                alternative: Some(expected.clone().into()),
+                ..expected
+            });
         }
         let is_trace = |line: &str| {
             notation != Notation::Strict && (is_trace(line) || line.trim() == ELLIPSIS)

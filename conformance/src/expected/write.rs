@@ -1,6 +1,6 @@
 //! Writing an outcome in the notation, so that it reads back as itself.
 
-use super::{ELLIPSIS, ERROR, EXACTLY, EXIT, REMARK, UNSPECIFIED, WILDCARD};
+use super::{ELLIPSIS, ERROR, EXACTLY, EXIT, OR_A_LIMIT, REMARK, SOME_TEXT, UNSPECIFIED, WILDCARD};
 use crate::text::is_invisible;
 use crate::{Ending, Outcome};
 
@@ -29,8 +29,10 @@ pub(crate) fn write_outcome(
         line.trim_end() == line
             && !line.starts_with(['\t', '\u{feff}'])
             && !line.chars().any(|character| is_invisible(character) && character != '\t')
-            && ![WILDCARD, REMARK].iter().any(|sign| line.contains(sign))
-            && ![EXACTLY, ERROR, EXIT, UNSPECIFIED].iter().any(|word| line.starts_with(word))
+            && ![WILDCARD, SOME_TEXT, REMARK].iter().any(|sign| line.contains(sign))
+            && ![EXACTLY, ERROR, EXIT, UNSPECIFIED, OR_A_LIMIT]
+                .iter()
+                .any(|word| line.starts_with(word))
             && line.trim_start() != ELLIPSIS
             && !is_input(line)
             && can_hold(line)

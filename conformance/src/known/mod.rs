@@ -14,7 +14,7 @@ use crate::text::suggestion;
 use crate::toml_file::TomlFile;
 use crate::{Dialect, ExampleResult, FileError, Suite, dialect};
 
-/// The newest format. The first has no `results`.
+/// The newest format. The first has no `results` and no `may-pass`.
 const VERSION: i64 = 2;
 
 /// Rules that an implementation is known to fail.
@@ -28,6 +28,8 @@ struct Entry {
     reason: String,
     /// The ways in which its examples may fail. Without them, any way is known.
     manners: Option<BTreeSet<String>>,
+    /// Whether it fails depends on the build or on chance, so it need not.
+    may_pass: bool,
     file: String,
     line: usize,
 }
@@ -77,10 +79,16 @@ impl KnownFailures {
             _version: Option<i64>,
             #[serde(default)]
             rules: BTreeMap<String, Spanned<String>>,
+            #[serde(default, rename = "may-pass")]
+            may_pass: Vec<Spanned<String>>,
             #[serde(default)]
             results: BTreeMap<String, Spanned<BTreeSet<String>>>,
         }
-        let (toml, File { rules, mut results, .. }) = TomlFile::decode_up_to(VERSION, file, text)?;
+        let (toml, File { rules, may_pass, mut results, .. }) =
+            TomlFile::decode_up_to(VERSION, file, text)?;
+        if let Some(stray) = may_pass.iter().find(|id| !rules.contains_key(id.get_ref())) {
+            return Err(toml.error(stray, format!("names `{stray}`, which is not under `[rules]`")));
+        }
         let mut entries = BTreeMap::new();
         for (id, value) in rules {
             let reason = value.get_ref().trim().to_owned();
@@ -88,9 +96,10 @@ impl KnownFailures {
                 return Err(toml.error(&value, "needs a reason"));
             }
             let manners = results.remove(&id).map(Spanned::into_inner);
+            let may_pass = may_pass.iter().any(|it| *it.get_ref() == id);
             entries.insert(
                 id,
-                Entry { reason, manners, file: file.to_owned(), line: toml.line(&value) },
+                Entry { reason, manners, may_pass, file: file.to_owned(), line: toml.line(&value) },
             );
         }
         match results.values().next() {
@@ -109,7 +118,7 @@ impl KnownFailures {
     fn insert(&mut self, id: String, mut entry: Entry) {
         if let Some(first) = self.entries.remove(&id) {
             let manners = first.manners.zip(entry.manners).map(|(one, other)| &one | &other);
-            entry = Entry { manners, ..first };
+            entry = Entry { manners, may_pass: first.may_pass || entry.may_pass, ..first };
         }
         self.entries.insert(id, entry);
     }
@@ -130,6 +139,11 @@ impl KnownFailures {
     pub(crate) fn fails_otherwise(&self, result: &ExampleResult) -> bool {
         let entry = result.example.rule.as_ref().and_then(|rule| self.entries.get(&rule.id));
         entry.and_then(|it| it.manners.as_ref()).is_some_and(|it| !it.contains(&manner::of(result)))
+    }
+
+    /// The listed rules that fail the check by passing.
+    pub(crate) fn must_fail(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().filter(|(_, entry)| !entry.may_pass).map(|(id, _)| id.as_str())
     }
 
     /// Why the rule is known to fail, if it is.

@@ -41,7 +41,7 @@ impl KnownFailures {
         let own_id = |id: &str| report.dialect.own_id(id).unwrap_or_default();
         let passing: HashSet<&str> = report.passing_rules().collect();
         table(document, "rules")?;
-        for id in self.ids().filter(|id| passing.contains(own_id(id).as_str())) {
+        for id in self.must_fail().filter(|id| passing.contains(own_id(id).as_str())) {
             table(document, "rules")?.remove(id);
             document.get_mut("results").and_then(Item::as_table_like_mut).map(|it| it.remove(id));
         }
@@ -65,7 +65,9 @@ impl KnownFailures {
             let listed = self.entries.iter().find(|(id, _)| own_id(id) == own);
             let id = listed.map_or(own, |(id, _)| id);
             table(document, "rules")?.entry(id).or_insert(value(reason));
-            if let Some((_, entry)) = listed.filter(|_| !report.ran_in_full(own)) {
+            if let Some((_, entry)) =
+                listed.filter(|(_, entry)| entry.may_pass || !report.ran_in_full(own))
+            {
                 let Some(earlier) = &entry.manners else { continue };
                 manners.extend(earlier.iter().cloned());
             }

@@ -132,7 +132,7 @@ fn expected(expected: &Expected) -> Value {
             };
             let lines = expected.required_lines().iter().filter(|line| !is_remark(line));
             let text: String = lines.flat_map(|line| [split(line).0, "\n"]).collect();
-            (Some(text), false)
+            (Some(text.replace(crate::expected::SOME_TEXT, "[..]")), false)
         }
     };
     let (ending, detail) = match &expected.ending {
@@ -144,6 +144,9 @@ fn expected(expected: &Expected) -> Value {
     let wildcards = !literal && text.as_ref().is_some_and(|text| text.contains("[..]"));
     let mut object =
         json!({ "text": text, "wildcards": wildcards, "ending": ending, "detail": detail });
+    if expected.allows_limit {
+        object = json!({ "text": null, "wildcards": false, "ending": "unspecified", "detail": null, "unless_limit": text });
+    }
     if let Text::Mal { regex: Some(regex), .. } = &expected.text {
         object["pattern"] = json!(regex.as_str());
     }

@@ -157,7 +157,7 @@ impl Report {
             dialect: suite.dialect,
             errors: suite.errors().cloned().collect(),
             passing_rules: rules.keys().copied().filter(passes).map(str::to_owned).collect(),
-            now_passing: known.ids().filter(passes).map(str::to_owned).collect(),
+            now_passing: known.must_fail().filter(passes).map(str::to_owned).collect(),
             unfinished_rules: unfinished
                 .filter_map(|it| Some(it.rule.as_ref()?.id.clone()))
                 .collect(),

@@ -5,10 +5,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use lispec_conformance::internal::{Habits, run_guarded};
+use lispec_conformance::internal::{Habits, Hasty, run_guarded};
 use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError};
 
 use crate::Program;
+
+/// A run of more inputs is that of a shared process, and will not come again.
+const LONGEST_KEPT: usize = 64;
 
 pub(crate) struct Lab<'a> {
     implementation: &'a dyn Implementation,
@@ -72,6 +75,9 @@ impl Implementation for Lab<'_> {
         match run_guarded(self.implementation, inputs) {
             // An experiment that confuses the driver must not cost the verdicts.
             Err(SetupError::Unsuitable { problem, .. }) => unobserved(problem),
+            Ok(outcomes) if inputs.len() > LONGEST_KEPT || outcomes.iter().any(Hasty::gave_up) => {
+                Ok(outcomes)
+            }
             result => result.inspect(|outcomes| self.keep(inputs, outcomes)),
         }
     }

@@ -9,7 +9,7 @@ mod workarounds;
 
 use std::time::{Duration, Instant};
 
-use lispec_conformance::internal::thread_pool;
+use lispec_conformance::internal::{Hasty, thread_pool};
 use lispec_conformance::{
     Cause, Check, Dialect, Ending, ExampleResult, Implementation, KnownFailures, Report,
     SetupError, StepResult, Suite, Verdict,
@@ -62,7 +62,8 @@ pub fn diagnose(
     if report.dialect().reference().is_none() || !results.iter().any(|it| it.verdict.is_failure()) {
         return Ok(Workarounds::default());
     }
-    let mut lab = Lab::new(implementation);
+    let hasty = Hasty::new(implementation);
+    let mut lab = Lab::new(&hasty);
     lab.allow(results.len());
     lab.deadline = Instant::now().checked_add(report.elapsed().mul_f64(0.8).max(least_time));
     lab.remember(&results);

@@ -1,16 +1,17 @@
 //! Runs one program on the reference and on an implementation, and finds the first difference.
 
 mod outside;
+mod own;
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lispec_conformance::internal::{outcome_diff, printable, run_guarded};
+use lispec_conformance::internal::{outcome_diff, printable};
 use lispec_conformance::{
-    Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite, Verdict,
+    Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite,
 };
-use lispec_reference::{Limits, Note};
+use lispec_reference::Limits;
 use proptest::test_runner::TestCaseError;
 
 use crate::{Generator, Program};
@@ -24,7 +25,8 @@ pub struct Comparison {
     pub generator: &'static Generator,
     /// How closely errors are compared.
     pub errors: Errors,
-    /// A program is compared only up to the step that reaches the corner of one of these rules.
+    /// A program is compared only up to a step that is seen to reach one of these rules. That is possible
+    /// for those that an original fails; a [`Fuzzer`](crate::Fuzzer) recognises any other by its cause.
     pub known_failures: KnownFailures,
     /// The dialect's own. Its limits are low, so that a program which the reducer has made endless
     /// costs little. Once others are [added](Self::add_reference), it only keeps such programs from them.
@@ -72,8 +74,6 @@ pub struct Difference {
     pub expected: Vec<Outcome>,
     /// What the implementation did in the last.
     pub actual: Outcome,
-    /// The corners that the reference passed on the way.
-    pub(crate) corners: Vec<&'static str>,
 }
 
 impl Compared {
@@ -183,53 +183,6 @@ impl Comparison {
         }
     }
 
-    fn compare_with_own(
-        &self,
-        program: &Program,
-        implementation: &dyn Implementation,
-    ) -> Result<Compared, SetupError> {
-        let mut inputs = program.inputs();
-        let mut observed = self.reference.observe(&inputs)?;
-        let mut otherwise = Compared::Same;
-        if let Some((index, why)) =
-            (0..).zip(&observed).find_map(|(at, step)| Some((at, self.cut(step)?)))
-        {
-            observed.truncate(index);
-            otherwise = why;
-        }
-        inputs.truncate(observed.len());
-        if inputs.is_empty() {
-            return Ok(otherwise);
-        }
-
-        let mut outcomes = run_guarded(implementation, &inputs)?.into_iter();
-        for (index, (expected, _)) in observed.iter().enumerate() {
-            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
-            let actual = outcomes.next().unwrap_or_else(missing);
-            match expected.judge(&actual, self.errors) {
-                Verdict::Passed => {}
-                Verdict::Inconclusive => return Ok(Compared::Inconclusive),
-                Verdict::Failed => {
-                    observed.truncate(index + 1);
-                    let (expected, notes): (Vec<Outcome>, Vec<Vec<Note>>) =
-                        observed.into_iter().unzip();
-                    let corner =
-                        |note: Note| if let Note::Corner(id) = note { Some(id) } else { None };
-                    let corners = notes.into_iter().flatten().filter_map(corner).collect();
-                    let program = Program::new(inputs[..=index].iter().copied());
-                    return Ok(Compared::Differs(Difference {
-                        program,
-                        expected,
-                        actual,
-                        corners,
-                    }));
-                }
-                _ => return Ok(Compared::Unobserved),
-            }
-        }
-        Ok(otherwise)
-    }
-
     /// The body of a property test: it fails if `implementation` differs on `program`.
     pub fn assert_same(
         &self,
@@ -257,38 +210,6 @@ impl Comparison {
         implementation: &dyn Implementation,
     ) -> Result<Option<Difference>, SetupError> {
         Ok(self.compare(program, implementation)?.difference())
-    }
-
-    /// The rule for which `program` is [`Compared::Known`], and the step that reaches its corner.
-    pub(crate) fn known_corner(&self, program: &Program) -> Result<(String, Program), SetupError> {
-        let inputs = program.inputs();
-        let mut steps = self.reference.observe(&inputs)?.into_iter().zip(inputs);
-        let found = steps.find_map(|((_, notes), input)| {
-            let rule = notes.iter().find_map(|note| self.known_rule(note))?;
-            Some((format!("{}/{rule}", self.generator.dialect().name()), Program::new([input])))
-        });
-        Ok(found.unwrap_or_default())
-    }
-
-    /// The rule whose corner `note` is of, without its dialect, if that is listed or set aside.
-    fn known_rule(&self, note: &Note) -> Option<&'static str> {
-        let &Note::Corner(corner) = note else { return None };
-        let dialect = self.generator.dialect();
-        let mut listed = self.known_failures.ids().filter_map(|id| dialect.own_id(id));
-        let is_known = self.set_aside.iter().any(|rule| rule == corner)
-            || listed.any(|id| id.split_once('/') == Some((dialect.name(), corner)));
-        is_known.then_some(corner)
-    }
-
-    /// Why nothing can be learnt from this step of the reference or from any after it.
-    fn cut(&self, (outcome, notes): &(Outcome, Vec<Note>)) -> Option<Compared> {
-        let is_settled =
-            matches!(outcome.ending, Ending::Value | Ending::Error(_) | Ending::Exit(_));
-        if !is_settled || notes.iter().any(|note| matches!(note, Note::Unspecified(_))) {
-            Some(Compared::Inconclusive)
-        } else {
-            notes.iter().find_map(|note| self.known_rule(note)).map(|_| Compared::Known)
-        }
     }
 }
 

@@ -79,12 +79,7 @@ impl Comparison {
             if is_settled {
                 let program = Program::new(inputs[..=index].iter().copied());
                 let expected = expected[..=index].to_vec();
-                return Ok(Compared::Differs(Difference {
-                    program,
-                    expected,
-                    actual,
-                    corners: Vec::new(),
-                }));
+                return Ok(Compared::Differs(Difference { program, expected, actual }));
             }
             if unsettled == Unsettled::Ends || !actual.ending.continues() {
                 break;

@@ -1,5 +1,6 @@
 //! A fuzzing run: its bounds, and what it finds.
 
+mod batches;
 mod run;
 mod triage;
 
@@ -48,6 +49,8 @@ pub struct Fuzzer {
     pub shard: Shard,
     /// How many programs run at once. The default is one for each processor.
     pub jobs: Option<NonZero<usize>>,
+    /// Give each program a process of its own. Otherwise those that do not affect each other share a REPL.
+    pub fresh: bool,
 }
 
 /// What a run has found so far.
@@ -67,6 +70,8 @@ pub struct Summary {
     pub absorbed: Vec<Absorbed>,
     /// How many of them reached a step that the driver cannot observe.
     pub unobserved: u64,
+    /// How many of them agreed with the reference in a process that they shared with others.
+    pub shared: u64,
     /// The distinct findings, in the order in which they were found.
     pub findings: Vec<Finding>,
     /// How long it has taken.
@@ -128,6 +133,7 @@ impl Fuzzer {
             max_findings: 10,
             shard: Shard::default(),
             jobs: None,
+            fresh: false,
         }
     }
 

@@ -1,11 +1,11 @@
 //! The differential loop: generate, compare, confirm, reduce, merge.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use lispec_conformance::internal::thread_pool;
+use lispec_conformance::internal::Hasty;
 use lispec_conformance::{Implementation, SetupError};
-use rayon::prelude::*;
 
+use super::batches::Batches;
 use super::triage::{Seen, Triage};
 use super::{Fuzzer, Progress, Summary};
 use crate::compare::Unsettled;
@@ -24,7 +24,8 @@ pub(super) fn run(
     fuzzer.comparison.deadline = started.checked_add(fuzzer.time);
     let fuzzer = &fuzzer;
     progress(Progress::Ran(&summary));
-    let mut run = Run { fuzzer, implementation, progress, summary, started };
+    let hasty = &Hasty::new(implementation);
+    let mut run = Run { fuzzer, implementation, hasty, progress, summary, started };
     match run.compare_all() {
         Err(SetupError::Interrupted) => run.summary.interrupted = true,
         result => result?,
@@ -35,59 +36,47 @@ pub(super) fn run(
 struct Run<'a> {
     fuzzer: &'a Fuzzer,
     implementation: &'a dyn Implementation,
+    /// The same, for all but the confirmation of a finding.
+    hasty: &'a Hasty<'a>,
     progress: &'a mut dyn FnMut(Progress<'_>),
     summary: Summary,
     started: Instant,
 }
 
 impl<'a> Run<'a> {
-    /// Programs run in parallel, a batch at a time, and their results are then taken in order.
+    /// Results are taken in the order of their programs.
     fn compare_all(&mut self) -> Result<(), SetupError> {
-        const BATCH_TIME: Duration = Duration::from_millis(50);
-        let Fuzzer { comparison, seed, cases, time, shard, jobs, .. } = self.fuzzer;
-        let (implementation, started) = (self.implementation, self.started);
-        let threads = thread_pool(*jobs)?;
-        let compare = |&case: &u64| {
-            let program = || comparison.generator.program(*seed, case);
-            (started.elapsed() < *time).then(|| {
-                comparison.compare_with(Unsettled::IsPassedOver, &program(), implementation)
-            })
-        };
-
+        let comparison = &self.fuzzer.comparison;
+        let mut batches = Batches::new(self.fuzzer, self.hasty)?;
         // Nothing needs to be known of causes until something differs.
         let mut triage = None;
-        let mut indices =
-            (shard.index - 1..*cases).step_by(usize::try_from(shard.count).unwrap_or(usize::MAX));
-        let mut batch_size = threads.current_num_threads();
         loop {
-            let (batch, batch_started) =
-                (Vec::from_iter(indices.by_ref().take(batch_size)), Instant::now());
-            let results: Vec<_> = threads.install(|| batch.par_iter().map(compare).collect());
-            batch_size *= if batch_started.elapsed() < BATCH_TIME { 2 } else { 1 };
-            for (&case, result) in batch.iter().zip(results) {
-                let Some(compared) = result.transpose()? else { return Ok(()) };
+            let batch = batches.next();
+            let is_last = batch.is_empty();
+            for result in batch {
+                let (case, Some(compared)) = result? else { return Ok(()) };
                 self.summary.programs += 1;
+                self.summary.shared += u64::from(case.shared.is_some());
                 match compared {
                     Compared::Same => continue,
                     Compared::Unobserved => self.summary.unobserved += 1,
                     Compared::Known => {
-                        let (rule, sample) =
-                            comparison.known_corner(&comparison.generator.program(*seed, case))?;
+                        let (rule, sample) = comparison.known_corner(&case.program)?;
                         self.summary.absorb(&rule, sample);
                     }
                     Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
                     Compared::Differs(difference) => {
-                        self.investigate(&mut triage, difference, case)?;
-                        if self.has_enough() || started.elapsed() >= *time {
+                        self.investigate(&mut triage, difference, case.index)?;
+                        if self.has_enough() || comparison.is_late() {
                             return Ok(());
                         }
                     }
                 }
             }
-            self.summary.elapsed = started.elapsed();
+            self.summary.elapsed = self.started.elapsed();
             (self.progress)(Progress::Ran(&self.summary));
-            if batch.is_empty() {
+            if is_last {
                 return Ok(());
             }
         }
@@ -103,7 +92,7 @@ impl<'a> Run<'a> {
         difference: Difference,
         case: u64,
     ) -> Result<(), SetupError> {
-        let (comparison, implementation) = (&self.fuzzer.comparison, self.implementation);
+        let (comparison, implementation) = (&self.fuzzer.comparison, self.hasty);
         // Even confirming a timeout is slow.
         if let Some(triage) = triage.as_mut().filter(|_| difference.is_timeout())
             && self.presume_explained(triage, &difference)?
@@ -142,9 +131,20 @@ impl<'a> Run<'a> {
         if self.count_again(&triage.causes[at], &reduced) {
             return Ok(());
         }
+        let again = || comparison.difference(&reduced.program, self.implementation);
+        let reduced = match Hasty::gave_up(&reduced.actual).then(again) {
+            Some(Ok(Some(confirmed))) => confirmed,
+            Some(result) => {
+                self.summary.inconclusive += 1;
+                return result.map(drop);
+            }
+            None => reduced,
+        };
         // An interrupt here must not lose the finding; the next program will notice it.
-        let is_gone =
-            |_| matches!(comparison.difference(&reduced.program, implementation), Ok(None));
+        let is_gone = |_| {
+            !reduced.is_timeout()
+                && matches!(comparison.difference(&reduced.program, self.implementation), Ok(None))
+        };
         // What was left half reduced may not yet look like the known failure that it is.
         if (comparison.is_late() && triage.has_known())
             || matches!(comparison.references_repeat(&reduced), Ok(false))

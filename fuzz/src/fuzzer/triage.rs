@@ -66,7 +66,7 @@ impl<'a> Triage<'a> {
         lab.deadline = halfway;
 
         let (spec, mut check) = (Suite::spec(dialect), Check::default());
-        (check.errors, check.jobs) = (comparison.errors, fuzzer.jobs);
+        (check.errors, check.jobs, check.fresh) = (comparison.errors, fuzzer.jobs, fuzzer.fresh);
         let (mut set_aside, mut document) = (spec.clone(), Document::default());
         document.examples = Suite::set_aside(dialect);
         set_aside.documents = vec![document];

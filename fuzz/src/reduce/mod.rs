@@ -108,13 +108,6 @@ fn is_simpler(new: &str, old: &str) -> bool {
     new.len().cmp(&old.len()).then_with(|| new.bytes().map(rank).cmp(old.bytes().map(rank))).is_lt()
 }
 
-/// A difference is never traded for a timeout, which is slow and says less; nor for one in a corner
-/// that it did not pass, which has another cause.
-fn may_replace(smaller: &Difference, best: &Difference) -> bool {
-    (best.is_timeout() || !smaller.is_timeout())
-        && smaller.corners.iter().all(|corner| best.corners.contains(corner))
-}
-
 impl Comparison {
     /// The smallest program that the reducer can find on which `implementation` still differs.
     /// After an interrupt, it is the smallest so far.
@@ -154,7 +147,7 @@ impl Comparison {
         guard: Guard<'_>,
     ) -> Result<Difference, SetupError> {
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
-        let mut waited = Duration::ZERO;
+        let (mut waited, corners) = (Duration::ZERO, self.corners(&best.program)?.concat());
         while let Some(program) =
             reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS && !self.is_late())
         {
@@ -172,7 +165,11 @@ impl Comparison {
             if smaller.as_ref().is_some_and(Difference::is_timeout) {
                 waited += started.elapsed();
             }
-            if let Some(smaller) = smaller.filter(|smaller| may_replace(smaller, &best)) {
+            // A difference is never traded for a timeout, which is slow and says less; nor for one in a
+            // corner that it did not reach, which has another cause.
+            if let Some(smaller) = smaller.filter(|it| best.is_timeout() || !it.is_timeout())
+                && self.corners(&smaller.program)?.concat().iter().all(|it| corners.contains(it))
+            {
                 reducer.accept(&smaller.program);
                 best = smaller;
             }

@@ -39,11 +39,11 @@ pub(super) fn or(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value>
 impl Machine {
     /// Evaluates a condition.
     pub(super) fn holds(&mut self, condition: Value, env: Env) -> Flow<bool> {
-        let value = self.eval_midway(condition, env)?;
+        let value = self.eval(condition, env)?;
         Ok(self.is_true(value))
     }
 
-    fn is_true(&self, value: Value) -> bool {
+    pub(super) fn is_true(&self, value: Value) -> bool {
         match value {
             Value::Integer(integer) => integer != 0,
             Value::Fraction(id) => !self.heap.fractions[id].is_zero(),

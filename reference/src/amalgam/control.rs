@@ -40,14 +40,13 @@ fn listed_clauses(machine: &mut Machine, args: &[Value]) -> Result<Option<Rc<[Va
     if !clauses.iter().all(|&clause| machine.as_pair(clause).is_some()) {
         return Ok(None);
     }
-    machine.corner("cond/clause-vector");
     Ok(Some(clauses))
 }
 
 pub(super) fn r#do(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
     let [earlier @ .., last] = args else { return Ok(Value::NIL) };
     for &form in earlier {
-        machine.eval_midway(form, env)?;
+        machine.eval(form, env)?;
     }
     machine.eval(*last, env)
 }

@@ -1,7 +1,8 @@
 //! Frames of variables, and finding a name in a chain of them.
 //!
 //! A function with no closure sees its caller's frames, so the chain is as long as the recursion
-//! is deep. A search therefore leaves shortcuts behind, which keep the next one short.
+//! is deep. A search therefore leaves shortcuts behind, which keep the next one short. Without them,
+//! an endless recursion would take minutes to reach its limit.
 
 use std::collections::HashMap;
 
@@ -68,8 +69,8 @@ impl Machine {
         let frame = Frame { bindings, outer, depth, is_bypassed: false };
         self.heap.count(frame.size());
         let place = self.heap.frames.add(frame);
+        self.host.tell(Event::Enters { frame: place });
         for &(name, _) in &self.heap.frames[place].bindings {
-            self.heap.symbols[name as usize].ever_local = true;
             self.host.tell(Event::Binds { name: Name::new(name, super::BUILT_INS.len()), place });
         }
         Env(place)
@@ -77,7 +78,7 @@ impl Machine {
 
     /// Binds `name` in the innermost frame.
     pub(super) fn bind(&mut self, name: Id, value: Value, env: Env) -> Result<()> {
-        let entry = &mut self.heap.symbols[name as usize];
+        let entry = &mut self.heap.symbols[name];
         let place = (env != Env::TOP).then_some(env.0);
         self.host.tell(Event::Uses {
             name: Name::new(name, super::BUILT_INS.len()),
@@ -94,7 +95,6 @@ impl Machine {
             frame.bindings[index].1 = value;
         } else {
             frame.bindings.push((name, value));
-            entry.ever_local = true;
             self.host
                 .tell(Event::Binds { name: Name::new(name, super::BUILT_INS.len()), place: env.0 });
             if frame.is_bypassed {
@@ -105,12 +105,9 @@ impl Machine {
         Ok(())
     }
 
-    #[inline]
     pub(super) fn look_up(&mut self, name: Id, env: Env) -> Result<Option<Value>> {
-        let ever_local = self.heap.symbols[name as usize].ever_local;
-        let (place, value) = match if ever_local { self.search(name, env)? } else { Place::Global }
-        {
-            Place::Global => (None, self.heap.symbols[name as usize].global),
+        let (place, value) = match self.search(name, env)? {
+            Place::Global => (None, self.heap.symbols[name].global),
             Place::Local(env, at) => (Some(env.0), Some(self.heap.frames[env.0].bindings[at].1)),
         };
         self.host.tell(Event::Uses {
@@ -122,7 +119,7 @@ impl Machine {
     }
 
     fn search(&mut self, name: Id, start: Env) -> Result<Place> {
-        let shortcuts = &self.heap.symbols[name as usize].shortcuts;
+        let shortcuts = &self.heap.symbols[name].shortcuts;
         let (mut env, mut lacked_shortcut) = (start, false);
         let place = loop {
             if env == Env::TOP {
@@ -148,7 +145,6 @@ impl Machine {
         Ok(place)
     }
 
-    #[cold]
     fn leave_shortcuts(&mut self, name: Id, mut env: Env, end: Env, place: Place) {
         let mut is_bypassed = false;
         while env != Env::TOP {
@@ -159,7 +155,7 @@ impl Machine {
                 break;
             }
             if frame.holds_shortcuts() {
-                self.heap.symbols[name as usize].shortcuts.insert(env, place);
+                self.heap.symbols[name].shortcuts.insert(env, place);
                 self.heap.count(size_of::<(Env, Place)>());
                 is_bypassed = true;
             }

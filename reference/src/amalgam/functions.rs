@@ -24,7 +24,7 @@ pub(super) struct Function {
     pub(super) body: Value,
     /// Where it was made. If that is the top level, it sees its caller's variables instead.
     pub(super) home: Env,
-    takes: Takes,
+    pub(super) takes: Takes,
 }
 
 pub(super) fn r#fn(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
@@ -63,53 +63,29 @@ impl Machine {
 
     pub(super) fn call(&mut self, function: Id, args: &[Value], caller: Env) -> Flow<Value> {
         let Function { parameters, body, home, takes, .. } = self.heap.functions[function];
-        self.held.push(Value::Function(function));
-        let first = self.held.len();
-        if takes == Takes::Forms {
-            self.held.extend_from_slice(args);
-        } else {
-            self.watch_arguments(args, caller, home)?;
-            self.hold_values(args, caller)?;
-        }
-        let bindings = self.match_parameters(&self.heap.items(parameters), first)?;
-        self.held.truncate(first);
-        self.eval_in_new_frame(body, bindings, if home == Env::TOP { caller } else { home })
+        let args = match takes {
+            Takes::Values => self.values_of(args, caller)?,
+            Takes::Forms => args.to_vec(),
+        };
+        let bindings = self.match_parameters(&self.heap.items(parameters), &args)?;
+        let frame = self.new_frame(bindings, if home == Env::TOP { caller } else { home });
+        self.eval(body, frame)
     }
 
-    /// Pairs the parameters with the arguments, which are held from `first` on.
-    fn match_parameters(&mut self, parameters: &[Value], first: usize) -> Result<Vec<Binding>> {
-        let count = self.held.len() - first;
-        self.host.spend(parameters.len() + count)?;
+    fn match_parameters(&mut self, parameters: &[Value], args: &[Value]) -> Result<Vec<Binding>> {
+        self.host.spend(parameters.len() + args.len())?;
         let Some(rest) = parameters.iter().position(|&name| name == Value::Symbol(name::REST))
         else {
-            return Ok(paired(parameters, &self.held[first..]).collect());
+            return Ok(paired(parameters, args).collect());
         };
         let (before, after) = (&parameters[..rest], &parameters[rest + 1..]);
-        self.corner("rest/collects");
-        if count < before.len() + after.len() {
-            self.corner("rest/too-few");
-        }
         if after.contains(&Value::Symbol(name::REST)) {
-            self.unspecified("`&rest` twice among the parameters");
+            self.host.unspecified("`&rest` twice among the parameters");
         }
-
-        let args = &self.held[first..];
-        let last = count.saturating_sub(after.len());
-        let middle = self.heap.sequence(args.get(rest..last).unwrap_or_default(), None)?;
-        let bindings = paired(before, args).chain([(name::REST, Value::Vector(middle))]);
+        let last = args.len().saturating_sub(after.len());
+        let middle = self.vector(args.get(rest..last).unwrap_or_default())?;
+        let bindings = paired(before, args).chain([(name::REST, middle)]);
         Ok(bindings.chain(paired(after, &args[last..])).collect())
-    }
-
-    pub(super) fn eval_in_new_frame(
-        &mut self,
-        body: Value,
-        bindings: Vec<Binding>,
-        outer: Env,
-    ) -> Flow<Value> {
-        let frame = self.new_frame(bindings, outer);
-        let result = self.eval(body, frame)?;
-        self.watch_result(result, frame);
-        Ok(result)
     }
 }
 

@@ -48,8 +48,6 @@ pub(super) struct Sequence {
 #[derive(Default)]
 pub(super) struct Symbol {
     pub(super) global: Option<Value>,
-    /// Until the name is bound in some frame, looking it up needs no search.
-    pub(super) ever_local: bool,
     /// Where searches that went on from these frames have ended.
     pub(super) shortcuts: HashMap<Env, Place>,
 }

@@ -12,7 +12,7 @@ pub(super) fn r#macro(machine: &mut Machine, args: &[Value], env: Env) -> Flow<V
 }
 
 pub(super) fn eval(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
-    let form = match exactly(&machine.values(args, env)?)? {
+    let form = match exactly(&machine.values_of(args, env)?)? {
         [Value::Quoted(id)] => machine.heap.sequences[id].items[0],
         [other] => other,
     };

@@ -44,7 +44,7 @@ pub(super) fn map_up(machine: &mut Machine, args: &[Value]) -> Result<Value> {
 }
 
 /// The value of the last entry for `key`.
-pub(super) fn find(map: &[Value], key: Id) -> Option<Value> {
+fn find(map: &[Value], key: Id) -> Option<Value> {
     entries(map).rfind(|&(found, _)| found == key).map(|(_, value)| value)
 }
 
@@ -57,7 +57,7 @@ fn entry(pair: &[Value]) -> Option<(Id, Value)> {
 }
 
 impl Machine {
-    pub(super) fn is_map(&mut self, items: &[Value]) -> Result<bool> {
+    fn is_map(&mut self, items: &[Value]) -> Result<bool> {
         let covered = 2 * items.chunks(2).map_while(entry).count();
         self.host.spend(covered)?;
         Ok(!items.is_empty() && covered == items.len())

@@ -1,10 +1,10 @@
 //! Amalgam. Each module is a chapter of the specification, apart from `value`, `heap`, `frames`,
-//! `tower` and `corners`.
+//! `calls` and `tower`.
 
 mod booleans;
+mod calls;
 mod comparison;
 mod control;
-mod corners;
 mod evaluation;
 mod frames;
 mod functions;
@@ -25,7 +25,7 @@ use crate::arena::Id;
 use crate::stop::{Result, Stop};
 use crate::{Echo, Host, Interpreter, Language, Source, Syntax};
 use BuiltIn::{Form, Function};
-use corners::Watch;
+use calls::Calls;
 use evaluation::{Flow, Unwind};
 use frames::Env;
 use heap::Heap;
@@ -98,7 +98,7 @@ static BUILT_INS: [(&str, BuiltIn); 44] = [
 ];
 
 /// The other names that the interpreter knows. They are interned next.
-const WORDS: [&str; 6] = ["TRUE", "FALSE", "NIL", "&rest", "~lambda~", "payload"];
+const WORDS: [&str; 5] = ["TRUE", "FALSE", "NIL", "&rest", "~lambda~"];
 
 /// The ids of the names in [`BUILT_INS`] and [`WORDS`] that the interpreter refers to.
 mod name {
@@ -106,25 +106,19 @@ mod name {
 
     pub(super) const BREAK: Id = 0;
     pub(super) const RETURN: Id = 1;
-    pub(super) const CONCAT: Id = 2;
-    pub(super) const TRUE: Id = BUILT_INS.len() as Id;
+    pub(super) const TRUE: Id = BUILT_INS.len();
     pub(super) const FALSE: Id = TRUE + 1;
     pub(super) const NIL: Id = TRUE + 2;
     pub(super) const REST: Id = TRUE + 3;
     pub(super) const LAMBDA: Id = TRUE + 4;
-    pub(super) const PAYLOAD: Id = TRUE + 5;
 }
 
 struct Machine {
     host: Host,
     heap: Heap,
-    /// The calls and vectors under evaluation, outermost first, each with its frame.
-    open: Vec<(Id, Env)>,
-    /// Values that a call holds while it evaluates something else, so that they are not collected.
-    held: Vec<Value>,
+    calls: Calls,
     /// How many loops are running.
     loops: usize,
-    watch: Watch,
 }
 
 impl Machine {
@@ -132,17 +126,16 @@ impl Machine {
         let mut heap = Heap::default();
         for (name, _) in &BUILT_INS {
             let id = heap.intern(host.name(name));
-            heap.symbols[id as usize].global = Some(Value::BuiltIn(id));
+            heap.symbols[id].global = Some(Value::BuiltIn(id));
         }
         for word in WORDS {
             heap.intern(word);
         }
-        Self { host, heap, open: Vec::new(), held: Vec::new(), loops: 0, watch: Watch::default() }
+        Self { host, heap, calls: Calls::default(), loops: 0 }
     }
 
     fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Flow<bool> {
-        self.watch.begin_form();
-        self.make_room()?;
+        self.collect_if_due()?;
         let Some(form) = self.read(source)? else { return Ok(false) };
         let value = self.eval(form, Env::TOP)?;
         if echo == Echo::Value {
@@ -162,14 +155,10 @@ impl Interpreter for Machine {
         echo: Echo,
     ) -> std::result::Result<bool, Stop> {
         self.read_eval_print(source, echo).map_err(|unwind| {
-            let mut open = self.open.drain(..).rev();
-            if let Some(line) = open.find_map(|(form, _)| self.heap.sequences[form].line) {
-                self.host.blame(line);
-            }
-            self.held.clear();
+            self.unwind();
             match unwind {
                 Unwind::Stop(stop) => *stop,
-                Unwind::Leave => *loops::outside_loop(),
+                Unwind::Leave(_) => *loops::outside_loop(),
             }
         })
     }

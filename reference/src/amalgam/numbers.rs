@@ -11,9 +11,6 @@ pub(super) fn add(machine: &mut Machine, args: &[Value]) -> Result<Value> {
 }
 
 pub(super) fn multiply(machine: &mut Machine, args: &[Value]) -> Result<Value> {
-    if args.iter().any(|arg| matches!(arg, Value::String(_) | Value::Atom(_) | Value::Symbol(_))) {
-        machine.corner("multiply/only-numbers");
-    }
     fold(machine, Operator::Multiply, 1, args)
 }
 

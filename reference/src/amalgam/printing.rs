@@ -27,7 +27,7 @@ pub(super) fn exit(machine: &mut Machine, args: &[Value]) -> Result<Value> {
         [] => 0,
         [Value::Integer(status @ 0..=255)] => status as i32,
         [other] => {
-            machine.unspecified("an exit status that is not an integer from 0 to 255");
+            machine.host.unspecified("an exit status that is not an integer from 0 to 255");
             let Value::Integer(status) = other else {
                 return Err(wrong_type("a small integer", other));
             };

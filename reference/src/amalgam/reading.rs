@@ -7,7 +7,6 @@ use super::value::Value;
 use super::{Machine, SYNTAX};
 use crate::Source;
 use crate::arena::Id;
-use crate::source::is_space;
 use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 
@@ -15,29 +14,21 @@ impl Machine {
     /// The next top-level form, if there is one. An error is blamed on the line where the faulty
     /// part begins, and anything later on the line where the form does.
     pub(super) fn read(&mut self, source: &mut Source<'_>) -> Result<Option<Value>> {
-        self.skip_blanks(source);
+        source.skip_blanks();
         let line = source.line();
         let form = self.read_form(source, 0)?;
         self.host.blame(line);
         Ok(form)
     }
 
-    fn skip_blanks(&mut self, source: &mut Source<'_>) {
-        source.take_while(is_space);
-        if source.peek() == Some(b';') {
-            self.corner("read/comments");
-            source.skip_blanks();
-        }
-    }
-
     fn read_form(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Option<Value>> {
         self.host.check_depth(depth)?;
-        self.skip_blanks(source);
+        source.skip_blanks();
         self.host.blame(source.line());
         let Some(first) = source.peek() else { return Ok(None) };
         self.host.step()?;
         if !SYNTAX.delimits(first) {
-            return self.read_token(source).map(Some);
+            return self.read_token(source, depth).map(Some);
         }
         source.take();
         deeper(depth, |inner| match first {
@@ -47,7 +38,7 @@ impl Machine {
             b'"' => self.read_string(source),
             _ => {
                 if depth > 1 {
-                    self.unspecified("where reading goes on after an error");
+                    self.host.unspecified("where reading goes on after an error");
                 }
                 Err(Stop::error(format!("stray `{}`", char::from(first))))
             }
@@ -58,9 +49,8 @@ impl Machine {
     fn read_sequence(&mut self, source: &mut Source<'_>, closer: u8, depth: usize) -> Result<Id> {
         let line = source.line();
         let mut items = Vec::new();
-        self.watch.in_brackets = true;
         loop {
-            self.skip_blanks(source);
+            source.skip_blanks();
             if source.peek() == Some(closer) {
                 source.take();
                 return self.heap.sequence(&items, source.is_numbered().then_some(line));
@@ -83,9 +73,6 @@ impl Machine {
     }
 
     fn read_string(&mut self, source: &mut Source<'_>) -> Result<Value> {
-        if source.peek().is_some_and(|byte| byte.is_ascii_whitespace()) {
-            self.corner("read/string-starts-with-space");
-        }
         let mut bytes = Vec::new();
         loop {
             match source.take() {
@@ -94,7 +81,7 @@ impl Machine {
                     Some(kept @ (b'"' | b'\\')) => bytes.extend([b'\\', kept]),
                     Some(other) => {
                         if bytes.ends_with(b"\\") {
-                            self.unspecified("a needless backslash straight after `\\\\`");
+                            self.host.unspecified("a needless backslash straight after `\\\\`");
                         }
                         bytes.push(other);
                     }
@@ -104,18 +91,13 @@ impl Machine {
                 None => return Err(Stop::error("unclosed string")),
             }
         }
-        match bytes.last() {
-            None => self.corner("read/empty-string"),
-            Some(b'"') => self.corner("read/string-ends-in-quote"),
-            _ => {}
-        }
         if source.peek() == Some(b'"') {
-            self.unspecified("two strings with no space between them");
+            self.host.unspecified("two strings with no space between them");
         }
         self.heap.string(bytes)
     }
 
-    fn read_token(&mut self, source: &mut Source<'_>) -> Result<Value> {
+    fn read_token(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Value> {
         let token = String::from_utf8_lossy(source.take_while(|byte| !SYNTAX.delimits(byte)));
         if is_name(&token) {
             return Ok(Value::Symbol(self.heap.intern(&token)));
@@ -124,11 +106,12 @@ impl Machine {
             return Ok(Value::Atom(self.heap.intern(name)));
         }
         let number = self.read_number(&token);
-        // The originals split such a token where they can, and join `:` to a name after a space.
+        // A reader may split such a token where it can, and join `:` to a name after a space.
         let has_parts = token.chars().all(|c| is_in_names(c) || ":.\x0c".contains(c));
-        let has_room = self.watch.in_brackets || token == ":" || token.contains('\x0c');
+        let has_room = depth > 0 || token == ":" || token.contains('\x0c');
         if matches!(number, Ok(None)) && has_parts && has_room {
-            self.unspecified("a malformed token that may be read as several, or as part of one");
+            self.host
+                .unspecified("a malformed token that may be read as several, or as part of one");
         }
         number?.ok_or_else(|| Stop::error(format!("cannot read `{}`", token.escape_debug())))
     }
@@ -143,9 +126,6 @@ impl Machine {
             && is_whole(whole)
             && is_digits(decimals)
         {
-            if whole[1..].contains('0') {
-                self.corner("read/float-with-zero");
-            }
             return Ok(token.parse().ok().map(Value::Float));
         }
         if let Some((above, below)) = token.split_once('/')

@@ -13,7 +13,7 @@ use crate::stop::{Result, Stop};
 /// Every integer up to this one is also a float.
 const EXACT_FLOAT: u64 = 1 << f64::MANTISSA_DIGITS;
 
-/// Python refuses to convert longer integers from or to text.
+/// Whether longer integers can be read and printed is left open.
 const PORTABLE_DIGITS: usize = 4300;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,7 +97,7 @@ impl Machine {
             (Value::Integer(a), Value::Integer(b)) => Some(a.cmp(&b)),
             (Value::Float(a), Value::Float(b)) => {
                 if a.is_nan() && b.is_nan() {
-                    self.unspecified("comparing a NaN with a NaN");
+                    self.host.unspecified("comparing a NaN with a NaN");
                 }
                 a.partial_cmp(&b)
             }
@@ -113,7 +113,7 @@ impl Machine {
     /// Accounts for turning an integer into so many digits, or back.
     pub(super) fn convert_digits(&mut self, digits: usize) -> Result<()> {
         if digits > PORTABLE_DIGITS {
-            self.unspecified("reading or printing a number of more than 4,300 digits");
+            self.host.unspecified("reading or printing a number of more than 4,300 digits");
         }
         self.host.spend((digits / 64).pow(2))
     }

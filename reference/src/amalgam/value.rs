@@ -1,6 +1,8 @@
 //! Values, which are also the forms of a program.
 
-use super::name;
+use super::frames::Env;
+use super::functions::Takes;
+use super::{BUILT_INS, Machine, name};
 use crate::Datum;
 use crate::arena::Id;
 
@@ -34,15 +36,6 @@ impl Value {
         matches!(self, Self::Integer(_) | Self::BigInteger(_) | Self::Fraction(_) | Self::Float(_))
     }
 
-    pub(super) fn datum(self) -> Datum {
-        let number = match self {
-            Self::Integer(integer) => Some(integer as f64),
-            Self::Float(float) => Some(float),
-            _ => None,
-        };
-        Datum { kind: self.kind(), number }
-    }
-
     /// What it is, for an error message.
     pub(super) fn kind(self) -> &'static str {
         match self {
@@ -69,5 +62,28 @@ impl Default for Value {
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
         if truth { Self::TRUE } else { Self::FALSE }
+    }
+}
+
+/// What an observer is told of a value.
+impl Machine {
+    pub(super) fn datum(&self, value: Value) -> Datum {
+        let (number, home) = match value {
+            Value::Integer(integer) => (Some(integer as f64), Env::TOP),
+            Value::Float(float) => (Some(float), Env::TOP),
+            Value::Function(id) => (None, self.heap.functions[id].home),
+            _ => (None, Env::TOP),
+        };
+        let home = (home != Env::TOP).then_some(home.0);
+        Datum { kind: value.kind(), number, is_true: self.is_true(value), home }
+    }
+
+    pub(super) fn callee_name(&self, callee: Value) -> &'static str {
+        match callee {
+            Value::BuiltIn(id) => BUILT_INS[id].0,
+            Value::Function(id) if self.heap.functions[id].takes == Takes::Forms => "a macro",
+            Value::Function(_) => "a function",
+            _ => "no function",
+        }
     }
 }

@@ -15,7 +15,7 @@ pub(super) fn setn(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Valu
 
 pub(super) fn setr(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
     let [reference, form] = exactly(args)?;
-    match machine.eval_midway(reference, env)? {
+    match machine.eval(reference, env)? {
         Value::Symbol(name) => machine.assign(name, form, env),
         other => Err(wrong_type("a symbol", other).into()),
     }
@@ -24,9 +24,9 @@ pub(super) fn setr(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Valu
 pub(super) fn r#let(machine: &mut Machine, args: &[Value], env: Env) -> Flow<Value> {
     let [pairs, body] = exactly(args)?;
     let (names, forms) = machine.names_and_forms(pairs)?;
-    let first = machine.hold_values(&forms, env)?;
-    let bindings = names.into_iter().zip(machine.held.drain(first..)).collect();
-    machine.eval_in_new_frame(body, bindings, env)
+    let values = machine.values_of(&forms, env)?;
+    let frame = machine.new_frame(names.into_iter().zip(values).collect(), env);
+    machine.eval(body, frame)
 }
 
 impl Machine {
@@ -39,7 +39,7 @@ impl Machine {
     }
 
     fn assign(&mut self, name: Id, form: Value, env: Env) -> Flow<Value> {
-        let value = self.eval_midway(form, env)?;
+        let value = self.eval(form, env)?;
         self.bind(name, value, env)?;
         Ok(value)
     }
@@ -51,7 +51,7 @@ impl Machine {
         let split = |&pair: &Value| match self.as_pair(pair) {
             Some([Value::Symbol(name), form]) => {
                 if name == name::REST {
-                    self.unspecified("`&rest` as a name in `let`");
+                    self.host.unspecified("`&rest` as a name in `let`");
                 }
                 Ok((name, form))
             }

@@ -1,22 +1,18 @@
 //! Branching, sequencing and looping.
 
 use super::Machine;
-use super::evaluation::{Call, Position};
+use super::evaluation::Call;
 use super::value::Value;
-use crate::Note;
 use crate::stop::{Result, Stop};
 
 pub(super) fn r#if(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    while call.has_more() {
+    while !call.rest.is_nil() {
         let test = machine.next_value(call)?;
-        if !call.has_more() {
+        if call.rest.is_nil() {
             return Ok(test);
         }
         if !test.is_nil() {
             return machine.next_value(call);
-        }
-        if call.rest.as_pair().is_none() {
-            machine.host.note(Note::Corner("if/dotted-branch"));
         }
         machine.next_form(call)?;
     }
@@ -24,21 +20,19 @@ pub(super) fn r#if(machine: &mut Machine, call: &mut Call) -> Result<Value> {
 }
 
 pub(super) fn and(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    evaluate_until(machine, call, Value::is_nil)
+    while !call.rest.is_nil() {
+        let value = machine.next_value(call)?;
+        if value.is_nil() || call.rest.is_nil() {
+            return Ok(value);
+        }
+    }
+    Ok(Value::NIL)
 }
 
 pub(super) fn or(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    evaluate_until(machine, call, |value| !value.is_nil())
-}
-
-fn evaluate_until(
-    machine: &mut Machine,
-    call: &mut Call,
-    decides: impl Fn(Value) -> bool,
-) -> Result<Value> {
-    while call.has_more() {
+    while !call.rest.is_nil() {
         let value = machine.next_value(call)?;
-        if decides(value) || !call.has_more() {
+        if !value.is_nil() {
             return Ok(value);
         }
     }
@@ -46,25 +40,22 @@ fn evaluate_until(
 }
 
 pub(super) fn r#do(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    machine.eval_body(call)
+    machine.eval_body(call.rest, call.scope.env)
 }
 
 pub(super) fn r#while(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    call.kept = machine.next_form(call)?;
-    let (body, env) = (call.rest, call.env.get());
-    machine.held.push(body);
-    while !machine.eval(call.kept, call, Position::Operand)?.is_nil() {
-        machine.step(call)?;
-        machine.eval_body(call)?;
-        (call.rest, call.env) = (body, env.into());
+    let test = machine.next_form(call)?;
+    while !machine.eval_operand(test, call.scope.env)?.is_nil() {
+        machine.step()?;
+        machine.eval_body(call.rest, call.scope.env)?;
     }
-    machine.held.pop();
     Ok(Value::NIL)
 }
 
 pub(super) fn assert(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    match machine.next_value(call)? {
-        Value::NIL => Err(Stop::error("assertion failure")),
-        _ => Ok(Value::NIL),
+    if machine.next_value(call)?.is_nil() {
+        Err(Stop::error("assertion failure"))
+    } else {
+        Ok(Value::NIL)
     }
 }

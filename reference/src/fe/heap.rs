@@ -14,24 +14,18 @@ pub(super) struct Pair {
     pub(super) cdr: Value,
 }
 
-/// The local variables in scope: the index of the innermost binding.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The local variables in scope: the place of the innermost binding.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Env(pub(super) Id);
 
 impl Env {
-    /// An index that no binding has.
+    /// A place that no binding has.
     pub(super) const GLOBAL: Self = Self(Id::MAX);
-}
-
-impl Default for Env {
-    fn default() -> Self {
-        Self::GLOBAL
-    }
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Binding {
-    pub(super) symbol: Id,
+    pub(super) name: Id,
     pub(super) value: Value,
     pub(super) outer: Env,
 }
@@ -45,21 +39,14 @@ pub(super) struct Closure {
 }
 
 #[derive(Default)]
-pub(super) struct Symbol {
-    pub(super) global: Value,
-    /// Until the name is bound locally somewhere, looking it up needs no search.
-    pub(super) ever_local: bool,
-}
-
-#[derive(Default)]
 pub(super) struct Heap {
     pub(super) pairs: Arena<Pair>,
     pub(super) bindings: Arena<Binding>,
     pub(super) closures: Arena<Closure>,
     pub(super) strings: Arena<Box<[u8]>>,
-    /// One for each of `names`.
-    pub(super) symbols: Vec<Symbol>,
     pub(super) names: Names,
+    /// One for each of `names`.
+    pub(super) globals: Vec<Value>,
     /// The line on which a list began, for lists that were read from a file.
     pub(super) lines: HashMap<Id, usize>,
     string_bytes: usize,
@@ -67,19 +54,13 @@ pub(super) struct Heap {
 }
 
 impl Heap {
-    #[inline(always)]
+    /// The halves of `value`, if it is a pair.
     pub(super) fn pair(&self, value: Value) -> Option<Pair> {
-        self.pairs.get(value.pair_index()).copied()
+        self.pairs.get(value.place_if_pair()).copied()
     }
 
-    #[inline(always)]
-    pub(super) fn is_symbol(&self, value: Value) -> bool {
-        self.symbols.get(value.symbol_index()).is_some()
-    }
-
-    #[inline]
     pub(super) fn cons(&mut self, car: Value, cdr: Value) -> Value {
-        Value::pair(self.pairs.add(Pair { car, cdr }))
+        Kind::Pair(self.pairs.add(Pair { car, cdr })).value()
     }
 
     pub(super) fn list(&mut self, items: &[Value], tail: Value) -> Value {
@@ -88,18 +69,13 @@ impl Heap {
 
     pub(super) fn string(&mut self, bytes: Vec<u8>) -> Value {
         self.string_bytes += bytes.len();
-        Value::string(self.strings.add(bytes.into()))
+        Kind::String(self.strings.add(bytes.into())).value()
     }
 
-    pub(super) fn symbol(&mut self, name: &[u8]) -> Value {
+    pub(super) fn intern(&mut self, name: &[u8]) -> Id {
         let id = self.names.intern(name);
-        self.symbols.resize_with(self.names.len(), Symbol::default);
-        Value::symbol(id)
-    }
-
-    pub(super) fn define(&mut self, name: &str, value: Value) {
-        let symbol = self.symbol(name.as_bytes());
-        self.symbols[symbol.symbol_index()].global = value;
+        self.globals.resize(self.names.len(), Value::NIL);
+        id
     }
 
     /// Refuses a walk that has passed so many pairs that it must have met one of them twice.
@@ -125,7 +101,7 @@ impl Heap {
         self.strings.unmark_all();
         self.string_bytes = 0;
 
-        values.extend(self.symbols.iter().map(|symbol| symbol.global));
+        values.extend(&self.globals);
         let roots = size_of_val(values.as_slice());
         envs.for_each(|env| self.mark_env(env, &mut values));
         while let Some(value) = values.pop() {
@@ -146,7 +122,7 @@ impl Heap {
                 pending.extend([self.pairs[id].cdr, self.pairs[id].car]);
             }
             Kind::Function(id) | Kind::Macro(id) if self.closures.mark(id) => {
-                pending.push(Value::pair(self.closures[id].code));
+                pending.push(Kind::Pair(self.closures[id].code).value());
                 self.mark_env(self.closures[id].env, pending);
             }
             Kind::String(id) if self.strings.mark(id) => {
@@ -157,7 +133,7 @@ impl Heap {
     }
 
     fn mark_env(&mut self, mut env: Env, pending: &mut Vec<Value>) {
-        while env != Env::GLOBAL && self.bindings.mark(env.0) {
+        while env.0 != Env::GLOBAL.0 && self.bindings.mark(env.0) {
             pending.push(self.bindings[env.0].value);
             env = self.bindings[env.0].outer;
         }

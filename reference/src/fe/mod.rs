@@ -1,6 +1,7 @@
-//! fe and its fork Fe. Each module is a chapter of the specification, apart from `value`, `heap`
-//! and `variant`.
+//! fe and its fork Fe. Each module is a chapter of the specification, apart from `value`, `heap`,
+//! `calls`, `events` and `variant`.
 
+mod calls;
 mod control;
 mod evaluation;
 mod events;
@@ -16,11 +17,11 @@ mod value;
 mod variables;
 mod variant;
 
-use crate::arena::Id;
 use crate::stop::{Result, Stop};
 use crate::{Echo, Host, Interpreter, Language, Source, Syntax};
-use evaluation::{Call, Position};
-use heap::Heap;
+use calls::Calls;
+use evaluation::Call;
+use heap::{Env, Heap};
 use value::{Kind, Value};
 use variant::Variant;
 
@@ -46,7 +47,7 @@ pub static FE_NC: Language = Language {
 type Primitive = fn(&mut Machine, &mut Call) -> Result<Value>;
 
 /// The primitives that both dialects have under the same name. A [`Variant`] adds the others.
-static PRIMITIVES: [(&str, Primitive); 19] = [
+static PRIMITIVES: [(&str, Primitive); 25] = [
     ("let", variables::r#let),
     ("=", variables::set),
     ("quote", evaluation::quote),
@@ -65,47 +66,49 @@ static PRIMITIVES: [(&str, Primitive); 19] = [
     ("not", predicates::not),
     ("is", predicates::is),
     ("atom", predicates::atom),
+    ("+", numbers::add),
+    ("-", numbers::subtract),
+    ("*", numbers::multiply),
+    ("/", numbers::divide),
+    ("<", numbers::less),
+    ("<=", numbers::less_equal),
     ("print", printing::print),
 ];
 
 /// The primitive [`macros::expansion`], which has no name.
-const EXPANSION: Value = Value::primitive(0);
+const EXPANSION: Value = Kind::Primitive(0).value();
 
 struct Machine {
     variant: &'static Variant,
     primitives: Vec<(&'static str, Primitive)>,
     host: Host,
     heap: Heap,
-    /// The arguments that open calls have evaluated so far, and other values not to be collected.
-    held: Vec<Value>,
+    calls: Calls,
+    is_collection_due: bool,
     /// The symbol `t`.
     truth: Value,
-    /// Whether the line of the present error has been found.
-    has_blamed: bool,
-    /// How many calls errors have ended so far.
-    abandoned_calls: usize,
 }
 
 impl Machine {
     fn new(variant: &'static Variant, host: Host) -> Self {
         let mut heap = Heap::default();
-        let truth = heap.symbol(host.name("t").as_bytes());
-        heap.define(host.name("t"), truth);
+        let t = heap.intern(host.name("t").as_bytes());
+        heap.globals[t] = Kind::Symbol(t).value();
         let mut primitives: Vec<(&str, Primitive)> = vec![("an expansion", macros::expansion)];
-        for &(name, primitive) in PRIMITIVES.iter().chain(variant.primitives.into_iter().flatten())
-        {
-            heap.define(host.name(name), Value::primitive(primitives.len() as Id));
+        for &(name, primitive) in PRIMITIVES.iter().chain(variant.primitives) {
+            let symbol = heap.intern(host.name(name).as_bytes());
+            heap.globals[symbol] = Kind::Primitive(primitives.len()).value();
             primitives.push((name, primitive));
         }
-        let held = Vec::new();
-        Self { variant, primitives, host, heap, held, truth, has_blamed: false, abandoned_calls: 0 }
+        let (calls, truth) = (Calls::default(), Kind::Symbol(t).value());
+        Self { variant, primitives, host, heap, calls, is_collection_due: false, truth }
     }
 
     fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool> {
-        let top_level = Call::top_level();
-        self.step(&top_level)?;
+        self.step()?;
+        self.collect_if_due()?;
         let Some(form) = self.read(source)? else { return Ok(false) };
-        let value = self.eval(form, &top_level, Position::Operand)?;
+        let value = self.eval_operand(form, Env::GLOBAL)?;
         if echo == Echo::Value {
             let text = self.text(value)?;
             // A string is echoed bare, and `"nil"` is not the value that it looks like.
@@ -126,13 +129,11 @@ impl Interpreter for Machine {
         source: &mut Source<'_>,
         echo: Echo,
     ) -> std::result::Result<bool, Stop> {
-        self.held.clear();
-        self.has_blamed = false;
-        self.read_eval_print(source, echo).map_err(|stop| *stop)
+        self.read_eval_print(source, echo).map_err(|stop| *stop).inspect_err(|_| self.unwind())
     }
 
     fn names(&self) -> Vec<String> {
-        let bound = (0..).zip(&self.heap.symbols).filter(|(_, symbol)| !symbol.global.is_nil());
+        let bound = (0..).zip(&self.heap.globals).filter(|(_, value)| !value.is_nil());
         bound.map(|(id, _)| self.heap.names.text(id)).collect()
     }
 

@@ -1,62 +1,49 @@
-//! Arithmetic and ordering, on the floats `N` of either dialect.
+//! Arithmetic and ordering.
 
 use super::Machine;
 use super::evaluation::Call;
-use super::value::{Number, Value};
+use super::value::{Kind, Value};
 use crate::stop::Result;
 
-pub(super) fn add<N: Number>(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    fold(machine, call, N::add)
+pub(super) fn add(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a + b)
 }
 
-pub(super) fn subtract<N: Number>(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    fold(machine, call, N::sub)
+pub(super) fn subtract(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a - b)
 }
 
-pub(super) fn multiply<N: Number>(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    fold(machine, call, N::mul)
+pub(super) fn multiply(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a * b)
 }
 
-pub(super) fn divide<N: Number>(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    fold(machine, call, N::div)
+pub(super) fn divide(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    fold(machine, call, |a, b| a / b)
 }
 
-pub(super) fn less<N: Number>(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    compare(machine, call, N::lt)
+pub(super) fn less(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let holds = machine.next_number(call)? < machine.next_number(call)?;
+    Ok(machine.boolean(holds))
 }
 
-pub(super) fn less_equal<N: Number>(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    compare(machine, call, N::le)
+pub(super) fn less_equal(machine: &mut Machine, call: &mut Call) -> Result<Value> {
+    let holds = machine.next_number(call)? <= machine.next_number(call)?;
+    Ok(machine.boolean(holds))
 }
 
-fn fold<N: Number>(
-    machine: &mut Machine,
-    call: &mut Call,
-    apply: impl Fn(N, N) -> N,
-) -> Result<Value> {
+fn fold(machine: &mut Machine, call: &mut Call, apply: impl Fn(f64, f64) -> f64) -> Result<Value> {
     let mut total = machine.next_number(call)?;
-    while call.has_more() {
-        total = apply(total, machine.next_number(call)?);
+    while !call.rest.is_nil() {
+        let next = machine.next_number(call)?;
+        total = machine.rounded(apply(total, next));
     }
-    Ok(total.pack())
-}
-
-fn compare<N: Number>(
-    machine: &mut Machine,
-    call: &mut Call,
-    holds: impl Fn(&N, &N) -> bool,
-) -> Result<Value> {
-    let left = machine.next_number(call)?;
-    let right = machine.next_number(call)?;
-    Ok(machine.boolean(holds(&left, &right)))
+    Ok(Kind::Number(total).value())
 }
 
 impl Machine {
-    #[inline(always)]
-    fn next_number<N: Number>(&mut self, call: &mut Call) -> Result<N> {
-        match self.next_value(call)? {
-            value if value.is_number() => Ok(N::unpack(value)),
-            other => Err(self.wrong_type(self.variant.number_type, other)),
-        }
+    /// The nearest number that the dialect has. A double has more than twice the digits of a single, so
+    /// one operation on singles comes out the same by way of doubles.
+    pub(super) fn rounded(&self, number: f64) -> f64 {
+        if self.variant.has_doubles { number } else { f64::from(number as f32) }
     }
 }

@@ -3,7 +3,6 @@
 use super::Machine;
 use super::evaluation::Call;
 use super::value::{Kind, Value};
-use crate::Note;
 use crate::stop::Result;
 
 impl Machine {
@@ -19,17 +18,15 @@ pub(super) fn not(machine: &mut Machine, call: &mut Call) -> Result<Value> {
 
 pub(super) fn atom(machine: &mut Machine, call: &mut Call) -> Result<Value> {
     let value = machine.next_value(call)?;
-    Ok(machine.boolean(value.as_pair().is_none()))
+    Ok(machine.boolean(!matches!(value.kind(), Kind::Pair(_))))
 }
 
 pub(super) fn is(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    call.kept = machine.next_value(call)?;
-    let (left, right) = (call.kept, machine.next_value(call)?);
+    let (left, right) = (machine.next_value(call)?, machine.next_value(call)?);
     let same = match (left.kind(), right.kind()) {
-        (Kind::Number, Kind::Number) => {
-            let [a, b] = [left, right].map(machine.variant.widen);
+        (Kind::Number(a), Kind::Number(b)) => {
             if a.is_nan() && b.is_nan() {
-                machine.host.note(Note::Unspecified("whether a NaN is itself"));
+                machine.host.unspecified("whether a NaN is itself");
             }
             (machine.variant.same_number)(a, b)
         }

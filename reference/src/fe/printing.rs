@@ -4,17 +4,16 @@ use super::evaluation::Call;
 use super::heap::Pair;
 use super::value::{Kind, Value};
 use super::{EXPANSION, Machine};
-use crate::Note;
 use crate::arena::Id;
 use crate::stack::deeper;
 use crate::stop::Result;
 
 pub(super) fn print(machine: &mut Machine, call: &mut Call) -> Result<Value> {
-    while call.has_more() {
+    while !call.rest.is_nil() {
         let value = machine.next_value(call)?;
         let text = machine.text(value)?;
         machine.host.write(&text)?;
-        if call.has_more() {
+        if !call.rest.is_nil() {
             machine.host.write(b" ")?;
         }
     }
@@ -35,12 +34,12 @@ impl Machine {
         self.host.check_text(text.len())?;
         match value.kind() {
             Kind::Nil => text.extend(self.host.name("nil").as_bytes()),
-            Kind::Number => text.extend(self.numeral((self.variant.widen)(value)).bytes()),
+            Kind::Number(number) => text.extend(self.numeral(number).bytes()),
             Kind::Symbol(id) => text.extend(self.heap.names.spelling(id)),
             Kind::String(id) if depth == 0 => text.extend(&self.heap.strings[id]),
             Kind::String(id) => render_quoted(&self.heap.strings[id], text),
             Kind::Pair(id) if self.heap.pairs[id].car == EXPANSION => {
-                self.host.note(Note::Unspecified("a call that expanded to an atom, seen as data"));
+                self.host.unspecified("a call that expanded to an atom, seen as data");
                 deeper(depth, |depth| self.render(self.heap.pairs[id].cdr, depth, text))?;
             }
             Kind::Pair(id) => self.render_list(b"(", id, depth, text)?,
@@ -50,7 +49,7 @@ impl Machine {
             }
             Kind::Primitive(_) if self.variant.prints_source => text.extend(b"[primitive]"),
             Kind::Function(id) | Kind::Macro(id) | Kind::Primitive(id) => {
-                self.host.note(Note::Unspecified("how a function prints"));
+                self.host.unspecified("how a function prints");
                 text.extend(format!("[{} {id:#x}]", self.type_name(value)).bytes());
             }
         }
@@ -88,15 +87,13 @@ impl Machine {
 
     fn numeral(&mut self, number: f64) -> String {
         if number.is_nan() {
-            self.host.note(Note::Unspecified("the sign of a printed NaN"));
-        } else if self.variant.prints_integers {
-            if !(i64::MIN as f64..-(i64::MIN as f64)).contains(&number) {
-                self.host.note(Note::Corner("print/beyond-64-bits"));
-            } else if number.fract() == 0.0 {
-                return (number as i64).to_string();
-            }
+            self.host.unspecified("the sign of a printed NaN");
         }
-        general_format(number)
+        let fits = (i64::MIN as f64..-(i64::MIN as f64)).contains(&number);
+        match self.variant.prints_integers && fits && number.fract() == 0.0 {
+            true => (number as i64).to_string(),
+            false => general_format(number),
+        }
     }
 }
 

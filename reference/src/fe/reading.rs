@@ -1,14 +1,14 @@
 //! Turning text into values.
 
-use super::value::Value;
+use super::value::{Kind, Value};
 use super::{Machine, SYNTAX};
+use crate::Source;
 use crate::stack::deeper;
 use crate::stop::{Result, Stop};
-use crate::{Note, Source};
 
 const LONGEST_TOKEN: usize = 63;
 
-const MISPLACED_DOT: Note = Note::Unspecified("a dot that is not before the last element");
+const MISPLACED_DOT: &str = "a dot that is not before the last element";
 
 impl Machine {
     /// The next top-level form, if there is one. An error is blamed on the line where the faulty
@@ -41,7 +41,7 @@ impl Machine {
 
     fn read_error(&mut self, message: &str, more_follows: bool) -> Box<Stop> {
         if more_follows {
-            self.host.note(Note::Unspecified("where reading goes on after an error"));
+            self.host.unspecified("where reading goes on after an error");
         }
         Stop::error(message)
     }
@@ -64,7 +64,7 @@ impl Machine {
             }
             let lacks_a_side = items.is_empty() || source.peek() == Some(b')');
             if tail.take().is_some() || (is_dot && lacks_a_side) {
-                self.host.note(MISPLACED_DOT);
+                self.host.unspecified(MISPLACED_DOT);
             }
             let Some(item) = self.read_form(source, depth)? else {
                 self.host.blame(line);
@@ -77,7 +77,9 @@ impl Machine {
             }
         }
         let list = self.heap.list(&items, tail.unwrap_or_default());
-        if let Some(pair) = list.as_pair().filter(|_| source.is_numbered()) {
+        if let Kind::Pair(pair) = list.kind()
+            && source.is_numbered()
+        {
             self.heap.lines.insert(pair, line);
         }
         Ok(list)
@@ -89,7 +91,7 @@ impl Machine {
             self.host.blame(line);
             return Err(Stop::error("stray '''"));
         };
-        let quote = self.heap.symbol(self.host.name("quote").as_bytes());
+        let quote = Kind::Symbol(self.heap.intern(self.host.name("quote").as_bytes())).value();
         Ok(self.heap.list(&[quote, form], Value::NIL))
     }
 
@@ -118,16 +120,16 @@ impl Machine {
             return Err(self.read_error("symbol too long", more_follows));
         }
         match token {
-            b"." => self.host.note(MISPLACED_DOT),
+            b"." => self.host.unspecified(MISPLACED_DOT),
             [b'\x0b' | b'\x0c', ..] => {
-                self.host.note(Note::Unspecified("a token that begins with a blank"));
+                self.host.unspecified("a token that begins with a blank");
             }
             _ => {}
         }
         Ok(match str::from_utf8(token).ok().and_then(parse_number) {
-            Some(number) => (self.variant.narrow)(number),
+            Some(number) => Kind::Number(self.rounded(number)).value(),
             None if token == self.host.name("nil").as_bytes() => Value::NIL,
-            None => self.heap.symbol(token),
+            None => Kind::Symbol(self.heap.intern(token)).value(),
         })
     }
 }

@@ -3,14 +3,12 @@
 use std::ops::Range;
 
 use super::heap::{Cons, Value};
-use super::walk::Walk;
 use super::{Machine, PRIMITIVES};
 use crate::Event;
 use crate::arena::Id;
-use crate::stack::deeper;
 use crate::stop::{Result, Stop};
 
-/// The places of a call's arguments in [`Machine::held`]. They last until the call returns.
+/// The places of a call's arguments in [`Machine::operands`]. They last until the call returns.
 pub(super) type Args = Range<usize>;
 
 /// What a primitive gets as its arguments.
@@ -35,7 +33,7 @@ impl Machine {
     pub(super) fn eval(&mut self, form: Value) -> Result<Value> {
         self.host.step()?;
         let value = match form {
-            Value::Cons(call) => return self.eval_call(call),
+            Value::Cons(call) => return self.eval_call_within_limits(call),
             Value::Symbol(name) if form != self.truth => self.variable(name)?,
             _ => form,
         };
@@ -43,35 +41,19 @@ impl Machine {
         Ok(value)
     }
 
-    /// After a stop the calls stay, to show where it arose.
-    fn eval_call(&mut self, call: Id) -> Result<Value> {
-        let (depth, held) = (self.calls.len(), self.held.len());
-        self.host.check_depth(depth)?;
-        self.calls.push(call);
-        self.collect_if_due()?;
-        let result = deeper(depth, |_| self.apply(call));
-        self.host.tell(Event::Ends(result.as_ref().ok().map(|value| value.datum())));
-        let value = result?;
-        self.calls.truncate(depth);
-        self.held.truncate(held);
-        Ok(value)
-    }
-
-    fn apply(&mut self, call: Id) -> Result<Value> {
+    pub(super) fn eval_call(&mut self, call: Id) -> Result<Value> {
         let Cons { car: name, cdr: forms, .. } = self.heap.conses[call];
         let callee = self.function(name)?;
-        // An argument may take the definition out of the funs-alist.
-        self.held.push(callee);
-        let args = self.hold_items(forms)?;
+        let args = self.begin_call(callee, forms)?;
         self.host.tell(Event::Call { site: call, operands: args.len(), is_dotted: false });
         self.host.tell(Event::Applies(match callee {
-            Value::Primitive(id) => PRIMITIVES[id as usize].0,
+            Value::Primitive(id) => PRIMITIVES[id].0,
             Value::Function(_) => "a function",
             Value::Macro(_) => "a macro",
             _ => "no function",
         }));
         match callee {
-            Value::Primitive(id) => match PRIMITIVES[id as usize] {
+            Value::Primitive(id) => match PRIMITIVES[id] {
                 (_, Takes::Forms, primitive) => primitive(self, args),
                 (_, Takes::Values, primitive) => {
                     self.eval_each(args).and_then(|args| primitive(self, args))
@@ -86,7 +68,7 @@ impl Machine {
     /// Replaces each form with its value.
     fn eval_each(&mut self, forms: Args) -> Result<Args> {
         for place in forms.clone() {
-            self.held[place] = self.eval(self.held[place])?;
+            self.operands[place] = self.eval(self.operands[place])?;
         }
         Ok(forms)
     }
@@ -94,53 +76,30 @@ impl Machine {
     /// Evaluates forms in order for the value of the last, or for `value` if there are none.
     pub(super) fn eval_body(&mut self, forms: Args, mut value: Value) -> Result<Value> {
         for place in forms {
-            value = self.eval(self.held[place])?;
+            value = self.eval(self.operands[place])?;
         }
         Ok(value)
     }
 
-    /// Holds the items of a proper list. Whatever then happens to the list cannot affect them.
-    pub(super) fn hold_items(&mut self, list: Value) -> Result<Args> {
-        let (first, mut walk) = (self.held.len(), Walk::new(list));
-        while let Some(link) = self.next_link(&mut walk)? {
-            self.held.push(self.heap.conses[link].car);
-        }
-        self.host.check_memory(size_of_val(self.held.as_slice()))?;
-        if walk.rest.is_nil() { Ok(first..self.held.len()) } else { Err(improper(list)) }
-    }
-
     /// The arguments of a primitive that takes a fixed number.
     pub(super) fn exactly<const N: usize>(&self, args: Args) -> Result<[Value; N]> {
-        let given = &self.held[args];
+        let given = &self.operands[args];
         given.try_into().map_err(|_| wrong_count(N, given.len()))
     }
 
     /// Takes the next argument, which must be there.
     pub(super) fn take(&self, args: &mut Args) -> Result<Value> {
-        args.next().map(|place| self.held[place]).ok_or_else(|| Stop::error("too few arguments"))
-    }
-
-    /// Garbage is collected only here, on entry to a call and between top-level forms. A value that
-    /// is needed after an [`eval`](Self::eval) must therefore be held.
-    pub(super) fn collect_if_due(&mut self) -> Result<()> {
-        if !self.heap.is_due() && !self.host.limits().always_collect {
-            return Ok(());
-        }
-        let mut roots = self.held.clone();
-        roots.extend(self.calls.iter().map(|&call| Value::Cons(call)));
-        roots.extend([self.variables.head(), self.functions.head()]);
-        self.heap.collect(roots);
-        self.host.check_memory(self.heap.bytes())
+        args.next()
+            .map(|place| self.operands[place])
+            .ok_or_else(|| Stop::error("too few arguments"))
     }
 }
 
-#[cold]
 pub(super) fn expected(wanted: &str, got: Value) -> Box<Stop> {
     Stop::error(format!("expected {wanted}, got {}", got.description()))
 }
 
 /// The error for a `list` that does not end in `nil`.
-#[cold]
 pub(super) fn improper(list: Value) -> Box<Stop> {
     match list {
         Value::Cons(_) => Stop::error("expected a proper list, got a dotted one"),
@@ -148,7 +107,6 @@ pub(super) fn improper(list: Value) -> Box<Stop> {
     }
 }
 
-#[cold]
 pub(super) fn wrong_count(wanted: usize, got: usize) -> Box<Stop> {
     let plural = if wanted == 1 { "" } else { "s" };
     Stop::error(format!("expected {wanted} argument{plural}, got {got}"))

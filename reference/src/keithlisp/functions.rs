@@ -38,10 +38,12 @@ impl Machine {
     /// Enters `name (parameters) body...` as a function or as a macro, and returns the name.
     pub(super) fn define(&mut self, mut args: Args, kind: fn(Id) -> Value) -> Result<Value> {
         let name = self.as_name(self.take(&mut args)?)?;
-        let parameters = self.hold_items(self.take(&mut args)?)?;
-        self.held[parameters.clone()].iter().try_for_each(|&name| self.check_parameter(name))?;
-        let parameters = self.heap.list(&self.held[parameters], Value::Nil);
-        let body = self.heap.list(&self.held[args], Value::Nil);
+        let parameters = self.spread(self.take(&mut args)?)?;
+        self.operands[parameters.clone()]
+            .iter()
+            .try_for_each(|&name| self.check_parameter(name))?;
+        let parameters = self.heap.list(&self.operands[parameters], Value::Nil);
+        let body = self.heap.list(&self.operands[args], Value::Nil);
         let definition = kind(self.heap.definitions.add(Definition { parameters, body }));
         self.functions.push(name, definition, &mut self.heap);
         Ok(Value::Symbol(name))
@@ -60,19 +62,19 @@ impl Machine {
         let outer = self.locals.len();
         let Definition { parameters, body } = self.heap.definitions[definition];
         self.bind_parameters(parameters, args)?;
-        let body = self.hold_items(body)?;
+        let body = self.spread(body)?;
         let value = self.eval_body(body, Value::Nil)?;
         self.unbind_to(outer)?;
         Ok(value)
     }
 
     fn bind_parameters(&mut self, parameters: Value, args: Args) -> Result<()> {
-        let names = self.hold_items(parameters)?;
+        let names = self.spread(parameters)?;
         if names.len() != args.len() {
             return Err(wrong_count(names.len(), args.len()));
         }
         for (name, value) in names.zip(args) {
-            self.bind(self.as_name(self.held[name])?, self.held[value]);
+            self.bind(self.as_name(self.operands[name])?, self.operands[value]);
         }
         Ok(())
     }

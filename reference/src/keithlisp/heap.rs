@@ -27,7 +27,7 @@ impl Value {
 
     pub(super) fn datum(self) -> Datum {
         let number = if let Self::Integer(integer) = self { Some(integer as f64) } else { None };
-        Datum { kind: self.description(), number }
+        Datum { kind: self.description(), number, is_true: !self.is_nil(), home: None }
     }
 
     /// Its type, for messages.

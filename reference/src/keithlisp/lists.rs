@@ -4,7 +4,6 @@ use super::Machine;
 use super::evaluation::{Args, expected, improper};
 use super::heap::{Cons, Value};
 use super::walk::Walk;
-use crate::Note;
 use crate::arena::Id;
 use crate::stop::Result;
 
@@ -14,7 +13,7 @@ pub(super) fn cons(machine: &mut Machine, args: Args) -> Result<Value> {
 }
 
 pub(super) fn list(machine: &mut Machine, args: Args) -> Result<Value> {
-    Ok(machine.heap.list(&machine.held[args], Value::Nil))
+    Ok(machine.heap.list(&machine.operands[args], Value::Nil))
 }
 
 pub(super) fn car(machine: &mut Machine, args: Args) -> Result<Value> {
@@ -57,13 +56,13 @@ pub(super) fn nthcdr(machine: &mut Machine, args: Args) -> Result<Value> {
 }
 
 pub(super) fn append(machine: &mut Machine, args: Args) -> Result<Value> {
-    let first = machine.held.len();
+    let first = machine.operands.len();
     for place in args {
-        let end = machine.hold_items(machine.held[place])?.end;
+        let end = machine.spread(machine.operands[place])?.end;
         // One call can multiply the heap, so the collector would notice too late.
         machine.host.check_memory((end - first) * size_of::<Cons>())?;
     }
-    Ok(machine.heap.list(&machine.held[first..], Value::Nil))
+    Ok(machine.heap.list(&machine.operands[first..], Value::Nil))
 }
 
 pub(super) fn push(machine: &mut Machine, args: Args) -> Result<Value> {
@@ -79,9 +78,9 @@ impl Machine {
         Ok(walk.next(&self.heap, &mut self.host)?.inspect(|&link| self.observe(link)))
     }
 
-    fn observe(&mut self, cons: Id) {
+    pub(super) fn observe(&mut self, cons: Id) {
         if self.heap.conses[cons].lists_primitive {
-            self.host.note(Note::Unspecified("the order and number of the primitives"));
+            self.host.unspecified("the order and number of the primitives");
         }
     }
 

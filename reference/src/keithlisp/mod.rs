@@ -1,6 +1,7 @@
-//! Keithlisp. Apart from `heap`, `table` and `walk`, each module is a chapter of the specification.
+//! Keithlisp. Apart from `heap`, `calls`, `table` and `walk`, each module is a chapter of the specification.
 
 mod alists;
+mod calls;
 mod control;
 mod evaluation;
 mod functions;
@@ -89,8 +90,8 @@ struct Machine {
     locals: Vec<Id>,
     /// The calls under evaluation, outermost first.
     calls: Vec<Id>,
-    /// The forms and values that those calls work on, kept here so that they are not collected.
-    held: Vec<Value>,
+    /// The forms and values that those calls work on.
+    operands: Vec<Value>,
     /// The symbol `t`.
     truth: Value,
 }
@@ -114,13 +115,15 @@ impl Machine {
             functions: Table::new("the funs-alist", primitives),
             locals: Vec::new(),
             calls: Vec::new(),
-            held: Vec::new(),
+            operands: Vec::new(),
             truth,
         }
     }
 
     fn read_eval_print(&mut self, source: &mut Source<'_>, echo: Echo) -> Result<bool> {
         self.collect_if_due()?;
+        self.variables.renew();
+        self.functions.renew();
         let Some(form) = self.read(source)? else { return Ok(false) };
         let value = self.eval(form)?;
         if echo == Echo::Value {
@@ -136,7 +139,7 @@ impl Machine {
             self.host.blame(line);
         }
         self.calls.clear();
-        self.held.clear();
+        self.operands.clear();
         self.unbind_all();
     }
 }

@@ -16,7 +16,7 @@ impl Value {
 }
 
 pub(super) fn add(machine: &mut Machine, args: Args) -> Result<Value> {
-    fold(0, &machine.held[args], i64::checked_add)
+    fold(0, &machine.operands[args], i64::checked_add)
 }
 
 pub(super) fn subtract(machine: &mut Machine, args: Args) -> Result<Value> {
@@ -24,7 +24,7 @@ pub(super) fn subtract(machine: &mut Machine, args: Args) -> Result<Value> {
 }
 
 pub(super) fn multiply(machine: &mut Machine, args: Args) -> Result<Value> {
-    fold(1, &machine.held[args], i64::checked_mul)
+    fold(1, &machine.operands[args], i64::checked_mul)
 }
 
 pub(super) fn divide(machine: &mut Machine, args: Args) -> Result<Value> {
@@ -69,12 +69,12 @@ fn invert_or_fold(
     apply: Operation,
 ) -> Result<Value> {
     let first = if args.len() == 1 { identity } else { machine.take(&mut args)?.as_integer()? };
-    fold(first, &machine.held[args], apply)
+    fold(first, &machine.operands[args], apply)
 }
 
 fn compare(machine: &Machine, mut args: Args, holds: fn(&i64, &i64) -> bool) -> Result<Value> {
     let (mut left, mut all_hold) = (machine.take(&mut args)?.as_integer()?, true);
-    for operand in &machine.held[args] {
+    for operand in &machine.operands[args] {
         let right = operand.as_integer()?;
         all_hold &= holds(&left, &right);
         left = right;

@@ -5,9 +5,9 @@ use super::evaluation::Args;
 use super::heap::Value;
 use super::reading::ESCAPES;
 use super::walk::Walk;
+use crate::Limit;
 use crate::stack::deeper;
 use crate::stop::Result;
-use crate::{Limit, Note};
 
 pub(super) fn print(machine: &mut Machine, args: Args) -> Result<Value> {
     let [value] = machine.exactly(args)?;
@@ -45,7 +45,7 @@ impl Machine {
 
     fn render_list(&mut self, list: Value, depth: usize, text: &mut Vec<u8>) -> Result<()> {
         if self.heap.proves_cycle(depth) {
-            self.host.note(Note::Unspecified("how a cyclic list prints"));
+            self.host.unspecified("how a cyclic list prints");
             return Err(Limit::Cycle.into());
         }
         let mut walk = Walk::new(list);
@@ -62,7 +62,7 @@ impl Machine {
     }
 
     fn render_definition(&mut self, shown: &[u8], text: &mut Vec<u8>) {
-        self.host.note(Note::Unspecified("how a definition prints"));
+        self.host.unspecified("how a definition prints");
         text.extend(shown);
     }
 }

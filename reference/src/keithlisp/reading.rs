@@ -3,10 +3,9 @@
 use super::evaluation::Args;
 use super::heap::Value;
 use super::{Machine, SYNTAX};
-use crate::arena::Id;
+use crate::Source;
 use crate::stack::deeper;
 use crate::stop::{Result, Stop};
-use crate::{Note, Source};
 
 const LONGEST_TOKEN: usize = 64;
 
@@ -17,9 +16,9 @@ pub(super) const ESCAPES: [(u8, u8); 6] =
 /// A new list with an entry `(symbol . "text")` for each symbol, the newest first.
 pub(super) fn atoms_alist(machine: &mut Machine, args: Args) -> Result<Value> {
     let [] = machine.exactly(args)?;
-    machine.host.note(Note::Unspecified("what the atoms-alist holds"));
+    machine.host.unspecified("what the atoms-alist holds");
     let mut alist = Value::Nil;
-    for symbol in 0..machine.heap.names.len() as Id {
+    for symbol in 0..machine.heap.names.len() {
         machine.host.step()?;
         let text = machine.heap.string(machine.heap.names.spelling(symbol).to_vec());
         let entry = machine.heap.cons(Value::Symbol(symbol), text);
@@ -122,7 +121,7 @@ impl Machine {
         if let Some(&(_, meant)) = ESCAPES.iter().find(|&&(known, _)| known == letter) {
             return meant;
         }
-        self.host.note(Note::Unspecified("an unknown escape in a string"));
+        self.host.unspecified("an unknown escape in a string");
         letter
     }
 
@@ -135,7 +134,7 @@ impl Machine {
             _ if token == self.host.name("nil").as_bytes() => Value::Nil,
             [_, ..] if unsigned.iter().all(u8::is_ascii_digit) => self.integer(token, depth)?,
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
-                self.host.note(Note::Unspecified("a token that only begins as a number"));
+                self.host.unspecified("a token that only begins as a number");
                 self.heap.symbol(token)
             }
             _ => self.heap.symbol(token),
@@ -153,7 +152,7 @@ impl Machine {
 
     fn measure_token(&mut self, length: usize) {
         if length > LONGEST_TOKEN {
-            self.host.note(Note::Unspecified("a token of more than 64 bytes"));
+            self.host.unspecified("a token of more than 64 bytes");
         }
     }
 
@@ -164,7 +163,7 @@ impl Machine {
     }
 
     fn error_inside_form(&mut self, message: &str) -> Box<Stop> {
-        self.host.note(Note::Unspecified("where reading goes on after an error"));
+        self.host.unspecified("where reading goes on after an error");
         Stop::error(message)
     }
 }

@@ -1,8 +1,8 @@
 //! The syms-alist and the funs-alist: ordinary lists, with a memory of where names were found.
 //!
 //! The list alone decides what a name means. The memory is there because every call lengthens the
-//! syms-alist, so that a recursion which reads a global would take time quadratic in its depth.
-//! The conses that a search has passed are watched, and a change to one wipes the memory.
+//! syms-alist, so that a recursion which reads a global would take time quadratic in its depth: minutes,
+//! where it takes a tenth of a second. The conses that a search has passed are watched, and a change to one wipes the memory.
 
 use std::collections::BTreeMap;
 
@@ -10,9 +10,14 @@ use super::heap::{Heap, Value};
 use super::walk::Walk;
 use crate::arena::Id;
 use crate::stop::{Result, Stop};
-use crate::{Host, Note};
+use crate::{Host, Limit};
 
-const DAMAGED: Note = Note::Unspecified("a syms-alist or funs-alist that is no association list");
+const DAMAGED: &str = "a syms-alist or funs-alist that is no association list";
+
+/// A program that wipes the memory at each level of a recursion is stopped once its long searches have
+/// passed so many links, within one top-level form.
+const MOST_LINKS: usize = 50_000_000;
+const SHORT_SEARCH: u64 = 1_000;
 
 pub(super) struct Table {
     title: &'static str,
@@ -21,6 +26,8 @@ pub(super) struct Table {
     known: Vec<Known>,
     /// How often the memory has been wiped for a reason that [`Heap::edits`] does not count.
     wipes: u64,
+    /// What counts towards [`MOST_LINKS`].
+    links_passed: usize,
 }
 
 /// What is remembered of one name.
@@ -41,7 +48,11 @@ struct Place {
 
 impl Table {
     pub(super) fn new(title: &'static str, head: Value) -> Self {
-        Self { title, head, known: Vec::new(), wipes: 0 }
+        Self { title, head, known: Vec::new(), wipes: 0, links_passed: 0 }
+    }
+
+    pub(super) fn renew(&mut self) {
+        self.links_passed = 0;
     }
 
     pub(super) fn head(&self) -> Value {
@@ -91,7 +102,7 @@ impl Table {
             && let Some(link) = walk.next_unmetered(heap)
         {
             if !matches!(heap.conses[link].car, Value::Cons(_)) {
-                host.note(DAMAGED);
+                host.unspecified(DAMAGED);
             }
             match name_at(link, heap).and_then(|name| owed.get_mut(&name)) {
                 Some(count @ 1..) => {
@@ -102,7 +113,7 @@ impl Table {
             }
         }
         if left > 0 && !walk.rest.is_nil() {
-            host.note(DAMAGED);
+            host.unspecified(DAMAGED);
         }
         self.forget();
     }
@@ -119,18 +130,24 @@ impl Table {
 
     fn known(&mut self, name: Id, heap: &Heap) -> &mut Vec<Option<Id>> {
         self.known.resize_with(heap.names.len(), Known::default);
-        let (known, now) = (&mut self.known[name as usize], (heap.edits, self.wipes));
+        let (known, now) = (&mut self.known[name], (heap.edits, self.wipes));
         if std::mem::replace(&mut known.as_of, now) != now {
             known.entries.clear();
         }
         &mut known.entries
     }
 
-    fn search(&self, name: Id, heap: &mut Heap, host: &mut Host) -> Result<Option<Place>> {
+    fn search(&mut self, name: Id, heap: &mut Heap, host: &mut Host) -> Result<Option<Place>> {
         let (mut walk, mut previous) = (Walk::new(self.head), None);
         while let Some(link) = walk.next(heap, host)? {
             let Value::Cons(entry) = heap.conses[link].car else { return Err(self.damaged(host)) };
             watch(link, entry, heap);
+            self.links_passed += usize::from(walk.passed > SHORT_SEARCH);
+            if self.links_passed > MOST_LINKS {
+                return Err(
+                    Limit::Size { what: "searches", most: MOST_LINKS, unit: "links" }.into()
+                );
+            }
             if heap.conses[entry].car == Value::Symbol(name) {
                 return Ok(Some(Place { previous, link, entry }));
             }
@@ -148,9 +165,8 @@ impl Table {
         }
     }
 
-    #[cold]
     fn damaged(&self, host: &mut Host) -> Box<Stop> {
-        host.note(DAMAGED);
+        host.unspecified(DAMAGED);
         Stop::error(format!("{} is no longer an association list", self.title))
     }
 }

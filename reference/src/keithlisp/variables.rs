@@ -10,8 +10,8 @@ use crate::{Event, Name};
 pub(super) fn r#let(machine: &mut Machine, mut args: Args) -> Result<Value> {
     let outer = machine.locals.len();
     let definitions = machine.take(&mut args)?;
-    for place in machine.hold_items(definitions)? {
-        let (name, form) = machine.variable_definition(machine.held[place])?;
+    for place in machine.spread(definitions)? {
+        let (name, form) = machine.variable_definition(machine.operands[place])?;
         let value = machine.eval(form)?;
         machine.bind(name, value);
     }
@@ -45,7 +45,7 @@ impl Machine {
 
     fn tell_use(&mut self, name: Id, is_assigned: bool) {
         if self.host.is_observed() {
-            let place = self.locals.iter().rposition(|&local| local == name).map(|at| at as Id);
+            let place = self.locals.iter().rposition(|&local| local == name);
             self.host.tell(Event::Uses { name: Name::new(name, 0), place, is_assigned });
         }
     }
@@ -62,8 +62,8 @@ impl Machine {
     /// The name that one item of a `let` binds, and the form for its value.
     fn variable_definition(&mut self, definition: Value) -> Result<(Id, Value)> {
         let Value::Cons(_) = definition else { return Ok((self.as_name(definition)?, Value::Nil)) };
-        let parts = self.hold_items(definition)?;
-        match self.held[parts] {
+        let parts = self.spread(definition)?;
+        match self.operands[parts] {
             [name] => Ok((self.as_name(name)?, Value::Nil)),
             [name, form] => Ok((self.as_name(name)?, form)),
             _ => Err(Stop::error("a variable of let takes at most one value")),
@@ -72,7 +72,7 @@ impl Machine {
 
     pub(super) fn bind(&mut self, name: Id, value: Value) {
         self.variables.push(name, value, &mut self.heap);
-        self.host.tell(Event::Binds { name: Name::new(name, 0), place: self.locals.len() as Id });
+        self.host.tell(Event::Binds { name: Name::new(name, 0), place: self.locals.len() });
         self.locals.push(name);
     }
 

@@ -2,8 +2,8 @@
 
 use super::heap::{Heap, Value};
 use crate::arena::Id;
-use crate::stop::Result;
-use crate::{Host, Limit, Note};
+use crate::stop::{Result, Stop};
+use crate::{Host, Limit};
 
 /// A place in a list. The conses that chain a list together are its *links*.
 ///
@@ -28,12 +28,10 @@ impl Walk {
     }
 
     /// The next link, at the cost of a step.
-    #[inline]
     pub(super) fn next(&mut self, heap: &Heap, host: &mut Host) -> Result<Option<Id>> {
         host.step()?;
         if self.lap().is_some() {
-            host.note(Note::Unspecified("a search for the end of a cyclic list"));
-            return Err(Limit::Cycle.into());
+            return Err(no_end(host));
         }
         Ok(self.next_unmetered(heap))
     }
@@ -48,4 +46,9 @@ impl Walk {
         self.rest = heap.conses[link].cdr;
         Some(link)
     }
+}
+
+pub(super) fn no_end(host: &mut Host) -> Box<Stop> {
+    host.unspecified("a search for the end of a cyclic list");
+    Limit::Cycle.into()
 }

@@ -93,6 +93,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     fuzzer.max_findings = arguments.max_findings.get();
     fuzzer.shard = arguments.shard.unwrap_or_default();
     fuzzer.jobs = settings.jobs;
+    fuzzer.fresh = settings.fresh.unwrap_or_default();
     if let Some(folder) = out {
         let cannot = |error| FileError::new(folder, format!("cannot create the folder: {error}"));
         std::fs::create_dir_all(folder).map_err(cannot)?;
@@ -194,6 +195,9 @@ impl Arguments {
             let mut words: Vec<OsString> = vec!["lispec".into(), "check".into(), folder.into()];
             words.extend(self.target.words());
             text += &format!("replay: {}\n", shell_words(&words));
+        }
+        if summary.shared > 0 {
+            text += "note: programs shared processes, and each that differed ran again alone; --fresh gives each its own\n";
         }
         let interrupted = if summary.interrupted { ", interrupted" } else { "" };
         text + &format!("seed {seed}: {}{interrupted}\n", status(summary))

@@ -84,6 +84,7 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
         "known": summary.known,
         "absorbed": summary.absorbed.iter().map(absorbed).collect::<Value>(),
         "unobserved": summary.unobserved,
+        "shared": summary.shared,
         "seconds": summary.elapsed.as_secs_f64(),
         "interrupted": summary.interrupted,
         "findings": summary.findings.iter().zip(files).map(finding).collect::<Value>(),

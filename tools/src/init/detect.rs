@@ -112,7 +112,7 @@ fn share(
         });
     }
     let mut check = lispec_conformance::Check::default();
-    check.jobs = settings.jobs;
+    (check.jobs, check.fresh) = (settings.jobs, settings.fresh.unwrap_or_default());
     Ok(check.run(&suite, implementation)?.examples().passed as f64
         / suite.examples().count().max(1) as f64)
 }

@@ -80,7 +80,7 @@ impl Files {
             settings.command.iter().flatten().map(|it| text(it)).collect::<Result<_, _>>()?;
         let lists = settings.known_failures.iter().flatten().chain(&self.list);
         let lists: Array = lists.map(|it| text(it.as_os_str())).collect::<Result<_, _>>()?;
-        let keys: [(&str, Option<Value>); 8] = [
+        let keys: [(&str, Option<Value>); 9] = [
             ("command", Some(command.into())),
             (
                 "driver",
@@ -91,6 +91,7 @@ impl Files {
             ("leave-debugger", settings.leave_debugger.as_ref().map(Value::from)),
             ("errors", settings.errors.map(|it| it.name().into())),
             ("jobs", settings.jobs.and_then(|it| i64::try_from(it.get()).ok()).map(Value::from)),
+            ("fresh", settings.fresh.map(Value::from)),
             ("known-failures", (!lists.is_empty()).then(|| lists.into())),
         ];
         let dialect = Value::from(self.dialect.as_deref().unwrap_or(settings.dialect().name()));

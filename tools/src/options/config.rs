@@ -30,6 +30,7 @@ struct Keys {
     all_notations: Option<bool>,
     bare_results: Option<bool>,
     jobs: Option<Spanned<f64>>,
+    fresh: Option<bool>,
     level: Option<Spanned<Strings>>,
     filter: Option<Strings>,
     stage: Option<Spanned<toml::Value>>,
@@ -150,6 +151,7 @@ impl Keys {
             all_notations: self.all_notations,
             bare_results: self.bare_results,
             jobs: read(&self.jobs, jobs)?,
+            fresh: self.fresh,
             levels: read(&self.level, levels)?,
             filters: self.filter.as_ref().map(Strings::to_vec),
             stage: read(&self.stage, |it| match it.get_ref() {

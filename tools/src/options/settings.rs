@@ -76,6 +76,8 @@ pub(crate) struct Settings {
     pub(crate) bare_results: Option<bool>,
     /// How many examples or programs run at once.
     pub(crate) jobs: Option<NonZero<usize>>,
+    /// As [`Check::fresh`].
+    pub(crate) fresh: Option<bool>,
     /// The levels to run.
     pub(crate) levels: Option<Vec<Level>>,
     /// What selects the examples to run.
@@ -106,6 +108,7 @@ impl Settings {
             known_failures: self.known_failures.or(fallback.known_failures),
             prompt: self.prompt.or(fallback.prompt),
             jobs: self.jobs.or(fallback.jobs),
+            fresh: self.fresh.or(fallback.fresh),
             levels: self.levels.or(fallback.levels),
             filters: self.filters.or(fallback.filters),
             stage: self.stage.or(fallback.stage),
@@ -134,6 +137,7 @@ impl Settings {
         check.levels = self.levels.clone().unwrap_or_default();
         check.filters = self.filters.clone().unwrap_or_default();
         check.jobs = self.jobs;
+        check.fresh = self.fresh.unwrap_or_default();
         for list in self.known_failures.iter().flatten() {
             check.known_failures.add(KnownFailures::load(list)?);
         }

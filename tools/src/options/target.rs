@@ -78,6 +78,9 @@ pub(crate) struct Running {
     /// Rules that are known to fail: a file, or a built-in list such as rxi-fe. May be repeated
     #[arg(long, value_name = "FILE")]
     known_failures: Vec<PathBuf>,
+    /// Start a process for each example or program, even where starting takes most of the time
+    #[arg(long)]
+    fresh: bool,
     /// How many examples or programs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N", value_parser = jobs)]
     jobs: Option<NonZero<usize>>,
@@ -102,6 +105,7 @@ impl Running {
             errors: self.errors,
             known_failures: Some(self.known_failures.clone()).filter(|lists| !lists.is_empty()),
             jobs: self.jobs,
+            fresh: self.fresh.then_some(true),
             ..self.context.given()?
         })
     }

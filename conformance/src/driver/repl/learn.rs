@@ -56,7 +56,9 @@ impl Repl {
     }
 
     fn learn(external: &External, by_prompt: bool) -> Result<Self, SetupError> {
+        let started = Instant::now();
         let (mut frame, session) = greet(external)?;
+        let start_time = started.elapsed();
         let mut prober = Prober { external, session };
         if by_prompt {
             look_for_prompt(&mut prober, &mut frame)?;
@@ -74,6 +76,7 @@ impl Repl {
             farewell: OnceLock::new(),
             recall: Default::default(),
             spare: Default::default(),
+            start_time,
             batches: false,
             skips_values: (!external.dialect.data().spelling.silent.is_empty()).into(),
             waits_left: 8.into(),

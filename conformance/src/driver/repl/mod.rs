@@ -18,6 +18,7 @@ mod session;
 
 use std::sync::atomic::{AtomicBool, AtomicI64};
 use std::sync::{Mutex, OnceLock};
+use std::time::Duration;
 
 use super::errors::ErrorStyle;
 use super::process::Process;
@@ -40,6 +41,7 @@ pub(super) struct Repl {
     recall: Recall,
     /// A process that has been started for the first run.
     spare: Mutex<Option<Process>>,
+    start_time: Duration,
     batches: bool,
     /// Some steps that do not fail echo no value, as its dialect says or as a batch has shown.
     skips_values: AtomicBool,
@@ -103,6 +105,10 @@ impl Implementation for Repl {
             );
         }
         caveats.extend(self.quotes_strings.then_some(quotes::NOTE));
+        // After each error it would be given all the earlier programs again.
+        let can_share = self.aftermath.exit.is_none()
+            && !self.aftermath.hangs
+            && !self.external.dialect.data().forget.is_empty();
         Habits {
             lines_before_prompt: self
                 .frame
@@ -120,6 +126,8 @@ impl Implementation for Repl {
             hangs_at_errors: self.aftermath.hangs,
             leave: self.aftermath.leave.clone(),
             exits_at_errors: self.aftermath.exit.is_some(),
+            start_time: Some(self.start_time).filter(|_| can_share),
+            takes_batches: self.batches,
             caveats: caveats.into_iter().map(str::to_owned).collect(),
         }
     }

@@ -18,7 +18,7 @@ pub(super) struct Follower {
     open: Vec<Call>,
     /// How many calls have begun.
     calls: usize,
-    sites: HashMap<u32, Site>,
+    sites: HashMap<usize, Site>,
     /// The local variables that have been made of each name, the latest last.
     locals: HashMap<Name, Vec<Local>>,
     /// How many calls had begun when each name was last read.
@@ -29,7 +29,7 @@ pub(super) struct Follower {
 
 struct Call {
     serial: usize,
-    site: u32,
+    site: usize,
     callee: &'static str,
     operands: usize,
     is_dotted: bool,
@@ -50,7 +50,7 @@ struct Site {
 }
 
 struct Local {
-    place: u32,
+    place: usize,
     /// The call that made it, and the function or macro whose body that was in.
     maker: &'static str,
     serial: usize,
@@ -115,13 +115,14 @@ impl Follower {
                     }
                 }
                 Event::Writes => self.effect(features),
+                Event::Enters { .. } => {}
             }
         }
         features.add_size(format_args!("calls"), self.calls / 8);
         last
     }
 
-    fn begin(&mut self, site: u32, operands: usize, is_dotted: bool) {
+    fn begin(&mut self, site: usize, operands: usize, is_dotted: bool) {
         let visits = &mut self.sites.entry(site).or_default().visits;
         (*visits, self.calls) = (*visits + 1, self.calls + 1);
         self.open.push(Call {
@@ -248,7 +249,7 @@ impl Follower {
         self.open.iter().rfind(is_in_body).map(|call| call.serial)
     }
 
-    fn bind(&mut self, features: &mut Features, name: Name, place: u32) {
+    fn bind(&mut self, features: &mut Features, name: Name, place: usize) {
         let owner = self.owner();
         let Some(call) = self.open.last_mut() else { return };
         call.bound += 1;
@@ -268,7 +269,7 @@ impl Follower {
         locals.push(Local { place, maker: call.callee, serial: call.serial, owner });
     }
 
-    fn use_variable(&self, features: &mut Features, name: Name, place: Option<u32>, verb: &str) {
+    fn use_variable(&self, features: &mut Features, name: Name, place: Option<usize>, verb: &str) {
         let locals = self.locals.get(&name).map_or(&[][..], Vec::as_slice);
         let index = locals.iter().rposition(|local| Some(local.place) == place);
         let mut add = |what: &str| {

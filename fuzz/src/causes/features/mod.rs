@@ -10,9 +10,8 @@ mod text;
 use std::fmt;
 
 use lispec_conformance::{Ending, Outcome, SetupError};
-use lispec_reference::Note;
 
-use crate::{Comparison, Difference, Program};
+use crate::{Comparison, Difference, Program, corners};
 use evaluation::Follower;
 
 /// How much of a step's evaluation is followed. A loop shows nothing new after a few passes.
@@ -53,12 +52,14 @@ impl Features {
         inputs: &[&str],
     ) -> Result<Vec<Self>, SetupError> {
         let generator = comparison.generator;
-        let mut observed = comparison.reference.trace(inputs, MOST_EVENTS)?.into_iter();
+        let observed = comparison.reference.trace(inputs, MOST_EVENTS)?;
+        let mut observed =
+            corners::reached(generator.dialect(), inputs, &observed).into_iter().zip(observed);
         let (mut all, mut so_far, mut follower) =
             (Vec::new(), Self::default(), Follower::default());
         for input in inputs {
             text::of_code(&mut so_far, generator, input);
-            let Some(step) = observed.next() else {
+            let Some((corners, step)) = observed.next() else {
                 all.push(so_far.clone());
                 continue;
             };
@@ -66,11 +67,10 @@ impl Features {
             if step.events.len() >= MOST_EVENTS / 3 {
                 so_far.add(format_args!("much work"));
             }
-            for note in &step.notes {
-                if let Note::Corner(what) | Note::Unspecified(what) = note {
-                    so_far.add(format_args!("{what}"));
-                }
-            }
+            corners
+                .iter()
+                .chain(&step.unspecified)
+                .for_each(|what| so_far.add(format_args!("{what}")));
             text::of_output(&mut last, generator, &step.outcome.text);
             if step.outcome.ending != Ending::Value {
                 let (kind, detail) = (step.outcome.ending.name(), step.outcome.ending.detail());

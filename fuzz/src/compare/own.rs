@@ -1,0 +1,144 @@
+//! Comparing with a reference of ours, which says what the language leaves open.
+
+use lispec_conformance::internal::{Observed, run_guarded, run_shared};
+use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
+
+use super::{Compared, Comparison, Difference};
+use crate::Program;
+use crate::corners::{self, Corner};
+
+/// As much of a program as can be compared.
+struct Settled<'a> {
+    inputs: Vec<&'a str>,
+    expected: Vec<Outcome>,
+    /// What the program counts as if these steps agree.
+    otherwise: Compared,
+}
+
+impl Comparison {
+    pub(super) fn compare_with_own(
+        &self,
+        program: &Program,
+        implementation: &dyn Implementation,
+    ) -> Result<Compared, SetupError> {
+        let settled = self.settle(program)?;
+        let outcomes = if settled.inputs.is_empty() {
+            Vec::new()
+        } else {
+            run_guarded(implementation, &settled.inputs)?
+        };
+        Ok(self.judge(settled, outcomes))
+    }
+
+    /// Runs `programs` in as few processes as can be. Those that do not agree with the reference there
+    /// have no result, and must be compared alone.
+    pub(crate) fn compare_together(
+        &self,
+        programs: &[Program],
+        implementation: &dyn Implementation,
+    ) -> Result<Vec<Option<Compared>>, SetupError> {
+        let settled: Vec<Settled<'_>> =
+            programs.iter().map(|it| self.settle(it)).collect::<Result<_, _>>()?;
+        let inputs: Vec<&[&str]> = settled.iter().map(|it| &it.inputs[..]).collect();
+        let outcomes =
+            run_shared(self.generator.dialect(), &self.reference, &inputs, implementation)?;
+        let judge = |(settled, outcomes): (Settled<'_>, Option<Vec<Outcome>>)| {
+            let agrees = |(expected, actual): (&Outcome, &Outcome)| {
+                expected.judge(actual, self.errors) == Verdict::Passed
+            };
+            let outcomes = outcomes.unwrap_or_default();
+            let is_same = outcomes.len() == settled.expected.len()
+                && settled.expected.iter().zip(&outcomes).all(agrees);
+            is_same.then_some(settled.otherwise)
+        };
+        Ok(settled.into_iter().zip(outcomes).map(judge).collect())
+    }
+
+    fn settle<'a>(&self, program: &'a Program) -> Result<Settled<'a>, SetupError> {
+        let (mut inputs, known) = (program.inputs(), self.known_corners());
+        let observed = self
+            .reference
+            .trace(&inputs, if known.is_empty() { 0 } else { corners::MOST_EVENTS })?;
+        let reached = match known.is_empty() {
+            true => vec![Vec::new(); observed.len()],
+            false => corners::reached(self.generator.dialect(), &inputs, &observed),
+        };
+        let (mut expected, mut otherwise) = (Vec::new(), Compared::Same);
+        for (Observed { outcome, unspecified, .. }, corners) in observed.into_iter().zip(reached) {
+            if !unspecified.is_empty()
+                || !matches!(outcome.ending, Ending::Value | Ending::Error(_) | Ending::Exit(_))
+            {
+                otherwise = Compared::Inconclusive;
+                break;
+            }
+            if corners.iter().any(|corner| known.contains(corner)) {
+                otherwise = Compared::Known;
+                break;
+            }
+            expected.push(outcome);
+        }
+        inputs.truncate(expected.len());
+        Ok(Settled { inputs, expected, otherwise })
+    }
+
+    fn judge(
+        &self,
+        Settled { inputs, mut expected, otherwise }: Settled<'_>,
+        outcomes: Vec<Outcome>,
+    ) -> Compared {
+        let mut outcomes = outcomes.into_iter();
+        for index in 0..expected.len() {
+            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
+            let actual = outcomes.next().unwrap_or_else(missing);
+            match expected[index].judge(&actual, self.errors) {
+                Verdict::Passed => {}
+                Verdict::Inconclusive => return Compared::Inconclusive,
+                Verdict::Failed => {
+                    expected.truncate(index + 1);
+                    let program = Program::new(inputs[..=index].iter().copied());
+                    return Compared::Differs(Difference { program, expected, actual });
+                }
+                _ => return Compared::Unobserved,
+            }
+        }
+        otherwise
+    }
+
+    /// The corners whose rules are listed or set aside.
+    fn known_corners(&self) -> Vec<Corner> {
+        let dialect = self.generator.dialect();
+        let listed: Vec<String> =
+            self.known_failures.ids().filter_map(|id| dialect.own_id(id)).collect();
+        let is_known = |corner: &Corner| {
+            self.set_aside.iter().any(|rule| rule == corner)
+                || listed.iter().any(|id| id.split_once('/') == Some((dialect.name(), corner)))
+        };
+        corners::all(dialect).iter().copied().filter(is_known).collect()
+    }
+
+    /// The corners that each step of `program` reaches.
+    pub(crate) fn corners(&self, program: &Program) -> Result<Vec<Vec<Corner>>, SetupError> {
+        let (dialect, inputs) = (self.generator.dialect(), program.inputs());
+        if self.has_outside_references() || corners::all(dialect).is_empty() {
+            return Ok(Vec::new());
+        }
+        Ok(corners::reached(
+            dialect,
+            &inputs,
+            &self.reference.trace(&inputs, corners::MOST_EVENTS)?,
+        ))
+    }
+
+    /// The rule for which `program` is [`Compared::Known`], and the steps up to its corner.
+    pub(crate) fn known_corner(&self, program: &Program) -> Result<(String, Program), SetupError> {
+        let known = self.known_corners();
+        let found = self.corners(program)?.into_iter().enumerate().find_map(|(index, corners)| {
+            let rule = corners.into_iter().find(|corner| known.contains(corner))?;
+            Some((
+                format!("{}/{rule}", self.generator.dialect().name()),
+                Program::new(program.inputs()[..=index].iter().copied()),
+            ))
+        });
+        Ok(found.unwrap_or_default())
+    }
+}
