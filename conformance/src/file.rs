@@ -2,11 +2,12 @@
 
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::system;
 use crate::text::{line_at, lines};
 
 /// The largest file that is read, in bytes.
@@ -107,6 +108,19 @@ impl TextFile {
         }
     }
 
+    /// The bytes that an interpreter would get for `text`, a part of this file. Only UTF-16 is converted.
+    pub fn as_read(&self, text: &str) -> Vec<u8> {
+        if self.encoding == WINDOWS_1252 {
+            self.encoding.encode(text).0.into_owned()
+        } else {
+            text.into()
+        }
+    }
+
+    pub(crate) fn has_byte_order_mark(&self) -> bool {
+        self.byte_order_mark
+    }
+
     /// Whether the file's encoding can hold `text`.
     pub(crate) fn can_hold(&self, text: &str) -> bool {
         self.encoding != WINDOWS_1252 || !WINDOWS_1252.encode(text).2
@@ -139,27 +153,43 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// Replaces a file in one step, so that a full disk or a kill leaves the old one whole. A symbolic
-/// link is followed, permissions are kept, and a read-only file is refused.
+/// Replaces a file in one step, so that a full disk or a kill leaves the old one whole. Links, the owner
+/// and the permissions are kept, and a file that may not be written is refused. A stream is added to.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), FileError> {
-    let write = || -> std::io::Result<()> {
-        let old = fs::metadata(path).ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return fs::write(path, bytes);
+    write(path, bytes).map_err(|error| FileError::new(path, format!("cannot write: {error}")))
+}
+
+fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path).ok();
+    if system::is_a_stream(path) || old.as_ref().is_some_and(|old| !old.is_file()) {
+        return File::options().append(true).open(path)?.write_all(bytes);
+    }
+    if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+        return Err(io::Error::other("the file is read-only"));
+    }
+    let opened = old.as_ref().map(|_| File::options().write(true).open(path)).transpose()?;
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = target.parent().unwrap_or(&target);
+    let mut new = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
+    new.as_file_mut().write_all(bytes)?;
+    new.as_file().sync_all()?;
+    if let Some((old, mut file)) = old.zip(opened) {
+        if !system::can_take_the_place_of(new.as_file(), &old) {
+            // It is written in place, and the copy stays until that has worked.
+            let Err(error) = file
+                .write_all(bytes)
+                .and_then(|()| file.set_len(bytes.len() as u64))
+                .and_then(|()| file.sync_all())
+            else {
+                return Ok(());
+            };
+            return Err(io::Error::other(format!(
+                "{error}; its new content is in {}",
+                new.keep()?.1.display()
+            )));
         }
-        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
-            return Err(std::io::Error::other("the file is read-only"));
-        }
-        let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-        let folder = target.parent().unwrap_or(&target);
-        let mut new = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-        new.as_file_mut().write_all(bytes)?;
-        if let Some(old) = old {
-            new.as_file().set_permissions(old.permissions())?;
-        }
-        new.as_file().sync_all()?;
-        new.persist(&target)?;
-        Ok(())
-    };
-    write().map_err(|error| FileError::new(path, format!("cannot write: {error}")))
+        new.as_file().set_permissions(old.permissions())?;
+    }
+    new.persist(&target)?;
+    Ok(())
 }

@@ -37,6 +37,7 @@ mod search;
 mod shape;
 mod sharing;
 mod suite;
+mod system;
 mod text;
 mod toml_file;
 
@@ -67,6 +68,7 @@ pub mod internal {
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
     pub use crate::sharing::run_shared;
+    pub use crate::system::raise_on_interrupt;
     pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, shortened, suggestion};
     pub use crate::toml_file::{Strings, TomlFile};
 }

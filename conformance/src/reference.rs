@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use lispec_reference::{Echo, Event, Host, Interpreter, Language, Limits, Source, Spelling, Stop};
 
 use crate::driver::{DEFAULT_TIMEOUT, OUTPUT_CAP, timed_out};
-use crate::{Ending, Implementation, Outcome, SetupError};
+use crate::{Ending, Implementation, Outcome, SetupError, system};
 
 /// A language's reference interpreter, run in this process.
 #[derive(Clone, Debug)]
@@ -83,7 +83,17 @@ impl Reference {
     /// Like [`run`](Implementation::run), with up to `most_events` of what happened during each input.
     #[doc(hidden)]
     pub fn trace(&self, inputs: &[&str], most_events: usize) -> Result<Vec<Observed>, SetupError> {
-        self.go_on(&mut *self.start(Host::capturing(self.limits.clone())), inputs, most_events)
+        let run = || {
+            self.go_on(&mut *self.start(Host::capturing(self.limits.clone())), inputs, most_events)
+        };
+        let (before, observed) = (system::thread_time(), run()?);
+        if !observed.last().is_some_and(|step| matches!(step.outcome.ending, Ending::Timeout(_))) {
+            return Ok(observed);
+        }
+        // The time may have passed while this process was suspended.
+        let worked =
+            system::thread_time().zip(before).map(|(now, before)| now.saturating_sub(before));
+        if worked.is_some_and(|time| time < self.timeout / 4) { run() } else { Ok(observed) }
     }
 
     /// The same, in the state that `interpreter` is in.

@@ -1,7 +1,6 @@
 //! Rewriting expected results.
 
 use std::fs;
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use lispec_conformance::dialect::FE;
@@ -211,7 +210,10 @@ fn plain_text_and_faulty_documents_are_refused() {
 }
 
 #[test]
+#[cfg(unix)]
 fn writing_loses_nothing() {
+    use std::os::unix::fs::PermissionsExt;
+
     const OLD: &str = "```\n> 1\n2\n```";
     let (folder, path) = file("a.md", OLD);
     let set_mode = |mode| fs::set_permissions(&path, fs::Permissions::from_mode(mode)).unwrap();

@@ -13,7 +13,9 @@ const SPEC: &str = "Rule `my/sum/right`, level `manual`.\n```\n> (+ 1 1)\n2\n```
 fn main() -> ExitCode {
     if let Ok(known) = std::env::var("AS_A_USER") {
         let mut suite = Suite::load(&[""; 0], &Reading::new(&FE));
-        suite.documents.push(Document::parse("sums.md", SPEC, &Reading::new(&FE)));
+        let skipped = "<!-- lispec: skip -->\n```\n> 1\n1\n```\n";
+        let spec = if known == "# all skipped" { skipped } else { SPEC };
+        suite.documents.push(Document::parse("sums.md", spec, &Reading::new(&FE)));
         let mut check = Check::default();
         check.known_failures =
             KnownFailures::parse("known.toml", &format!("[rules]\n{known}")).unwrap();
@@ -45,6 +47,8 @@ fn under_cargo_test() {
     );
     assert!(run("'my/sum/wrong' = 'why'", &[]).0);
     assert!(!run("'my/sum/wrong' = 'why'\n'my/sum/right' = 'stale'", &[]).0);
+    let (succeeded, output) = run("# all skipped", &[]);
+    assert!(!succeeded && output.contains("0 passed; 1 failed; 1 ignored"), "{output}");
 }
 
 /// nextest lists the cases, runs each in a process of its own, and goes by the exit status alone.

@@ -116,7 +116,7 @@ fn a_known_failure_is_not_reported_and_hides_nothing_else() {
             Ok(())
         })
     };
-    // The first rule has a corner in the reference; the second is recognised by its examples.
+    // The first rule is one that an original fails; the second is recognised by its cause.
     for (fault, rule) in [
         (Fault::NilExpansionIsTrue, "fe/macro/expands-to-nil"),
         (Fault::LoneMinusNegates, "fe/subtract/one-argument"),

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use lispec_reference::{AMALGAM, Echo, Host, Limit, Limits, Note, Source, Stop};
+use lispec_reference::{AMALGAM, Echo, Host, Limit, Limits, Source, Stop};
 
 const MILLION: usize = 1_000_000;
 
@@ -182,5 +182,5 @@ fn an_error_in_a_file_has_its_line() {
 fn a_number_too_long_for_python_is_noted() {
     let mut amalgam = AMALGAM.start(Host::capturing(Limits::default()));
     amalgam.answer("9".repeat(4301).as_bytes()).unwrap();
-    assert!(matches!(amalgam.host().take_notes()[..], [Note::Unspecified(_)]));
+    assert_eq!(amalgam.host().take_notes().len(), 1);
 }

@@ -1,6 +1,7 @@
 //! `lispec bless`.
 
 use std::collections::BTreeMap;
+use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::Args;
@@ -49,8 +50,10 @@ pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status
                 continue;
             }
         };
-        if dry_run {
+        if dry_run && std::io::stdout().is_terminal() {
             output::plain(&blessing.diff())?;
+        } else if dry_run {
+            output::bytes(&blessing.patch())?;
         } else if blessing.changed > 0 {
             let line = format!(
                 "{}: rewrote {}\n",

@@ -20,7 +20,7 @@ pub(crate) fn main(Arguments { examples, context }: Arguments) -> Status {
     let settings = context.settings()?;
     let (suite, check) =
         (examples.suite(&settings, &examples.reading(&settings))?, examples.check(&settings)?);
-    output::plain(&suite.to_json(&|example| check.selects(example)))?;
+    output::json(&suite.to_json(&|example| check.selects(example)))?;
     let runnable = || suite.examples().filter(|example| !example.steps.is_empty());
     if suite.errors().inspect(|error| output::error(error)).count() > 0 {
         Ok(COULD_NOT.into())

@@ -1,5 +1,6 @@
 //! The `lispec` command: it parses arguments, calls the libraries and prints.
 
+mod actions;
 mod bless;
 mod check;
 mod explain;

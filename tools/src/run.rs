@@ -28,6 +28,8 @@ pub(crate) struct Arguments {
 struct Part {
     name: PathBuf,
     text: String,
+    /// The same as the file has it, which need not be UTF-8.
+    bytes: Vec<u8>,
     first_line: usize,
     echo: Echo,
 }
@@ -36,23 +38,23 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let settings = arguments.context.settings()?;
     let dialect = settings.dialect();
     let mut parts: Vec<Part> = Vec::new();
-    let mut add = |name: PathBuf, text: String, echo: Echo| {
+    let mut add = |name: PathBuf, (text, bytes): (String, Vec<u8>), echo: Echo| {
         let first_line =
             parts.last().map_or(1, |last| last.first_line + last.text.lines().count() + 1);
-        parts.push(Part { name, text, first_line, echo });
+        parts.push(Part { name, text, bytes, first_line, echo });
     };
     for path in arguments.files {
         let text = read_source(&path, dialect.syntax())?;
         add(path, text, Echo::Nothing);
     }
     if let Some(expression) = arguments.expression {
-        add("-e".into(), expression, Echo::Value);
+        add("-e".into(), (expression.clone(), expression.into()), Echo::Value);
     }
 
     let Some(reference) = dialect.reference() else { return run_outside(&settings, &parts) };
     let mut interpreter = reference.start(Host::streaming(Limits::default(), standard_output()));
     let result = parts.iter().try_for_each(|part| {
-        interpreter.run(&mut Source::numbered(part.text.as_bytes(), part.first_line), part.echo)
+        interpreter.run(&mut Source::numbered(&part.bytes, part.first_line), part.echo)
     });
     let flushed = interpreter.host().flush().map_err(Stop::Output);
     let Err(stop) = flushed.and(result) else { return Ok(ExitCode::SUCCESS) };
@@ -114,9 +116,12 @@ pub(crate) fn standard_output() -> Box<dyn Write> {
     if stdout.is_terminal() { Box::new(stdout) } else { Box::new(BufWriter::new(stdout)) }
 }
 
+/// The text of a source file, and its bytes.
+///
 /// A no-break space is legal in a symbol, but far more often a baffling accident.
-pub(crate) fn read_source(path: &Path, syntax: Syntax) -> Result<String, FileError> {
-    let text = TextFile::read(path)?.with_plain_line_ends();
+pub(crate) fn read_source(path: &Path, syntax: Syntax) -> Result<(String, Vec<u8>), FileError> {
+    let file = TextFile::read(path)?;
+    let text = file.with_plain_line_ends();
     let mut scanner = syntax.scanner();
     let mut line = 1;
     for piece in
@@ -131,5 +136,6 @@ pub(crate) fn read_source(path: &Path, syntax: Syntax) -> Result<String, FileErr
             break;
         }
     }
-    Ok(text)
+    let bytes = file.as_read(&text);
+    Ok((text, bytes))
 }

@@ -136,6 +136,25 @@ impl Blessing {
         TextDiff::from_lines(&old, &new).unified_diff().header(&name, &name).to_string()
     }
 
+    /// The change as a unified diff that `patch` applies, with the file's own bytes and line ends.
+    pub fn patch(&self) -> Vec<u8> {
+        let mark = if self.file.has_byte_order_mark() { "\u{feff}" } else { "" };
+        let [old, new] =
+            [self.file.content(), &self.content].map(|content| format!("{mark}{content}"));
+        let [old, new] = [&old, &new].map(|content| Vec::from_iter(content.split_inclusive('\n')));
+        let diff = TextDiff::configure().newline_terminated(true).diff_slices(&old, &new);
+        let hunks = diff.unified_diff().to_string();
+        // A tab ends a name that holds spaces.
+        let name = printable(&self.path.to_string_lossy());
+        let end = if name.contains(' ') { "\t" } else { "" };
+        let header = if hunks.is_empty() {
+            String::new()
+        } else {
+            format!("--- {name}{end}\n+++ {name}{end}\n")
+        };
+        [header.into_bytes(), self.file.as_read(&hunks)].concat()
+    }
+
     /// Replaces the document in one step, unless someone has changed it since it was read.
     pub fn write(&self) -> Result<(), FileError> {
         if self.changed == 0 {
@@ -164,7 +183,11 @@ fn recordable<'a>(
              begins with `;;`), and else remove it"
         ));
     }
+    let has_bad_bytes = |text: &str| text.contains(char::REPLACEMENT_CHARACTER);
     match outcome.ending {
+        _ if (has_bad_bytes(&outcome.text) || has_bad_bytes(&ending)) && !has_bad_bytes(&step.input) => {
+            Err("not recorded: what it wrote is not UTF-8, and a document cannot say which bytes it was".to_owned())
+        }
         _ if matches!(step.expected.text, expected::Text::Any) && step.slot.is_none() => {
             Err(format!("not recorded: a form without a prompt or a result gave {ending}"))
         }

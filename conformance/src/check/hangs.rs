@@ -7,21 +7,21 @@ use lispec_reference::Token;
 use super::sequence::Sequence;
 use crate::haste::Hasty;
 use crate::text::counted;
-use crate::{Check, Dialect, Ending, ExampleResult, Implementation, SetupError};
+use crate::{Check, Dialect, ExampleResult, Implementation, SetupError};
 
 /// What is known of the examples that call one operator.
 #[derive(Default)]
 struct Record {
     examples: usize,
-    suspects: usize,
-    /// How many suspects have had the full time and failed the check by hanging, and how many have not.
+    failures: usize,
+    /// How many suspects have had the full time and still failed the check, and how many have not.
     confirmed: usize,
     cleared: usize,
 }
 
 impl Record {
     fn is_the_cause(&self) -> bool {
-        self.suspects * 2 > self.examples && self.confirmed >= 2 && self.cleared == 0
+        self.failures * 2 > self.examples && self.confirmed >= 2 && self.cleared == 0
     }
 }
 
@@ -51,7 +51,7 @@ impl Check {
         {
             let record = records.entry(name).or_default();
             record.examples += 1;
-            record.suspects += usize::from(suspects.contains(&at));
+            record.failures += usize::from(fails_by(&results[at], |_| true));
         }
         suspects.sort_by_key(|&at| sequences[at].inputs().map(str::len).sum::<usize>());
 
@@ -69,11 +69,10 @@ impl Check {
             for (at, again) in
                 next.into_iter().zip(self.run_each(&again, implementation, &|_| {})?)
             {
-                let hangs =
-                    fails_by(&again, |outcome| matches!(outcome.ending, Ending::Timeout(_)));
+                let still_fails = fails_by(&again, |_| true);
                 for name in &operators[at] {
                     let record = records.entry(name).or_default();
-                    *(if hangs { &mut record.confirmed } else { &mut record.cleared }) += 1;
+                    *(if still_fails { &mut record.confirmed } else { &mut record.cleared }) += 1;
                 }
                 results[at] = again;
             }

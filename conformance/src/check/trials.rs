@@ -7,7 +7,7 @@ use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
 use super::sequence::{Member, Sequence};
 use crate::report::pretty;
-use crate::{Check, Implementation, Suite, Verdict};
+use crate::{Check, Implementation, Role, Suite, Verdict};
 
 impl Check {
     /// One test case for each selected example, under the example's name; one that fails for each
@@ -33,10 +33,13 @@ impl Check {
             {
                 let (shared, members) = (shared.clone(), members.clone());
                 let run = move || run_last(&shared.0, &members[..=index], &shared.1);
-                trials.push(Trial::ignorable_test(&member.example.name, run));
+                let is_skipped = matches!(member.example.role, Role::Skip(_));
+                trials.push(
+                    Trial::ignorable_test(&member.example.name, run).with_ignored_flag(is_skipped),
+                );
             }
         }
-        if trials.is_empty() {
+        if trials.iter().all(Trial::has_ignored_flag) {
             trials.push(failing("examples".to_owned(), "there is no example to run".to_owned()));
         }
 

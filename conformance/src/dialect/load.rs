@@ -62,7 +62,7 @@ pub(super) fn find(
     children: &mut Vec<PathBuf>,
 ) -> Result<Result<&'static Dialect, String>, FileError> {
     let path = base.join(text);
-    if !text.contains('/') {
+    if !text.contains(std::path::is_separator) {
         let names: Vec<&str> = ALL.iter().map(|dialect| dialect.name).collect();
         let hint = match path.is_dir() {
             true => format!(" For the folder, write `./{text}`."),

@@ -1,18 +1,19 @@
 //! The ways in which a child process fails to answer, and how each is reported.
 
-use std::os::unix::process::ExitStatusExt;
-use std::process::ExitStatus;
 use std::time::Duration;
 
 use super::{OUTPUT_CAP, timed_out};
 use crate::Ending;
 use crate::implementation::SIGNALS;
+use crate::system::{Death, name_of_death};
 use crate::text::shortened;
 
 /// Why a wait ended without what it was waiting for.
 #[derive(Clone, Copy)]
 pub(super) enum Halt {
-    Died(ExitStatus),
+    Died(Death),
+    /// A signal has stopped it, and nothing has resumed it in time.
+    Stopped,
     TimedOut(Duration),
     Flooded,
     /// It took what was sent after an input for a part of that input.
@@ -30,11 +31,16 @@ impl Halt {
                     .to_owned(),
             ),
             Self::Flooded => Ending::Crash(format!("wrote more than {} MiB", OUTPUT_CAP >> 20)),
-            Self::Died(status) => match status.code() {
-                Some(code) if tail.is_empty() => Ending::Exit(code),
-                Some(code) => Ending::Crash(format!("exited with status {code}{tail}")),
-                None => Ending::Crash(format!("killed by {}{tail}", signal_name(status))),
-            },
+            Self::Stopped => Ending::Timeout(format!(
+                "no answer: a signal has stopped it, as happens to a background program that uses /dev/tty; make it use standard input and output{tail}"
+            )),
+            Self::Died(Death::Exited(code)) if tail.is_empty() => Ending::Exit(code),
+            Self::Died(Death::Exited(code)) => {
+                Ending::Crash(format!("exited with status {code}{tail}"))
+            }
+            Self::Died(Death::Killed(signal)) => {
+                Ending::Crash(format!("killed by {}{tail}", name_of_death(signal)))
+            }
         }
     }
 
@@ -50,15 +56,9 @@ impl Halt {
 
     /// Whether the child ended of its own accord, and not by a signal.
     pub(super) fn exit_code(self) -> Option<i32> {
-        let Self::Died(status) = self else { return None };
-        status.code().filter(|code| !SIGNALS.contains(code))
+        let Self::Died(Death::Exited(code)) = self else { return None };
+        Some(code).filter(|code| !SIGNALS.contains(code))
     }
-}
-
-fn signal_name(status: ExitStatus) -> String {
-    // The standard library knows the names: it writes `signal: 11 (SIGSEGV)`.
-    let signal = ExitStatus::from_raw(status.signal().unwrap_or_default());
-    signal.to_string().replace(':', "")
 }
 
 /// The last lines of standard error, as a continuation of a sentence.

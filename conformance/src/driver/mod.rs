@@ -17,7 +17,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use crate::text::shell_words;
-use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms, haste};
+use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms, haste, system};
 pub use errors::{ErrorPattern, PatternError};
 pub(crate) use rows::Row;
 
@@ -88,6 +88,8 @@ pub struct External {
     pub interrupt: Arc<AtomicBool>,
     /// The driver starts no process for its own ends while another runs.
     pub runs_alone: bool,
+    /// It does not flush its answers to a pipe, where there are no raw terminals.
+    is_on_a_console: bool,
 }
 
 impl External {
@@ -108,13 +110,20 @@ impl External {
             may_repeat: false,
             interrupt: Arc::default(),
             runs_alone: false,
+            is_on_a_console: false,
         }
     }
 
     /// Starts the program once to learn its ways, and fails if the driver cannot work with it.
     pub fn connect(self) -> Result<Box<dyn Implementation + Send>, SetupError> {
         Ok(match self.driver {
-            Driver::Repl => Box::new(repl::Repl::connect(self)?),
+            Driver::Repl => match repl::Repl::connect(self.clone()) {
+                Err(error @ SetupError::Unsuitable { .. }) if system::HAS_CONSOLES => Box::new(
+                    repl::Repl::connect(Self { is_on_a_console: true, ..self })
+                        .map_err(|_| error)?,
+                ),
+                repl => Box::new(repl?),
+            },
             Driver::Script => Box::new(script::Script::connect(self)?),
             Driver::Protocol => Box::new(protocol::Protocol::connect(self)?),
         })

@@ -7,10 +7,10 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::halt::Halt;
+use super::halt::{Halt, stderr_tail};
 use super::process::{Process, Stdout};
 use super::{External, form_by_form, pieces};
-use crate::text::{printable, shortened};
+use crate::text::{pattern, printable, shortened};
 use crate::{Ending, Implementation, Outcome, SetupError};
 
 const VERSION: u64 = 1;
@@ -28,6 +28,8 @@ struct Adapter {
     process: Process,
     requests: u64,
     is_alive: bool,
+    /// What it wrote to standard error during the last request.
+    log: String,
 }
 
 #[derive(Deserialize)]
@@ -67,8 +69,9 @@ impl Protocol {
         {
             return Ok(adapter);
         }
-        let process = Process::start(&self.external, &self.external.command, Stdout::Pipe)?;
-        let mut adapter = Adapter { process, requests: 0, is_alive: true };
+        let mut process = Process::start(&self.external, &self.external.command, Stdout::Pipe)?;
+        process.is_logging = true;
+        let mut adapter = Adapter { process, requests: 0, is_alive: true, log: String::new() };
         if let Err(halt) = self.reset(&mut adapter)? {
             let fate = halt.describe(&adapter.process.take_stderr());
             return Err(self.unsuitable(&format!("did not answer the request `reset`: it {fate}")));
@@ -110,7 +113,9 @@ impl Protocol {
                 ReplyEnding::Value => Ending::Value,
                 ReplyEnding::Error { message } => Ending::Error(message),
                 ReplyEnding::Exhausted { message } => Ending::Exhausted(message),
-                ReplyEnding::Crash { message } => Ending::Crash(message),
+                ReplyEnding::Crash { message } => {
+                    Ending::Crash(message + &stderr_tail(&adapter.log))
+                }
                 ReplyEnding::Exit { status } => Ending::Exit(status),
             },
         ))
@@ -139,7 +144,7 @@ impl Protocol {
                 return Ok(Err(halt));
             }
         };
-        adapter.process.take_stderr();
+        adapter.log = adapter.process.take_stderr();
         parse_reply(&line, adapter.requests).map(Ok).map_err(|cause| {
             let reply = shortened(String::from_utf8_lossy(&line).trim_end(), 300);
             let request = shortened(&request.to_string(), 300);
@@ -155,8 +160,22 @@ impl Protocol {
 }
 
 fn parse_reply<T: DeserializeOwned>(line: &[u8], id: u64) -> Result<T, String> {
-    let reply: Value =
-        serde_json::from_slice(line).map_err(|error| format!("not JSON ({error})"))?;
+    let line = str::from_utf8(line).map_err(|error| format!("not UTF-8 ({error})"))?;
+    // JSON allows half of a surrogate pair, which is how Python writes a byte that is not UTF-8.
+    let escapes = pattern!(
+        r"\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}|(?<half>\\u[dD][89a-fA-F][0-9a-fA-F]{2})|\\."
+    );
+    let mend = |escape: &regex::Captures<'_>| {
+        escape.name("half").map_or(&escape[0], |_| "\u{fffd}").to_owned()
+    };
+    let mut reply: Value = serde_json::from_str(&escapes.replace_all(line, mend))
+        .map_err(|error| format!("not JSON ({error})"))?;
+    // JSON has one kind of number.
+    for value in reply.as_object_mut().into_iter().flat_map(|keys| keys.values_mut()) {
+        if let Some(whole) = value.as_f64().filter(|number| number.fract() == 0.0) {
+            *value = json!(whole as i64);
+        }
+    }
     if reply["id"] != id {
         return Err(format!("`id` must be {id}"));
     }

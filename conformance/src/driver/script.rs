@@ -123,12 +123,13 @@ impl Script {
     fn trace(&self, inputs: &[&str]) -> Result<Trace, SetupError> {
         let mut file = tempfile::Builder::new().suffix(&self.style.extension).tempfile()?;
         file.write_all(self.source(inputs).as_bytes())?;
-        let path = file.path().to_string_lossy();
+        let file = file.into_temp_path();
+        let path = file.to_string_lossy();
         let fill =
             |word: &OsString| word.to_str().map_or(word.clone(), |w| w.replace("{}", &path).into());
         let mut command: Vec<OsString> = self.external.command.iter().map(fill).collect();
         if command == self.external.command {
-            command.push(file.path().into());
+            command.push(file.as_os_str().to_owned());
         }
 
         let mut process = Process::start(&self.external, &command, Stdout::Terminal)?;

@@ -8,7 +8,7 @@ use quick_junit::{NonSuccessKind, TestCaseStatus, TestSuite};
 use super::Report;
 use super::pretty::{self, Rerun};
 use crate::Verdict;
-use crate::text::printable;
+use crate::text::{printable, shortened};
 
 /// One test as a CI system sees it.
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ impl Report {
         for result in &self.results {
             let example = &result.example;
             let mut case = TestCase::new(example.chapter(), &example.name, result.verdict.clone());
-            case.place = Some((example.file.clone(), result.line()));
+            case.place = result.place().map(|(file, line)| (file.to_owned(), line));
             if result.verdict.is_failure() {
                 case.summary = result.describe();
                 case.details =
@@ -62,7 +62,7 @@ impl Report {
             case.summary = "is listed as a known failure, but passes".to_owned();
             cases.push(case);
         }
-        if cases.is_empty() {
+        if self.is_empty() && self.errors.is_empty() {
             cases.push(TestCase::new("documents", "there is an example to run", Verdict::Failed));
         }
         cases
@@ -104,8 +104,11 @@ pub fn junit(cases: &[TestCase]) -> std::io::Result<String> {
 
 /// TAP version 13. A known failure is a TODO.
 pub fn tap(cases: &[TestCase]) -> String {
-    let escape = |text: &str| one_line(text).replace('\\', "\\\\").replace('#', "\\#");
-    let quote = |text: &str| serde_json::Value::from(printable(text));
+    /// Perl's parser gives up on a quoted string of 64 KB.
+    const LONGEST: usize = 4_000;
+    let escape =
+        |text: &str| shortened(&one_line(text), LONGEST).replace('\\', "\\\\").replace('#', "\\#");
+    let quote = |text: &str| serde_json::Value::from(shortened(&printable(text), LONGEST));
     let mut out = format!("TAP version 13\n1..{}\n", cases.len());
     for (number, case) in (1..).zip(cases) {
         let test = format!("ok {number} - {}", escape(&case.name));

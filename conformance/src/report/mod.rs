@@ -71,6 +71,13 @@ impl ExampleResult {
         self.culprits().first().map_or(self.example.line, |(step, _)| step.line)
     }
 
+    /// The file and that line, unless the example is built in, so that the user has no such file.
+    pub(crate) fn place(&self) -> Option<(&str, usize)> {
+        let is_built_in =
+            self.example.rule.is_some() && !std::path::Path::new(&self.example.file).exists();
+        (!is_built_in).then(|| (self.example.file.as_str(), self.line()))
+    }
+
     /// The first thing that went wrong, on one line.
     pub(crate) fn describe(&self) -> String {
         let brief = |text: &str| shortened(&printable(text.trim_end()).replace('\n', "\\n"), 80);

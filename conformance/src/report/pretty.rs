@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
-use std::path::Path;
 
 use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
@@ -121,9 +120,9 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
     }
     let mut out =
         format!("{BAD}{}{BAD:#}: {BOLD}{}{BOLD:#}\n", verdict.name(), printable(&heading));
-    let place = match example.rule.as_ref().filter(|_| !Path::new(&example.file).exists()) {
-        Some(rule) => format!("lispec explain {}", rule.id),
-        None => format!("{}:{}", example.file, result.line()),
+    let place = match (result.place(), &example.rule) {
+        (None, Some(rule)) => format!("lispec explain {}", rule.id),
+        _ => format!("{}:{}", example.file, result.line()),
     };
     _ = writeln!(out, "{FRAME}    -->{FRAME:#} {}", printable(&place));
     out += &transcript(result, true);

@@ -83,6 +83,7 @@ fn an_example_that_cannot_run_is_counted_wherever_it_stands() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_folder_is_searched_through_links_and_other_files_are_named() {
     let inner = folder(&[("linked.md", "```\n> 1\n2\n```")]);
     let outer =

@@ -172,3 +172,14 @@ fn a_mal_test_is_a_line_with_its_patterns_and_its_value() {
     assert_eq!(verdicts("a.mal", "1\n;=>2\n;>>> soft=True\n1\n;=>2"), ["failed", "known"]);
     assert!(errors("a.mal", "1\n;/(")[0].starts_with("a.mal:2: this pattern is not usable"));
 }
+
+#[test]
+fn a_result_may_need_some_text_or_allow_a_limit() {
+    let verdict = |step: &str| verdicts("a.md", &format!("```\n> {step}\n```"))[0];
+    assert_eq!(verdict("(list 1 car)\n(1 [.+])"), "passed");
+    assert_eq!(verdict("(print 1 \"\" 2)\n1 [.+] 2\nnil"), "failed");
+    assert_eq!(verdict("(+ 1 1)\n2\nor: a limit"), "passed");
+    assert_eq!(verdict("(+ 1 1)\n3\nor: a limit"), "failed");
+    assert_eq!(verdict("(do (= f (fn () (f))) (f))\n3\nor: a limit"), "passed");
+    assert_eq!(verdict("\"a\\nor: a limit\"\na\nor: a limit"), "passed");
+}

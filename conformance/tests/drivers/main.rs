@@ -31,10 +31,12 @@ fn main() -> ExitCode {
         _ => {}
     }
     let trial = |&(name, test): &(&str, fn())| {
-        Trial::test(name, move || {
+        let run = move || {
             test();
             Ok(())
-        })
+        };
+        // These need a shell, signals and a raw terminal. `portable.rs` does not.
+        Trial::test(name, run).with_ignored_flag(cfg!(windows))
     };
     let trials = [repl::CASES, any_repl::CASES, echo::CASES, script::CASES, protocol::CASES]
         .into_iter()

@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Write};
-use std::os::fd::AsFd;
 use std::process::{Command, exit};
 use std::time::Duration;
 
@@ -151,7 +150,12 @@ impl Mock {
         if self.has("errors-on-stdout") {
             self.write(&(line + self.option("after-error").unwrap_or("")));
         } else if self.has("joins-outputs") {
-            let unbuffered = io::stdout().as_fd().try_clone_to_owned().unwrap();
+            #[cfg(unix)]
+            let unbuffered = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned().unwrap();
+            #[cfg(windows)]
+            let unbuffered = std::os::windows::io::AsHandle::as_handle(&io::stdout())
+                .try_clone_to_owned()
+                .unwrap();
             writeln!(std::fs::File::from(unbuffered), "{line}=> a trace").unwrap();
         } else if self.has("errors-come-late") {
             self.held_back.borrow_mut().push_str(&line);

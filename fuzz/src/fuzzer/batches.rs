@@ -4,8 +4,8 @@ use std::iter::StepBy;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use lispec_conformance::internal::thread_pool;
-use lispec_conformance::{Implementation, SetupError};
+use lispec_conformance::internal::{Habits, thread_pool};
+use lispec_conformance::{Implementation, Outcome, SetupError};
 use rayon::prelude::*;
 
 use super::Fuzzer;
@@ -15,9 +15,9 @@ use crate::{Compared, Program};
 /// Batches grow until they take so long.
 const BATCH_TIME: Duration = Duration::from_millis(50);
 
-/// How many programs are offered to share a process, at first and at most.
-const FIRST_CROWD: usize = 16;
-const LARGEST_CROWD: usize = 256;
+/// How many programs are offered to share processes, at least and at most.
+const SMALLEST_CROWD: usize = 8;
+const LARGEST_CROWD: usize = 512;
 
 pub(super) struct Batches<'a> {
     fuzzer: &'a Fuzzer,
@@ -43,9 +43,15 @@ impl<'a> Batches<'a> {
         implementation: &'a dyn Implementation,
     ) -> Result<Self, SetupError> {
         let Fuzzer { comparison, shard, .. } = fuzzer;
-        let can_share = implementation.repl_habits().start_time.is_some()
+        let can_share = !fuzzer.fresh
             && comparison.generator.dialect().reference().is_some()
             && !comparison.has_outside_references();
+        let start_time = implementation.repl_habits().start_time.filter(|_| can_share);
+        let first_crowd = |time: Duration| {
+            usize::try_from(time.as_millis())
+                .unwrap_or(usize::MAX)
+                .clamp(SMALLEST_CROWD, LARGEST_CROWD / 2)
+        };
         let threads = thread_pool(fuzzer.jobs)?;
         Ok(Self {
             fuzzer,
@@ -53,7 +59,7 @@ impl<'a> Batches<'a> {
             cases: (shard.index - 1..fuzzer.cases)
                 .step_by(usize::try_from(shard.count).unwrap_or(usize::MAX)),
             size: threads.current_num_threads(),
-            crowd: if can_share && !fuzzer.fresh { FIRST_CROWD } else { 1 },
+            crowd: start_time.map_or(1, first_crowd),
             threads,
         })
     }
@@ -76,8 +82,8 @@ impl<'a> Batches<'a> {
         };
         let is_too_crowded = results.iter().flatten().filter(is_wasted).count() * 4 > results.len();
         match self.crowd {
-            2.. if is_too_crowded => self.crowd = (self.crowd / 2).max(FIRST_CROWD / 2),
-            2..LARGEST_CROWD if started.elapsed() < BATCH_TIME * 40 => self.crowd *= 2,
+            2.. if is_too_crowded => self.crowd = (self.crowd / 2).max(SMALLEST_CROWD),
+            2..LARGEST_CROWD => self.crowd = (self.crowd * 2).min(LARGEST_CROWD),
             _ if started.elapsed() < BATCH_TIME => self.size *= 2,
             _ => {}
         }
@@ -89,7 +95,7 @@ impl<'a> Batches<'a> {
         let programs: Vec<Program> =
             indices.iter().map(|&index| comparison.generator.program(*seed, index)).collect();
         let shared = match self.crowd > 1 && !comparison.is_late() {
-            true => comparison.compare_together(&programs, self.implementation)?,
+            true => comparison.compare_together(&programs, self)?,
             false => vec![None; programs.len()],
         };
         Ok(indices
@@ -111,5 +117,20 @@ impl<'a> Batches<'a> {
             false => case.shared.clone(),
         };
         Ok((case, compared))
+    }
+}
+
+/// A crowd needs several processes, and none is started once the time is up.
+impl Implementation for Batches<'_> {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        if self.fuzzer.comparison.is_late() {
+            Ok(Vec::new())
+        } else {
+            self.implementation.run(inputs)
+        }
+    }
+
+    fn repl_habits(&self) -> Habits {
+        self.implementation.repl_habits()
     }
 }

@@ -54,7 +54,7 @@ impl<'a> Run<'a> {
             let batch = batches.next();
             let is_last = batch.is_empty();
             for result in batch {
-                let (case, Some(compared)) = result? else { return Ok(()) };
+                let (case, Some(compared)) = result? else { continue };
                 self.summary.programs += 1;
                 self.summary.shared += u64::from(case.shared.is_some());
                 match compared {
@@ -66,9 +66,12 @@ impl<'a> Run<'a> {
                     }
                     Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
+                    Compared::Differs(_) if comparison.is_late() && triage.is_some() => {
+                        self.summary.inconclusive += 1
+                    }
                     Compared::Differs(difference) => {
                         self.investigate(&mut triage, difference, case.index)?;
-                        if self.has_enough() || comparison.is_late() {
+                        if self.has_enough() {
                             return Ok(());
                         }
                     }
@@ -76,7 +79,7 @@ impl<'a> Run<'a> {
             }
             self.summary.elapsed = self.started.elapsed();
             (self.progress)(Progress::Ran(&self.summary));
-            if is_last {
+            if is_last || comparison.is_late() {
                 return Ok(());
             }
         }
@@ -185,7 +188,10 @@ impl<'a> Run<'a> {
         let Some(at) = triage.suspect(difference)? else { return Ok(false) };
         let seen = &mut triage.causes[at];
         seen.suspicions += 1;
-        let is_sampled = seen.suspicions.isqrt().pow(2) == seen.suspicions;
+        let is_sampled = match difference.is_timeout() {
+            true => seen.suspicions.is_power_of_two(),
+            false => seen.suspicions.isqrt().pow(2) == seen.suspicions,
+        };
         Ok(!is_sampled && self.count_again(seen, difference))
     }
 

@@ -53,7 +53,7 @@ pub(super) fn converse(
         };
         _ = history.as_ref().map(|path| editor.append_history(path));
         interrupt.store(false, Ordering::Relaxed);
-        if let Some(status) = super::answer(interpreter, &input) {
+        if let Some(status) = super::answer(interpreter, input.as_bytes()) {
             return status;
         }
     }

@@ -59,8 +59,13 @@ fn read_pipe(dialect: &Dialect, prompt: &str, interpreter: &mut dyn Interpreter)
         let at_end = stdin.read_until(b'\n', &mut pending).map_err(SetupError::Io)? == 0;
         scanner.feed(&pending[start..]);
         if at_end || scanner.is_complete() {
-            for form in dialect.syntax().forms(&String::from_utf8_lossy(&pending)) {
-                if let Some(status) = answer(interpreter, form) {
+            // The scanner looks only at ASCII, and a form need not be UTF-8.
+            let ascii: String = pending
+                .iter()
+                .map(|&byte| if byte.is_ascii() { char::from(byte) } else { 'x' })
+                .collect();
+            for span in dialect.syntax().spans(&ascii) {
+                if let Some(status) = answer(interpreter, &pending[span]) {
                     return status;
                 }
                 output::plain(prompt)?;
@@ -74,8 +79,8 @@ fn read_pipe(dialect: &Dialect, prompt: &str, interpreter: &mut dyn Interpreter)
 }
 
 /// Evaluates `input` and reports any error. Gives a status if the REPL has to end.
-fn answer(interpreter: &mut dyn Interpreter, input: &str) -> Option<Status> {
-    let result = interpreter.answer(input.as_bytes());
+fn answer(interpreter: &mut dyn Interpreter, input: &[u8]) -> Option<Status> {
+    let result = interpreter.answer(input);
     let flushed = interpreter.host().flush().map_err(Stop::Output);
     ends_the_process(flushed.and(result).err()?, output::error)
 }

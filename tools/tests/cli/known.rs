@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::Folder;
 
 /// `./NAME` is fe after the form that goes with the name.
-fn forks(forms: &[(&str, &str)]) -> Folder {
+pub(crate) fn forks(forms: &[(&str, &str)]) -> Folder {
     forms.iter().fold(Folder::new(), |folder, (name, form)| {
         let manifest = format!("name = '{name}'\nextends = 'fe'\nprelude = 'p.fe'");
         let line = format!("exec '{}' repl --dialect ./{name}.d", crate::LISPEC);
@@ -63,7 +63,7 @@ fn lists_add_up() {
     let check = |options| {
         folder.line(&format!("check --filter is/types --filter is/strings {options} -- ./fork"))
     };
-    check("--known-failures a.toml").shows(1, &["failed: fe/is/strings"]);
+    check("--known-failures a.toml").shows(1, &["lispec explain fe/is/strings"]);
     check("--known-failures a.toml --known-failures b.toml").shows(0, &["types: a", "strings: b"]);
     check("--config both.toml").shows(0, &["types: a", "strings: b"]);
     check("--known-failures stray.toml").shows(2, &["stray.toml:3: ", "[rules]"]);
@@ -80,7 +80,20 @@ fn a_listed_fault_does_not_hide_another_in_the_same_primitive() {
     folder.line("check --write-known-failures k.toml -- ./negates").shows(1, &[]);
     let ran =
         folder.line("fuzz --seed 1 --cases 1 --max-findings 1 --known-failures k.toml -- ./adds");
-    ran.shows(1, &["finding 1 (rule fe/", "(- "]);
+    ran.shows(1, &["finding 1 (an example of fe/", "(- "]);
+}
+
+#[test]
+fn a_rule_that_may_pass_is_known_either_way_and_stays_listed() {
+    let list = "version = 2\nmay-pass = ['fe/is/types']\n[rules]\n'fe/is/types' = 'by chance'\n";
+    let folder = forks(&[("fork", "(= is nil)")])
+        .with("k.toml", list)
+        .with("stray.toml", "version = 2\nmay-pass = ['fe/is/types']");
+    let check = "check --filter is/types --known-failures k.toml --write-known-failures k.toml";
+    folder.line(&format!("{check} -- ./fork")).shows(0, &["known: fe/is/types"]);
+    folder.line(check).shows(0, &[" 0 failed"]);
+    assert_eq!(folder.read("k.toml"), list);
+    folder.line("check --known-failures stray.toml").shows(2, &["stray.toml:2: ", "[rules]"]);
 }
 
 #[test]

@@ -1,5 +1,8 @@
-//! The `lispec` binary, used as a user would use it.
+//! The `lispec` binary, used as a user would use it. These tests need a shell.
 
+#![cfg(unix)]
+
+mod causes;
 mod check;
 mod config;
 mod dialects;
@@ -7,12 +10,16 @@ mod docs;
 mod explain;
 mod files;
 mod fuzz;
+mod init;
 mod known;
+mod pace;
 mod references;
 mod reports;
 mod run;
 mod seeds;
 mod stages;
+mod stored;
+mod system;
 
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;

@@ -33,9 +33,13 @@ impl Repl {
     }
 
     fn learn_farewell(&self) -> Result<Farewell, SetupError> {
-        let mut prober = Prober::new(&self.external);
-        let stderr = self.errors.unusual(&prober.finish(&self.frame, "")?.stderr).to_owned();
-        let open = prober.finish(&self.frame, "(")?;
+        let finish = |input| Prober::new(&self.external).finish(&self.frame, input);
+        let (closed, open) = std::thread::scope(|scope| {
+            let beside = (!self.external.runs_alone).then(|| scope.spawn(|| finish("")));
+            let open = finish("(");
+            (beside.and_then(|thread| thread.join().ok()).unwrap_or_else(|| finish("")), open)
+        });
+        let (stderr, open) = (self.errors.unusual(&closed?.stderr).to_owned(), open?);
         let stdout =
             self.errors.outcome(self.frame.last_text("(", &open.stdout), &open.stderr).text;
         Ok(Farewell { stdout, stderr })

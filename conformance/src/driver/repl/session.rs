@@ -4,7 +4,7 @@
 //! shows that: it stays in the pipe while the REPL is busy, and means nothing to its reader. Where
 //! no prompt can be seen, a marker follows the input.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::frame::Frame;
 use super::prompt::{Prompt, last_line, may_be_waiting};
@@ -69,7 +69,11 @@ pub(super) struct Session {
 
 impl Session {
     pub(super) fn spawn(external: &External) -> Result<Process, SetupError> {
-        Process::start(external, &external.command, Stdout::Terminal)
+        Process::start(
+            external,
+            &external.command,
+            if external.is_on_a_console { Stdout::Console } else { Stdout::Terminal },
+        )
     }
 
     /// Starts the REPL, and waits for nothing.
@@ -237,9 +241,9 @@ impl Session {
         time: Duration,
         look: impl Fn(&Process) -> Option<Sighting>,
     ) -> Waited<String> {
-        let started = Instant::now();
+        let before = self.process.waited;
         loop {
-            let left = time.saturating_sub(started.elapsed());
+            let left = time.saturating_sub(self.process.waited - before);
             let sighting = match self.process.watch_all(left, &look)? {
                 Ok(_) if left.is_zero() => return Ok(Err(Halt::TimedOut(time))),
                 Ok(sighting) => sighting,

@@ -212,7 +212,11 @@ impl Row {
             !matches!(result.verdict, Verdict::Passed | Verdict::Skipped(_))
         };
         let diff = |result: &ExampleResult| Diff {
-            place: printable(&format!("{}:{}", result.example.file, result.line())),
+            place: printable(
+                &result
+                    .place()
+                    .map_or(result.example.name.clone(), |(file, line)| format!("{file}:{line}")),
+            ),
             lines: strip_str(&pretty::transcript(result, false))
                 .to_string()
                 .lines()

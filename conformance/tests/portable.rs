@@ -1,0 +1,169 @@
+//! The trait, the three drivers and `bless`, with nothing that needs a particular system. This binary is
+//! also the interpreter, when its first argument is `--as`.
+
+use std::io::{BufRead, BufWriter, IsTerminal, Write};
+use std::process::{Command, ExitCode};
+use std::time::Duration;
+
+use libtest_mimic::{Arguments, Trial};
+use lispec_conformance::dialect::FE;
+use lispec_conformance::{
+    Check, Driver, Ending, External, Implementation, Outcome, Reading, Suite,
+};
+use lispec_reference::{Echo, Host, Limits, Source};
+use serde_json::{Value, json};
+
+fn main() -> ExitCode {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["--as", "repl"] => repl(true),
+        ["--as", "buffered"] => repl(std::io::stdout().is_terminal()),
+        ["--as", "script", file] => script(file),
+        ["--as", "protocol"] => adapter(),
+        ["--as", "writer", file] => (0..1200).for_each(|count| {
+            std::fs::write(file, count.to_string()).unwrap();
+            std::thread::sleep(Duration::from_millis(50));
+        }),
+        _ => {
+            let tests: [(&str, fn()); 7] = [
+                ("the trait", || conforms(&FE.reference().unwrap())),
+                ("the repl driver", || judges(Driver::Repl, "repl")),
+                ("the script driver", || judges(Driver::Script, "script")),
+                ("the protocol driver", || judges(Driver::Protocol, "protocol")),
+                ("a REPL that flushes only to a terminal", buffered),
+                ("a hang ends with all that it started", hang),
+                ("bless", bless),
+            ];
+            let trial = |(name, test): (&str, fn())| {
+                Trial::test(name, move || {
+                    test();
+                    Ok(())
+                })
+            };
+            return libtest_mimic::run(&Arguments::from_args(), tests.map(trial).into())
+                .exit_code();
+        }
+    }
+    ExitCode::SUCCESS
+}
+
+fn external(driver: Driver, role: &str) -> External {
+    let this = std::env::current_exe().unwrap();
+    let mut external = External::new(&FE, [this.to_str().unwrap(), "--as", role]);
+    external.driver = driver;
+    external
+}
+
+fn conforms(implementation: &dyn Implementation) {
+    let mut check = Check::default();
+    check.filters = ["fe/print/", "fe/error/abandons", "fe/read/unclosed"].map(String::from).into();
+    let report = check.run(&Suite::spec(&FE), implementation).unwrap();
+    assert!(report.conforms() && report.examples().passed > 30, "{report}");
+}
+
+fn judges(driver: Driver, role: &str) {
+    let mut external = external(driver, role);
+    external.timeout = Duration::from_secs(60);
+    let implementation = external.connect().unwrap();
+    conforms(&implementation);
+    let outcomes =
+        implementation.run(&["(= a \"é\")", "(list a)", "(do (print 1) (car 1))"]).unwrap();
+    let error = Outcome::error("1\n", "expected pair, got number");
+    assert_eq!(outcomes, [Outcome::value("nil\n"), Outcome::value("(\"é\")\n"), error]);
+}
+
+fn buffered() {
+    let implementation = external(Driver::Repl, "buffered").connect().unwrap();
+    let outcomes = implementation
+        .run(&["(= a 2)", "(do (print 1)\n a)", "(car a)", "(list a \"b\")"])
+        .unwrap();
+    let error = Outcome::error("", "expected pair, got number");
+    assert_eq!(
+        outcomes,
+        [Outcome::value("nil\n"), Outcome::value("1\n2\n"), error, Outcome::value("(2 \"b\")\n")]
+    );
+}
+
+fn hang() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("count");
+    let input = format!("; writer {}\n(while t)", file.display());
+    let outcomes = external(Driver::Repl, "repl").connect().unwrap().run(&[&input]).unwrap();
+    assert!(matches!(outcomes[0].ending, Ending::Timeout(_)), "{outcomes:?}");
+    let read = || {
+        std::thread::sleep(Duration::from_millis(500));
+        std::fs::read_to_string(&file).unwrap()
+    };
+    assert_eq!(read(), read());
+}
+
+fn bless() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a page.md");
+    std::fs::write(&path, "```\r\n> (+ 1 2)\r\n40000\r\n```\r\n").unwrap();
+    let implementation = external(Driver::Repl, "repl").connect().unwrap();
+    let blessings = Check::default().bless(&[&path], &Reading::new(&FE), &implementation).unwrap();
+    blessings[0].as_ref().unwrap().write().unwrap();
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "```\r\n> (+ 1 2)\r\n3\r\n```\r\n");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+fn start() -> Box<dyn lispec_reference::Interpreter> {
+    lispec_reference::FE.start(Host::capturing(Limits::default()))
+}
+
+#[allow(clippy::zombie_processes, reason = "the driver has to end that process")]
+fn repl(flushes: bool) {
+    let (mut fe, mut out, mut pending) =
+        (start(), BufWriter::new(std::io::stdout()), String::new());
+    let mut lines = std::io::stdin().lock().lines();
+    loop {
+        let line = lines.next().map(Result::unwrap);
+        if let Some(file) = line.as_ref().and_then(|line| line.strip_prefix("; writer ")) {
+            Command::new(std::env::current_exe().unwrap())
+                .args(["--as", "writer", file])
+                .spawn()
+                .unwrap();
+        }
+        pending.extend(line.iter().flat_map(|line| [line, "\n"]));
+        if line.is_none() || FE.syntax().is_complete(&pending) {
+            let result = fe.answer(std::mem::take(&mut pending).as_bytes());
+            out.write_all(&fe.host().take_output()).unwrap();
+            flushes.then(|| out.flush());
+            result.unwrap_or_else(|stop| eprintln!("error: {stop}"));
+        }
+        if line.is_none() {
+            return;
+        }
+    }
+}
+
+fn script(file: &str) {
+    let mut fe = start();
+    let result = fe.run(&mut Source::new(&std::fs::read(file).unwrap()), Echo::Nothing);
+    std::io::stdout()
+        .write_all(&fe.host().take_output())
+        .and_then(|()| std::io::stdout().flush())
+        .unwrap();
+    if let Err(stop) = result {
+        eprintln!("error: {stop}");
+        std::process::exit(1);
+    }
+}
+
+fn adapter() {
+    let mut fe = start();
+    for line in std::io::stdin().lines() {
+        let request: Value = serde_json::from_str(&line.unwrap()).unwrap();
+        let mut reply = json!({ "id": request["id"], "version": 1, "ending": "value" });
+        match request["input"].as_str().map(|input| fe.answer(input.as_bytes())) {
+            None => fe = start(),
+            Some(Err(stop)) => {
+                (reply["ending"], reply["message"]) = (json!("error"), json!(stop.to_string()))
+            }
+            Some(Ok(())) => {}
+        }
+        reply["text"] = json!(String::from_utf8(fe.host().take_output()).unwrap());
+        println!("{reply}");
+    }
+}

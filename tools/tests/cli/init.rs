@@ -1,0 +1,44 @@
+//! `lispec init`.
+
+use crate::known::forks;
+use crate::{Folder, LISPEC};
+
+#[test]
+fn a_fork_is_green_after_init_and_red_when_it_gets_worse() {
+    let fork = "(do (= == is) (= is nil) (= atom nil))";
+    let folder =
+        forks(&[("fork", fork)]).with("known-failures.toml", "mine").with("dialect", "mine");
+    folder.line("init -- ./fork").shows(
+        0,
+        &["driver: repl", "nearest dialect: fe;", "here it is called `==`", "`atom` is unbound"],
+    );
+    assert!(folder.read("dialect-2/dialect.toml").contains("is = \"==\""));
+    assert!(folder.read("known-failures-2.toml").contains("my-fe/atom/"));
+    assert_eq!([folder.read("known-failures.toml"), folder.read("dialect")], ["mine", "mine"]);
+
+    let config = folder.read("lispec.toml");
+    folder.line("init -- ./fork").shows(2, &["lispec.toml: is there already"]);
+    assert_eq!(folder.read("lispec.toml"), config);
+
+    let check = "check --filter /atom/ --filter /is/ --filter /not/";
+    folder.line(check).shows(0, &["known: my-fe/atom/"]);
+    let worse = folder.with("fork.d/p.fe", format!("{fork} (= not ==)"));
+    worse.line(check).shows(1, &["my-fe/not/"]);
+    worse.line(&format!("{check} --")).shows(2, &["the command is missing"]);
+}
+
+#[test]
+fn the_driver_and_the_dialect_are_found() {
+    let folder = Folder::new()
+        .with_script("keith", &format!("exec '{LISPEC}' run --dialect keithlisp \"$1\""));
+    folder.line("init -- ./keith").shows(0, &["driver: script", "nearest dialect: keithlisp"]);
+    assert!(folder.read("lispec.toml").contains("driver = \"script\""));
+}
+
+#[test]
+fn nothing_is_written_for_a_command_that_is_no_interpreter() {
+    let folder = Folder::new();
+    folder.line("init -- true").shows(2, &["did not answer a number"]);
+    folder.line("init -- ./missing").shows(2, &["cannot start"]);
+    assert_eq!(folder.0.path().read_dir().unwrap().count(), 0);
+}
