@@ -44,6 +44,8 @@ pub(crate) struct Screen {
     pub(crate) report: String,
     /// What the REPL writes before a value.
     pub(crate) sign: Option<Arc<Regex>>,
+    /// The text was read back from what a console drew.
+    pub(crate) is_drawn: bool,
     /// From a REPL that has the habit of echoing strings in quotes, the text without those quotes.
     pub(crate) bare: Option<Box<str>>,
 }

@@ -2,6 +2,7 @@
 
 use crate::expected::{Expected, Text, Want, line_matches};
 use crate::implementation::SIGNALS;
+use crate::system::is_drawn_exactly;
 use crate::{Ending, Outcome};
 
 /// How closely errors are compared.
@@ -66,6 +67,14 @@ impl Verdict {
         }
     }
 
+    /// A console may be to blame, and not the interpreter, if it cannot draw the `expected` text.
+    fn unless_blurred(self, actual: &Outcome, expected: &str) -> Self {
+        match self == Self::Failed && actual.screen.is_drawn && !is_drawn_exactly(expected) {
+            true => Self::Skipped("a console does not show such a text exactly".to_owned()),
+            false => self,
+        }
+    }
+
     /// The verdict that an ending brings whatever was expected, or else the one that `agrees`.
     fn on(ending: &Ending, agrees: impl FnOnce() -> bool) -> Self {
         match ending {
@@ -93,6 +102,13 @@ impl Expected {
             Some(reason) if verdict == Verdict::Failed && *actual == Outcome::value("") => {
                 Verdict::Skipped(reason.to_owned())
             }
+            _ if actual.screen.is_drawn => verdict.unless_blurred(
+                actual,
+                &match &self.text {
+                    Text::Exact(text) => text.clone(),
+                    _ => self.required_lines().join("\n"),
+                },
+            ),
             _ => verdict,
         }
     }
@@ -130,6 +146,7 @@ impl Outcome {
             };
             same_ending && self.has_the_text_of(actual)
         })
+        .unless_blurred(actual, &self.text)
     }
 
     /// Between two REPLs that both echo strings in quotes, the quotes count.

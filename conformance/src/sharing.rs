@@ -52,7 +52,7 @@ pub fn run_shared(
         reference,
         built_in: reference.start(Host::capturing(reference.limits.clone())).names(),
     };
-    let programs = programs.iter().enumerate();
+    let programs = programs.par_iter().enumerate();
     let mut all = vec![None; programs.len()];
     let members = programs
         .filter(|(_, inputs)| !inputs.is_empty())
@@ -148,11 +148,15 @@ impl Planner<'_> {
     ) -> Result<Vec<Vec<&'a Member<'a>>>, SetupError> {
         let mut groups: Vec<Group<'a>> = Vec::new();
         'members: for member in members {
+            // A misfit costs a replay of the group, so the likely ones keep to small groups.
+            let is_in_the_way = |other: &&Member<'_>| {
+                other.is_final
+                    || (takes_batches && other.needs_turns != member.needs_turns)
+                    || (!member.is_final && other.is_disruptive != member.is_disruptive)
+            };
             let has_room = |group: &&mut Group<'_>| {
                 (group.members.len() < LARGEST_GROUP || member.is_final)
-                    && !group.members.iter().any(|it| {
-                        it.is_final || (takes_batches && it.needs_turns != member.needs_turns)
-                    })
+                    && !group.members.iter().any(is_in_the_way)
             };
             for group in groups.iter_mut().filter(has_room).take(TRIES) {
                 if self.add(group, member)? {

@@ -1,7 +1,7 @@
 //! The trait, the three drivers and `bless`, with nothing that needs a particular system. This binary is
 //! also the interpreter, when its first argument is `--as`.
 
-use std::io::{BufRead, BufWriter, IsTerminal, Write};
+use std::io::{BufRead, BufWriter, Write};
 use std::process::{Command, ExitCode};
 use std::time::Duration;
 
@@ -17,7 +17,7 @@ fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["--as", "repl"] => repl(true),
-        ["--as", "buffered"] => repl(std::io::stdout().is_terminal()),
+        ["--as", "buffered"] => repl(would_flush_in_c()),
         ["--as", "script", file] => script(file),
         ["--as", "protocol"] => adapter(),
         ["--as", "writer", file] => (0..1200).for_each(|count| {
@@ -106,6 +106,16 @@ fn bless() {
     blessings[0].as_ref().unwrap().write().unwrap();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "```\r\n> (+ 1 2)\r\n3\r\n```\r\n");
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[cfg(unix)]
+fn would_flush_in_c() -> bool {
+    std::io::IsTerminal::is_terminal(&std::io::stdout())
+}
+
+#[cfg(windows)]
+fn would_flush_in_c() -> bool {
+    winapi_util::file::typ(winapi_util::HandleRef::stdout()).unwrap().is_char()
 }
 
 fn start() -> Box<dyn lispec_reference::Interpreter> {

@@ -1,6 +1,7 @@
 //! All that is particular to an operating system. Each has the same items, and no other module asks
 //! which it is.
 
+mod drawing;
 #[cfg(unix)]
 #[path = "unix/mod.rs"]
 mod own;
@@ -8,6 +9,7 @@ mod own;
 #[path = "windows/mod.rs"]
 mod own;
 
+pub(crate) use drawing::is_drawn_exactly;
 pub use own::raise_on_interrupt;
 pub(crate) use own::{
     Child, HAS_CONSOLES, can_take_the_place_of, is_a_stream, is_out_of_descriptors, name_of_death,
@@ -19,7 +21,7 @@ pub(crate) use own::{
 pub(crate) enum Stdout {
     /// A raw pseudo-terminal, on which C's stdio flushes each line. Where there is none, a pipe.
     Terminal,
-    /// A console of Windows. It takes the other two streams as well, and redraws what is written.
+    /// A console of Windows. It draws what is written, and the text is read back from that.
     Console,
     Pipe,
 }

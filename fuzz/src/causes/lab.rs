@@ -13,18 +13,22 @@ use crate::Program;
 /// A run of more inputs is that of a shared process, and will not come again.
 const LONGEST_KEPT: usize = 64;
 
+pub(super) const FIRST_RUNS: usize = 32;
+
 pub(crate) struct Lab<'a> {
     implementation: &'a dyn Implementation,
     answers: Mutex<HashMap<Program, Vec<Outcome>>>,
     runs: AtomicUsize,
     most_runs: usize,
     pub(crate) deadline: Option<Instant>,
+    /// A later deadline for the first runs, which tell the most, so that they do not depend on the load.
+    pub(crate) grace: Option<Instant>,
 }
 
 impl<'a> Lab<'a> {
     pub(crate) fn new(implementation: &'a dyn Implementation) -> Self {
         let (answers, runs) = Default::default();
-        Self { implementation, answers, runs, most_runs: usize::MAX, deadline: None }
+        Self { implementation, answers, runs, most_runs: usize::MAX, deadline: None, grace: None }
     }
 
     /// Takes over what examples that began in a fresh state have shown.
@@ -42,8 +46,9 @@ impl<'a> Lab<'a> {
     }
 
     pub(crate) fn is_spent(&self) -> bool {
-        self.runs.load(Ordering::Relaxed) >= self.most_runs
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        let runs = self.runs.load(Ordering::Relaxed);
+        let deadline = self.deadline.max(self.grace.filter(|_| runs < FIRST_RUNS));
+        runs >= self.most_runs || deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// A run answers for the programs that its own begins with, too.

@@ -24,11 +24,12 @@ use workarounds::mentions;
 
 /// A check in the same process takes so little time that the machine's load would decide the causes.
 const LEAST_TIME: Duration = Duration::from_millis(250);
+const GRACE: Duration = Duration::from_secs(3);
 
 /// Finds out why the examples in `report` fail, which `check` has run on `implementation`, and gives the
 /// report those [causes](Report::causes).
 ///
-/// It runs no more programs than the check did, and for no longer. It does nothing if none has failed, if
+/// Beyond a first few, it runs no more programs than the check did, and for no longer. It does nothing if none has failed, if
 /// the dialect has no built-in reference, or if the examples have no rules.
 ///
 /// ```
@@ -64,7 +65,8 @@ pub fn diagnose(
     }
     let hasty = Hasty::new(implementation);
     let mut lab = Lab::new(&hasty);
-    lab.allow(results.len());
+    lab.allow(results.len().max(lab::FIRST_RUNS));
+    lab.grace = Instant::now().checked_add(GRACE);
     lab.deadline = Instant::now().checked_add(report.elapsed().mul_f64(0.8).max(least_time));
     lab.remember(&results);
     let mut diagnosis = Diagnosis {

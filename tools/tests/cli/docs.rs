@@ -1,32 +1,38 @@
 //! The commands in the manual run, and print what it shows.
 //!
-//! A `console` block holds commands after `$ `, each with some of the lines that it writes, in
-//! order. `<!-- file: NAME -->` makes the next block a file for them, and `<!-- from: PATH -->`
+//! A `console` block holds commands after `$ `, each with all that it writes. One that does not succeed is
+//! followed by `echo $?`. `<!-- file: NAME -->` makes the next block a file for them, and `<!-- from: PATH -->`
 //! requires the next block to be part of that file of the project.
 
 use std::path::Path;
 use std::process::Command;
 
+use crate::known::forks;
 use crate::{Folder, LISPEC, ROOT};
+
+const STATUS: &str = "\nstatus: ";
 
 #[test]
 fn the_manual_is_true() {
     let pages =
         std::fs::read_dir(format!("{ROOT}/docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.filter(|page| page.extension().is_some_and(|extension| extension == "md"));
-    let commands: usize =
-        pages.chain([format!("{ROOT}/README.md").into()]).map(|page| run_page(&page)).sum();
+    let commands: usize = std::thread::scope(|scope| {
+        let threads = Vec::from_iter(pages.map(|page| scope.spawn(move || run_page(&page))));
+        threads.into_iter().map(|thread| thread.join().unwrap()).sum()
+    });
     assert!(commands > 10);
 }
 
-/// A folder with `lispec`, a right interpreter `my-fe`, and the forks `my-fork` and `build/my-lisp`.
+/// A folder with `lispec`, a right interpreter `my-fe`, the unfinished `half-done`, and the forks
+/// `my-fork` and `build/my-lisp`.
 fn workplace() -> Folder {
     let script = |dialect: &str| {
         format!(
             "[ $# = 0 ] && mode=repl || mode=run\nexec '{LISPEC}' $mode --dialect '{dialect}' \"$@\""
         )
     };
-    Folder::new()
+    forks(&[("half-done", "(= atom nil)")])
         .with_script("my-fe", &script("fe"))
         .with_script("my-fork", &script("fe-nc"))
         .with_script("build/my-lisp", &script(&format!("{ROOT}/examples/my-lisp")))
@@ -53,11 +59,8 @@ fn run_page(page: &Path) -> usize {
                     "{path}"
                 );
             } else if line == "```console" {
-                count += format!("\n{block}")
-                    .split("\n$ ")
-                    .skip(1)
-                    .map(|session| run(&folder, session))
-                    .count();
+                let block = format!("\n{}", block.replace("\n$ echo $?\n", STATUS));
+                count += block.split("\n$ ").skip(1).map(|session| run(&folder, session)).count();
             }
         }
         previous = line;
@@ -66,6 +69,7 @@ fn run_page(page: &Path) -> usize {
 }
 
 fn run(folder: &Folder, session: &str) {
+    let (session, status) = session.split_once(STATUS).unwrap_or((session, "0"));
     let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
     let path = format!(
         "{}:{}",
@@ -79,14 +83,15 @@ fn run(folder: &Folder, session: &str) {
         .output()
         .unwrap();
     let written = String::from_utf8(output.stdout).unwrap();
-    assert!(matches!(output.status.code(), Some(0 | 1)), "{command}:\n{written}");
+    assert_eq!(steady(&written), steady(shown), "{command}");
+    assert_eq!(output.status.code(), status.trim().parse().ok(), "{command}");
+}
 
-    let mut lines = written.lines();
-    for wanted in shown.lines() {
-        let fits = |line: &str| match wanted.split_once("[..]") {
-            Some((start, end)) => line.starts_with(start) && line.ends_with(end),
-            None => line == wanted,
-        };
-        assert!(lines.any(fits), "{command} does not write {wanted:?}:\n{written}");
-    }
+/// `text` without what depends on the machine's speed: times, and what there was time to find out.
+fn steady(text: &str) -> String {
+    let timed = regex::Regex::new(
+        r"in [\d.]+ s \(\d+/s\)|, breaks [\w/-]+|(?m)^note: it is slow to start.*\n",
+    )
+    .unwrap();
+    timed.replace_all(text, "").trim_end().to_owned()
 }

@@ -376,6 +376,7 @@ impl Repl {
             views.extend([format!("{stderr}{stdout}"), format!("{stdout}{stderr}")]);
         }
         views.dedup();
+        outcome.screen.is_drawn = self.external.is_on_a_console;
         (outcome.screen.views, outcome.screen.sign) = (views, self.frame.sign.clone());
     }
 }

@@ -9,21 +9,11 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
-use portable_pty::{CommandBuilder, MasterPty, PtySize};
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 use win32job::{ExtendedLimitInfo, Job};
 
+use super::console::{Console, Held};
 use crate::system::{Death, Received, StartError, Stdout};
-
-/// So wide that a console wraps few lines.
-const SIZE: PtySize = PtySize { rows: 200, cols: 4000, pixel_width: 0, pixel_height: 0 };
-
-/// A console asks where the cursor is, and starts nothing until it is told.
-const QUESTION: &[u8] = b"\x1b[6n";
-const ANSWER: &[u8] = b"\x1b[1;1R";
-
-/// Ctrl-Z on a line of its own is the end of a console's input.
-const END_OF_INPUT: &[u8] = b"\r\x1a\r";
 
 /// How long the last output of a child that has ended may take to come through.
 const LAST_WORDS: Duration = Duration::from_millis(200);
@@ -31,10 +21,11 @@ const LAST_WORDS: Duration = Duration::from_millis(200);
 pub(crate) struct Child {
     process: Box<dyn portable_pty::Child + Send + Sync>,
     job: Option<Job>,
-    console: Option<Box<dyn MasterPty + Send>>,
     stdin: Option<Sender<Vec<u8>>>,
     stdout: Option<Receiver<Vec<u8>>>,
-    stderr: Option<(File, NamedTempFile)>,
+    stderr: (File, TempPath),
+    /// It is dropped after `stdout`, for a console does not close while its output is held up.
+    _console: Option<Held>,
 }
 
 impl Child {
@@ -55,48 +46,31 @@ impl Child {
     fn on_pipes(mut command: Command) -> Result<Self, StartError> {
         let log = NamedTempFile::new()?;
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.as_file().try_clone()?);
-        let stderr = Some((log.reopen()?, log));
+        let stderr = (log.reopen()?, log.into_temp_path());
         let mut process = command.spawn().map_err(StartError::Command)?;
-        let (stdin, stdout) = (process.stdin.take().map(feed), process.stdout.take().map(listen));
-        Ok(Self { process: Box::new(process), job: None, console: None, stdin, stdout, stderr })
+        let (stdin, stdout) = (
+            process.stdin.take().map(|stdin| feed(|| Ok(stdin))),
+            process.stdout.take().map(listen),
+        );
+        Ok(Self { process: Box::new(process), job: None, _console: None, stdin, stdout, stderr })
     }
 
     fn on_a_console(command: &Command) -> Result<Self, StartError> {
-        let mut builder = CommandBuilder::new(command.get_program());
-        builder.args(command.get_args());
-        builder.cwd(std::path::absolute(command.get_current_dir().unwrap_or(".".as_ref()))?);
-        command.get_envs().for_each(|(name, value)| builder.env(name, value.unwrap_or_default()));
-        let pair = portable_pty::native_pty_system().openpty(SIZE).map_err(io::Error::other)?;
-        let stdout = Some(listen(pair.master.try_clone_reader().map_err(io::Error::other)?));
-        let stdin = Some(feed(pair.master.take_writer().map_err(io::Error::other)?));
-        let process = pair
-            .slave
-            .spawn_command(builder)
-            .map_err(|error| StartError::Command(io::Error::other(error)))?;
-        Ok(Self { process, job: None, console: Some(pair.master), stdin, stdout, stderr: None })
+        let log = NamedTempFile::new()?.into_temp_path();
+        let stderr = (File::open(&log)?, log);
+        let Console { held, child, input, output } = Console::start(command, &stderr.1)?;
+        let (stdin, stdout) = (Some(feed(move || input.accept())), Some(listen(output)));
+        Ok(Self { process: child, job: None, _console: Some(held), stdin, stdout, stderr })
     }
 
+    /// If nothing takes them, the child has stopped reading. Its death or its silence will be reported.
     pub(crate) fn write(&mut self, bytes: &[u8]) -> usize {
-        let is_typed = self.console.is_some();
-        self.send(
-            bytes
-                .iter()
-                .map(|&byte| if is_typed && byte == b'\n' { b'\r' } else { byte })
-                .collect(),
-        );
+        _ = self.stdin.as_ref().map(|stdin| stdin.send(bytes.to_vec()));
         bytes.len()
     }
 
-    /// If that fails, the child has stopped reading. Its death or its silence will be reported.
-    fn send(&self, bytes: Vec<u8>) {
-        _ = self.stdin.as_ref().map(|stdin| stdin.send(bytes));
-    }
-
     pub(crate) fn close_input(&mut self) {
-        match self.console {
-            Some(_) => self.send(END_OF_INPUT.to_vec()),
-            None => self.stdin = None,
-        }
+        self.stdin = None;
     }
 
     /// That cannot be seen, so every REPL counts as one that reads ahead.
@@ -125,12 +99,7 @@ impl Child {
         if result == Err(mpsc::RecvTimeoutError::Disconnected) {
             self.stdout = None;
         }
-        let Ok(chunk) = result else { return false };
-        if self.console.is_some() && chunk.windows(QUESTION.len()).any(|part| part == QUESTION) {
-            self.send(ANSWER.to_vec());
-        }
-        bytes.extend(chunk);
-        true
+        result.map(|chunk| bytes.extend(chunk)).is_ok()
     }
 
     pub(crate) fn drain_stdout(&mut self, bytes: &mut Vec<u8>, most: usize) {
@@ -139,9 +108,7 @@ impl Child {
     }
 
     pub(crate) fn drain_stderr(&mut self, bytes: &mut Vec<u8>, most: usize) {
-        if let Some((log, _)) = &mut self.stderr {
-            _ = log.take((most + 1).saturating_sub(bytes.len()) as u64).read_to_end(bytes);
-        }
+        _ = (&self.stderr.0).take((most + 1).saturating_sub(bytes.len()) as u64).read_to_end(bytes);
     }
 
     pub(crate) fn has_closed_an_output(&self) -> bool {
@@ -183,14 +150,15 @@ impl Child {
 impl Drop for Child {
     fn drop(&mut self) {
         self.kill();
-        // A console does not close while its output is held up.
-        self.stdout = None;
     }
 }
 
-fn feed(mut input: impl Write + Send + 'static) -> Sender<Vec<u8>> {
+fn feed<W: Write>(open: impl FnOnce() -> io::Result<W> + Send + 'static) -> Sender<Vec<u8>> {
     let (sender, receiver) = mpsc::channel::<Vec<u8>>();
-    std::thread::spawn(move || receiver.iter().try_for_each(|bytes| input.write_all(&bytes)));
+    std::thread::spawn(move || {
+        let mut input = open()?;
+        receiver.iter().try_for_each(|bytes| input.write_all(&bytes))
+    });
     sender
 }
 

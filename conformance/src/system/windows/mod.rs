@@ -1,6 +1,7 @@
 //! Windows.
 
 mod child;
+mod console;
 
 use std::fs::{File, Metadata};
 use std::io;
