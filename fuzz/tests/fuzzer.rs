@@ -167,7 +167,8 @@ fn a_common_hang_is_not_waited_for_again_and_again() {
     let programs: u64 = findings.iter().map(|finding| finding.count).sum();
     assert!(
         programs > 500 && (hangs.load(Ordering::Relaxed) as u64) < 2 * programs,
-        "{programs} {hangs:?}"
+        "{programs} {hangs:?} {:?}",
+        findings.iter().map(|it| (&it.difference.program, it.count)).collect::<Vec<_>>()
     );
 }
 

@@ -36,7 +36,7 @@ pub(crate) fn main(Arguments { file, references, target }: Arguments) -> Status 
         suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
         Program::new(suite.examples().flat_map(|example| example.inputs()))
     } else {
-        Program::parse(&as_utf8(read_source(&file, dialect.syntax())?), dialect)
+        Program::parse(&read_source(&file, dialect.syntax())?.0, dialect)
     };
     if program.size() == 0 {
         return Err(FileError::new(&file, "holds no program").into());
@@ -65,10 +65,4 @@ pub(crate) fn main(Arguments { file, references, target }: Arguments) -> Status 
     let (before, after) = (program.size(), reduced.program.size());
     output::note(format_args!("\n{reduced:#}reduced from {before} characters to {after}"));
     Ok(DIFFERS.into())
-}
-
-/// Inputs are text. In a file that is UTF-8 but for a stray byte, the rest is taken as it stands.
-fn as_utf8((text, bytes): (String, Vec<u8>)) -> String {
-    let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
-    if has_utf8 { String::from_utf8_lossy(&bytes).into_owned() } else { text }
 }

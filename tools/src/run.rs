@@ -28,7 +28,7 @@ pub(crate) struct Arguments {
 struct Part {
     name: PathBuf,
     text: String,
-    /// The same as the file has it, which need not be UTF-8.
+    /// The same, with any stray bytes that are not UTF-8.
     bytes: Vec<u8>,
     first_line: usize,
     echo: Echo,
@@ -122,6 +122,11 @@ pub(crate) fn standard_output() -> Box<dyn Write> {
 pub(crate) fn read_source(path: &Path, syntax: Syntax) -> Result<(String, Vec<u8>), FileError> {
     let file = TextFile::read(path)?;
     let text = file.with_plain_line_ends();
+    // A stray byte does not make a file of UTF-8 one of Windows-1252.
+    let bytes = file.as_read(&text);
+    let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    let bytes = if has_utf8 { bytes } else { text.into_bytes() };
+    let text = String::from_utf8_lossy(&bytes).into_owned();
     let mut scanner = syntax.scanner();
     let mut line = 1;
     for piece in
@@ -136,6 +141,5 @@ pub(crate) fn read_source(path: &Path, syntax: Syntax) -> Result<(String, Vec<u8
             break;
         }
     }
-    let bytes = file.as_read(&text);
     Ok((text, bytes))
 }

@@ -2,14 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::path::Path;
-use std::sync::Arc;
 
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
 use super::{KnownFailures, VERSION, manner};
 use crate::file::{TextFile, write_atomically};
 use crate::toml_file::TomlFile;
-use crate::{Cause, ExampleResult, FileError, Report, Rule, Verdict};
+use crate::{Cause, ExampleResult, FileError, Report, Verdict};
 
 impl KnownFailures {
     /// Makes the file at `path` list the rules that failed in `report`, and how, and returns how many it
@@ -61,10 +60,22 @@ impl KnownFailures {
                 .1
                 .insert(manner::of(result));
         }
+        let originals = Self::of_originals(report.dialect);
         for (own, (reason, mut manners)) in failed {
             let listed = self.entries.iter().find(|(id, _)| own_id(id) == own);
             let id = listed.map_or(own, |(id, _)| id);
             table(document, "rules")?.entry(id).or_insert(value(reason));
+            if listed.is_none()
+                && originals
+                    .iter()
+                    .any(|(_, list)| list.entries.get(own).is_some_and(|it| it.may_pass))
+            {
+                // What an original gets wrong by chance, its forks do too.
+                let ids = document.entry("may-pass").or_insert(value(Array::new()));
+                ids.as_array_mut()?.push(id);
+                set(document.as_table_mut(), "version", value(VERSION));
+                continue;
+            }
             if let Some((_, entry)) =
                 listed.filter(|(_, entry)| entry.may_pass || !report.ran_in_full(own))
             {
@@ -82,16 +93,14 @@ impl KnownFailures {
     }
 }
 
-/// The cause, if the rule only suffers from it, and else what the example did.
+/// The cause, if it has a name of its own, and else what the example did.
 fn first_reason(report: &Report, result: &ExampleResult) -> String {
     let has_example =
         |cause: &&Cause| cause.examples.iter().any(|it| it.name == result.example.name);
-    let id = |rule: &Option<Arc<Rule>>| rule.as_ref().map(|rule| rule.id.clone());
-    let cause = report
-        .causes()
-        .iter()
-        .find(has_example)
-        .filter(|it| id(&it.rule) != id(&result.example.rule));
+    let has_name = |cause: &&Cause| {
+        cause.rule.as_ref().is_none_or(|rule| !cause.title.starts_with(&rule.title))
+    };
+    let cause = report.causes().iter().find(has_example).filter(has_name);
     cause.map_or_else(|| result.describe(), |cause| cause.title.clone())
 }
 

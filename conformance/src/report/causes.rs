@@ -50,14 +50,20 @@ impl Cause {
         if let Some(outcome) = shown.steps.get(step).and_then(|it| it.outcome.as_ref()) {
             let inputs: Vec<&str> = shown.example.inputs().take(step + 1).collect();
             let inputs = if cause.rule.is_some() { &inputs[..] } else { &inputs[step..] };
-            cause.show(inputs, outcome, cause.transcript.clone());
+            let wanted = shown.example.steps[step].expected.lone_value();
+            cause.show(inputs, (wanted, outcome), cause.transcript.clone());
         }
         cause
     }
 
-    /// Tells it by these `inputs`, the last of which gives `actual`.
+    /// Tells it by these `inputs`, the last of which gives `actual` in place of any `wanted` value.
     #[doc(hidden)]
-    pub fn show(&mut self, inputs: &[&str], actual: &Outcome, transcript: String) {
+    pub fn show(
+        &mut self,
+        inputs: &[&str],
+        (wanted, actual): (Option<&str>, &Outcome),
+        transcript: String,
+    ) {
         let brief = |text: &str| {
             shortened(&printable(text.trim_end_matches('\n')).replace('\n', "\\n"), 40)
         };
@@ -77,9 +83,13 @@ impl Cause {
             Ending::Exhausted(_) => "reaches a limit".to_owned(),
             _ => "crashes".to_owned(),
         };
+        let instead = wanted
+            .filter(|_| actual.ending == Ending::Value)
+            .map(|it| format!(", not `{}`", brief(it)))
+            .unwrap_or_default();
         let rule =
             self.rule.as_ref().map(|rule| format!("{}, but ", rule.title)).unwrap_or_default();
-        (self.title, self.transcript) = (format!("{rule}{subject} {symptom}"), transcript);
+        (self.title, self.transcript) = (format!("{rule}{subject} {symptom}{instead}"), transcript);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Gives a cause its title, its rule and its smallest example.
 
-use lispec_conformance::{Cause, ExampleResult};
+use lispec_conformance::{Cause, Ending, ExampleResult};
 
 use super::evidence::{Evidence, Failure};
 use super::group::Group;
@@ -48,7 +48,16 @@ pub(super) fn of_group(
         .filter(|it| evidence.passes(&it.features.shared_with(&failure.features)) == 0);
     let smallest = shown.filter_map(|it| it.difference.as_ref()).min_by_key(|it| it.program.size());
     if let Some(difference) = smallest {
-        cause.show(&difference.program.inputs(), &difference.actual, format!("{difference:#}"));
+        let wanted = difference
+            .expected
+            .last()
+            .filter(|it| it.ending == Ending::Value)
+            .map(|it| it.text.as_str());
+        cause.show(
+            &difference.program.inputs(),
+            (wanted, &difference.actual),
+            format!("{difference:#}"),
+        );
     }
     Some(cause)
 }

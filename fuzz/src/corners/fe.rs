@@ -37,19 +37,18 @@ struct Call {
     is_expanded: bool,
     /// The last form that it evaluated gave `nil`.
     got_nil: bool,
+    has_evaluated: bool,
 }
 
 impl Call {
     fn receive(&mut self, is_true: bool) {
+        self.has_evaluated = true;
         (self.got_nil, self.awaited) = (!is_true, self.awaited.saturating_sub(1));
     }
 
     fn holds(&self, name: Name) -> bool {
-        self.awaited > 0
-            && match self.callee {
-                "a function" => self.sources.first() == Some(&name),
-                callee => HOLD_AN_OPERAND.contains(&callee) && self.sources.contains(&name),
-            }
+        let is_careless = self.callee == "a function" || HOLD_AN_OPERAND.contains(&self.callee);
+        is_careless && self.awaited > 0 && self.sources.contains(&name)
     }
 }
 
@@ -90,10 +89,9 @@ fn in_evaluation(events: &[Event]) -> Vec<Corner> {
                     ..Call::default()
                 });
             }
-            (Event::Applies("let"), [.., caller, _]) if caller.is_expanded => {
-                corners.push("macro/expands-to-let")
+            (Event::Applies(callee), [.., call]) => {
+                (call.callee, call.has_evaluated) = (callee, false)
             }
-            (Event::Applies(callee), [.., call]) => call.callee = callee,
             (Event::Expands(expansion), [.., call]) => {
                 call.is_expanded = true;
                 match expansion.kind {
@@ -103,7 +101,9 @@ fn in_evaluation(events: &[Event]) -> Vec<Corner> {
                 }
             }
             (Event::Atom(value), [.., call]) => call.receive(value.is_true),
-            (Event::Uses { name, is_assigned: false, .. }, [.., call]) if call.awaited > 0 => {
+            (Event::Uses { name, is_assigned: false, .. }, [.., call])
+                if call.callee.is_empty() || HOLD_AN_OPERAND.contains(&call.callee) =>
+            {
                 call.sources.push(name)
             }
             (Event::Uses { name, is_assigned: true, .. }, calls) => {
@@ -115,6 +115,13 @@ fn in_evaluation(events: &[Event]) -> Vec<Corner> {
                 if value.is_none() && call.callee == "if" && call.ends_after_a_test && call.got_nil
                 {
                     corners.push("if/dotted-branch");
+                }
+                let is_an_expansion = callers.last().is_some_and(|caller| caller.is_expanded);
+                if is_an_expansion
+                    && call.callee == "let"
+                    && (call.has_evaluated || value.is_none())
+                {
+                    corners.push("macro/expands-to-let");
                 }
                 if call.exposed_at.is_some_and(|then| begun > then + CALLS_TO_COLLECT) {
                     corners.push("memory/assigned-operand");

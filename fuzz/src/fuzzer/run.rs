@@ -54,7 +54,7 @@ impl<'a> Run<'a> {
             let batch = batches.next();
             let is_last = batch.is_empty();
             for result in batch {
-                let (case, Some(compared)) = result? else { continue };
+                let (case, Some(compared)) = result? else { return Ok(()) };
                 self.summary.programs += 1;
                 self.summary.shared += u64::from(case.shared.is_some());
                 match compared {
@@ -66,12 +66,9 @@ impl<'a> Run<'a> {
                     }
                     Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
-                    Compared::Differs(_) if comparison.is_late() && triage.is_some() => {
-                        self.summary.inconclusive += 1
-                    }
                     Compared::Differs(difference) => {
                         self.investigate(&mut triage, difference, case.index)?;
-                        if self.has_enough() {
+                        if self.has_enough() || comparison.is_late() {
                             return Ok(());
                         }
                     }
@@ -156,6 +153,8 @@ impl<'a> Run<'a> {
         } else if (0..CONFIRMATIONS).any(is_gone) {
             self.record_flaky(reduced, case);
         } else {
+            let features = triage.features(&reduced)?;
+            triage.causes[at].take_rule_nearest(&features);
             self.record_cause(&mut triage.causes[at], reduced, Some(case));
         }
         Ok(())

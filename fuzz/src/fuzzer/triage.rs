@@ -35,9 +35,13 @@ pub(super) struct Seen {
     group: Group,
     /// A program that has all the features of one of these may well have this cause.
     keys: Vec<Features>,
+    /// The built-in names in each reduced program that hangs. Reducing another with them all would be slow.
+    hangs: Vec<Features>,
     /// It is known to end in a crash or a hang.
     is_grave: bool,
     pub(super) rule: Option<String>,
+    /// The examples that have this cause, each with its rule.
+    members: Vec<(Features, String)>,
     /// The example of that rule that fails.
     example: Program,
     pub(super) is_known: bool,
@@ -45,6 +49,17 @@ pub(super) struct Seen {
     pub(super) finding: Option<usize>,
     /// How many unreduced differences it might have explained.
     pub(super) suspicions: u64,
+}
+
+impl Seen {
+    /// A cause may fail many rules. A program with these `features` breaks that of the example most like it.
+    pub(super) fn take_rule_nearest(&mut self, features: &Features) {
+        let nearest = self
+            .members
+            .iter()
+            .max_by(|a, b| a.0.likeness(features).total_cmp(&b.0.likeness(features)));
+        self.rule = nearest.map(|(_, rule)| rule.clone());
+    }
 }
 
 fn is_grave(ending: &Ending) -> bool {
@@ -141,11 +156,22 @@ impl<'a> Triage<'a> {
                 let steps = group.members.iter().flat_map(|&at| &failures[at].result.steps);
                 triage.causes.push(Seen {
                     keys: group.keys(evidence),
+                    hangs: Vec::new(),
                     is_grave: group.core().has_much_work()
                         || steps
                             .filter_map(|it| it.outcome.as_ref())
                             .any(|it| is_grave(&it.ending)),
                     rule: typical.example().rule.as_ref().map(|rule| rule.id.clone()),
+                    members: group
+                        .members
+                        .iter()
+                        .filter_map(|&at| {
+                            Some((
+                                failures[at].features.clone(),
+                                failures[at].example().rule.as_ref()?.id.clone(),
+                            ))
+                        })
+                        .collect(),
                     example: Program::new(typical.example().inputs()),
                     is_known,
                     finding: None,
@@ -221,9 +247,14 @@ impl<'a> Triage<'a> {
         let features = self.features(difference)?;
         let mut settled =
             self.candidates(difference).filter(|(_, it)| it.is_known || it.finding.is_some());
-        Ok(settled
-            .find(|(_, seen)| seen.keys.iter().any(|key| features.has_all(key)))
-            .map(|it| it.0))
+        let ingredients = difference
+            .is_timeout()
+            .then(|| Features::of_ingredients(difference, self.comparison.generator, false));
+        let may_explain = |seen: &Seen| {
+            seen.keys.iter().any(|key| features.has_all(key))
+                || ingredients.iter().any(|all| seen.hangs.iter().any(|it| all.has_all(it)))
+        };
+        Ok(settled.find(|(_, seen)| may_explain(seen)).map(|it| it.0))
     }
 
     /// Reduces `difference`, but not to a program that a known failure may explain while it did not.
@@ -257,14 +288,22 @@ impl<'a> Triage<'a> {
             Some((distance, at))
         };
         let nearest = self.candidates(reduced).filter_map(distance).min();
-        Ok(match nearest {
+        let at = match nearest {
             Some((_, at)) => at,
             None if self.evidence.is_some() => self.add(reduced.clone(), features),
             None => self.add(
                 reduced.clone(),
                 Features::of_ingredients(reduced, self.comparison.generator, false),
             ),
-        })
+        };
+        if reduced.is_timeout() {
+            self.causes[at].hangs.push(Features::of_ingredients(
+                reduced,
+                self.comparison.generator,
+                false,
+            ));
+        }
+        Ok(at)
     }
 
     fn add(&mut self, difference: Difference, features: Features) -> usize {
@@ -279,6 +318,8 @@ impl<'a> Triage<'a> {
             keys,
             is_grave,
             rule: None,
+            hangs: Vec::new(),
+            members: Vec::new(),
             example: Program::default(),
             is_known: false,
             finding: None,

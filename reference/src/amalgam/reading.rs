@@ -16,25 +16,30 @@ impl Machine {
     pub(super) fn read(&mut self, source: &mut Source<'_>) -> Result<Option<Value>> {
         source.skip_blanks();
         let line = source.line();
-        let form = self.read_form(source, 0)?;
+        let form = self.read_form(source, 0, false)?;
         self.host.blame(line);
         Ok(form)
     }
 
-    fn read_form(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Option<Value>> {
+    fn read_form(
+        &mut self,
+        source: &mut Source<'_>,
+        depth: usize,
+        is_in_brackets: bool,
+    ) -> Result<Option<Value>> {
         self.host.check_depth(depth)?;
         source.skip_blanks();
         self.host.blame(source.line());
         let Some(first) = source.peek() else { return Ok(None) };
         self.host.step()?;
         if !SYNTAX.delimits(first) {
-            return self.read_token(source, depth).map(Some);
+            return self.read_token(source, is_in_brackets).map(Some);
         }
         source.take();
         deeper(depth, |inner| match first {
             b'(' => self.read_sequence(source, b')', inner).map(Value::Call),
             b'[' => self.read_sequence(source, b']', inner).map(Value::Vector),
-            b'\'' => self.read_quoted(source, inner),
+            b'\'' => self.read_quoted(source, inner, is_in_brackets),
             b'"' => self.read_string(source),
             _ => {
                 if depth > 1 {
@@ -55,7 +60,7 @@ impl Machine {
                 source.take();
                 return self.heap.sequence(&items, source.is_numbered().then_some(line));
             }
-            let Some(item) = self.read_form(source, depth)? else {
+            let Some(item) = self.read_form(source, depth, true)? else {
                 self.host.blame(line);
                 return Err(Stop::error(format!("missing `{}`", char::from(closer))));
             };
@@ -63,9 +68,14 @@ impl Machine {
         }
     }
 
-    fn read_quoted(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Value> {
+    fn read_quoted(
+        &mut self,
+        source: &mut Source<'_>,
+        depth: usize,
+        is_in_brackets: bool,
+    ) -> Result<Value> {
         let line = source.line();
-        let Some(form) = self.read_form(source, depth)? else {
+        let Some(form) = self.read_form(source, depth, is_in_brackets)? else {
             self.host.blame(line);
             return Err(Stop::error("nothing follows `'`"));
         };
@@ -97,7 +107,7 @@ impl Machine {
         self.heap.string(bytes)
     }
 
-    fn read_token(&mut self, source: &mut Source<'_>, depth: usize) -> Result<Value> {
+    fn read_token(&mut self, source: &mut Source<'_>, is_in_brackets: bool) -> Result<Value> {
         let token = String::from_utf8_lossy(source.take_while(|byte| !SYNTAX.delimits(byte)));
         if is_name(&token) {
             return Ok(Value::Symbol(self.heap.intern(&token)));
@@ -108,7 +118,7 @@ impl Machine {
         let number = self.read_number(&token);
         // A reader may split such a token where it can, and join `:` to a name after a space.
         let has_parts = token.chars().all(|c| is_in_names(c) || ":.\x0c".contains(c));
-        let has_room = depth > 0 || token == ":" || token.contains('\x0c');
+        let has_room = is_in_brackets || token == ":" || token.contains('\x0c');
         if matches!(number, Ok(None)) && has_parts && has_room {
             self.host
                 .unspecified("a malformed token that may be read as several, or as part of one");

@@ -135,7 +135,9 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     } else if summary.interrupted {
         Ok(INTERRUPTED.into())
     } else if !summary.is_conclusive() {
-        output::error("too few programs could be compared to conclude anything");
+        output::error(
+            "too few programs could be compared to conclude anything: half or more were known, unobserved or inconclusive",
+        );
         Ok(COULD_NOT.into())
     } else {
         Ok(ExitCode::SUCCESS)

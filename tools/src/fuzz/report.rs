@@ -13,8 +13,8 @@ pub(super) fn status(summary: &Summary) -> String {
     let share = |count: u64| 100.0 * count as f64 / summary.programs.max(1) as f64;
     let seconds = summary.elapsed.as_secs_f64();
     let mut line = format!(
-        "{} programs in {seconds:.1} s ({:.0}/s), {}, {:.1}% inconclusive",
-        summary.programs,
+        "{} in {seconds:.1} s ({:.0}/s), {}, {:.1}% inconclusive",
+        counted(usize::try_from(summary.programs).unwrap_or(usize::MAX), "program"),
         summary.programs as f64 / seconds.max(1e-6),
         counted(summary.findings.len(), "finding"),
         share(summary.inconclusive),

@@ -13,6 +13,9 @@ const SAMPLE: usize = 30;
 /// A dialect stays in the running with this much of the best one's share.
 const CLOSE: f64 = 0.75;
 
+/// With a smaller share it is a language of its own, or a port that has hardly begun.
+const RELATED: f64 = 0.3;
+
 /// Inputs in another language may leave an interpreter waiting for more.
 const PATIENCE: Duration = Duration::from_secs(1);
 
@@ -27,11 +30,6 @@ pub(super) fn complete(mut given: Settings, interrupt: &Interrupt) -> Result<Set
         let (dialect, share) = nearest_dialect(&given, interrupt)?;
         let (name, percent) = (dialect.name(), (share * 100.0).floor());
         output::note(format_args!("nearest dialect: {name}; {percent}% of its examples pass"));
-        if share < 0.4 {
-            output::note(
-                "note: if it is not meant to become that language, give `--dialect none`, or a dialect's folder",
-            );
-        }
         given.dialect = Some(dialect);
     }
     Ok(given)
@@ -73,6 +71,7 @@ fn nearest_dialect(
     for dialect in candidates(given) {
         let settings =
             Settings { dialect: Some(dialect), run_timeout: Some(PATIENCE), ..given.clone() };
+        output::note(format_args!("trying {}", dialect.name()));
         let tried = settings.connect(interrupt.clone()).and_then(|implementation| {
             Ok((share(&settings, &implementation, SAMPLE)?, settings, implementation))
         });
@@ -84,14 +83,15 @@ fn nearest_dialect(
     }
     let best = sampled.iter().map(|it| it.0).fold(0.0, f64::max);
     let mut nearest: Option<(&Dialect, f64)> = None;
-    for (_, settings, implementation) in sampled.iter().filter(|it| it.0 >= best * CLOSE) {
+    for (_, settings, implementation) in
+        sampled.iter().filter(|it| it.0 >= RELATED.max(best * CLOSE))
+    {
         let share = share(settings, implementation, usize::MAX)?;
         if share > nearest.map_or(0.0, |it| it.1) {
             nearest = Some((settings.dialect(), share));
         }
     }
-    let speaks_none =
-        "it passes no example of any dialect; give `--dialect none`, or a dialect's folder";
+    let speaks_none = "it resembles no built-in dialect\nFor a language of your own, give `--dialect none` or its folder. For a young port, name its dialect.";
     nearest.ok_or_else(|| {
         complaint.filter(|_| sampled.is_empty()).map_or(Failure::usage(speaks_none), Failure::from)
     })

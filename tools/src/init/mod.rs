@@ -87,7 +87,7 @@ fn confirm(running: &Running, interrupt: output::Interrupt) -> Status {
     output::styled(&report.to_pretty(&|_| None, true))?;
     output::error(
         "these examples do not give the same result on each run; \
-        put their rules under `may-pass` in the list, and take them out of `[results]`",
+        take their rules out of `[results]` in the list, and put any that may pass under `may-pass`",
     );
     Ok(COULD_NOT.into())
 }

@@ -212,3 +212,14 @@ fn what_a_script_cannot_show_is_no_all_clear() {
     run("reduce").shows(2, &["the driver cannot observe"]);
     run("bless").shows(0, &["1 step could not be observed"]);
 }
+
+#[test]
+fn a_prompt_may_count_something_that_seldom_changes() {
+    let repl = "free=6068; while printf '%s>' $free; read -r line; do
+        case $line in '(define'*) free=$((free-8)); echo f;; '('*) echo 'error: unbound';; *) echo \"$line\";; esac; done";
+    let page = |value| format!("```\n> (define f 1)\nf\n> 7\n{value}\n```");
+    let folder =
+        Folder::new().with_script("repl", repl).with("right.md", page(7)).with("wrong.md", page(8));
+    folder.line("check right.md --dialect none -- ./repl").shows(0, &["steps: 2 passed"]);
+    folder.line("check wrong.md --dialect none -- ./repl").shows(1, &["steps: 1 passed, 1 failed"]);
+}

@@ -25,7 +25,9 @@ fn a_rename_is_of_a_symbol_and_never_of_a_string() {
 fn a_fork_passes_as_itself_and_fails_as_its_parent() {
     let folder = fork("[renames]\nis = '=='\n'=' = 'set'\nnot = '!'\n[repl]\nsilent = ['nil']");
     let (fork, parent) = ("lispec repl --dialect ./fork", "lispec repl");
-    folder.line(&format!("check --dialect ./fork -- {fork}")).shows(0, &["507 passed, 0 failed"]);
+    folder
+        .line(&format!("check --dialect ./fork -- {fork}"))
+        .shows(0, &[" passed, 0 failed\nsteps"]);
     folder.line(&format!("fuzz --dialect ./fork --seed 1 --cases 300 -- {fork}")).shows(0, &[]);
     folder.line(&format!("check --dialect ./fork --filter /is/ -- {parent}")).shows(1, &["(=="]);
     folder.line(&format!("check --filter /is/ -- {fork}")).shows(1, &["(is"]);

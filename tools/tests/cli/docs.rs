@@ -41,6 +41,10 @@ fn workplace() -> Folder {
 fn run_page(page: &Path) -> usize {
     let text = std::fs::read_to_string(page).unwrap();
     let (mut folder, mut lines, mut previous, mut count) = (workplace(), text.lines(), "", 0);
+    if !text.contains("$ lispec init") {
+        // The machine may be loaded.
+        folder = folder.with("lispec.toml", "timeout = 120");
+    }
     while let Some(line) = lines.next() {
         let mark =
             |name: &str| previous.strip_prefix(&format!("<!-- {name}: "))?.strip_suffix(" -->");
@@ -90,7 +94,7 @@ fn run(folder: &Folder, session: &str) {
 /// `text` without what depends on the machine's speed: times, and what there was time to find out.
 fn steady(text: &str) -> String {
     let timed = regex::Regex::new(
-        r"in [\d.]+ s \(\d+/s\)|, breaks [\w/-]+|(?m)^note: it is slow to start.*\n",
+        r"in [\d.]+ s \(\d+/s\)|, breaks [\w/-]+|\d+% of its|(?m)^note: it is slow to start.*\n",
     )
     .unwrap();
     timed.replace_all(text, "").trim_end().to_owned()

@@ -42,3 +42,11 @@ fn nothing_is_written_for_a_command_that_is_no_interpreter() {
     folder.line("init -- ./missing").shows(2, &["cannot start"]);
     assert_eq!(folder.0.path().read_dir().unwrap().count(), 0);
 }
+
+#[test]
+fn a_language_of_its_own_is_not_taken_for_a_built_in_one() {
+    let numbers = "while read -r line; do case $line in ''|*[!0-9]*) echo 'error: no';; *) echo \"$line\";; esac; done";
+    let folder = Folder::new().with_script("own", numbers);
+    folder.line("init -- ./own").shows(2, &["resembles no built-in dialect"]);
+    folder.line("init --dialect none -- ./own").shows(0, &["wrote lispec.toml"]);
+}

@@ -79,7 +79,7 @@ fn a_listed_fault_does_not_hide_another_in_the_same_primitive() {
     let folder = forks(&[("negates", &minus("old")), ("adds", &minus("+"))]);
     folder.line("check --write-known-failures k.toml -- ./negates").shows(1, &[]);
     let ran =
-        folder.line("fuzz --seed 1 --cases 1 --max-findings 1 --known-failures k.toml -- ./adds");
+        folder.line("fuzz --seed 1 --cases 200 --max-findings 1 --known-failures k.toml -- ./adds");
     ran.shows(1, &["finding 1 (an example of fe/", "(- "]);
 }
 
@@ -124,4 +124,18 @@ fn a_reduction_ends_with_the_time() {
     let summary = fuzzer.run(&SlowAndWrong).unwrap();
     let finding = &summary.findings[0];
     assert_eq!(finding.difference.program.inputs(), FE.program(1, finding.case).inputs()[..1]);
+}
+
+#[test]
+fn what_an_original_fails_by_chance_is_listed_without_results() {
+    let folder = forks(&[("fork", "(= cons list)")]);
+    folder
+        .line("check --filter assigned-operand --write-known-failures k.toml -- ./fork")
+        .shows(1, &[]);
+    let list = folder.read("k.toml");
+    assert!(
+        list.contains("may-pass = [\"fe/memory/assigned-operand\"]") && !list.contains("[results]"),
+        "{list}"
+    );
+    folder.line("check --filter assigned-operand --known-failures k.toml").shows(0, &[]);
 }

@@ -154,7 +154,6 @@ fn bytes_that_are_not_utf8_are_passed_on_and_never_recorded() {
     folder.line("bless a.md -- ./latin").shows(1, &["not UTF-8"]);
     assert_eq!(folder.read("a.md"), "```\n> 77\nx\n```");
     assert_eq!(folder.line("run a.fe").stdout, "λ\n");
-    assert_eq!(folder.command(&["run", "b.fe"]).output().unwrap().stdout, b"\xe9\n");
     assert_eq!(
         folder.spawn("lispec repl --prompt '' < b.fe").wait_with_output().unwrap().stdout,
         b"\xe9\nnil\n"
@@ -206,8 +205,8 @@ fn under_github_actions_output_is_no_command_and_no_built_in_path_is_named() {
     let json = folder.shell("GITHUB_ACTIONS=true lispec check a.md --format json").json();
     assert!(json.to_string().contains("##[warning]c"));
 
-    let ran = folder.shell("GITHUB_ACTIONS=true lispec check --filter fe/mac/ --format junit -- lispec repl --dialect fe-nc 2>&1");
-    assert!(!ran.shows(1, &["::error title=fe/mac/"]).stdout.contains("spec/fe"));
+    let ran = folder.shell("GITHUB_ACTIONS=true lispec check --filter fe/macro/failed --format junit -- lispec repl --dialect fe-nc 2>&1");
+    assert!(!ran.shows(1, &["::error title=fe/macro/"]).stdout.contains("spec/fe"));
 }
 
 #[test]

@@ -129,7 +129,10 @@ impl Greeter<'_> {
             [before, after].map(|part| frame.clean(part.as_bytes()))
         };
         let [second, third] = [1, 2].map(around);
-        (frame.numbered, frame.around_marker) = (second[0] != third[0], third);
+        // A prompt that begins with a number counts something, if not inputs: free cells, say.
+        let is_a_count = self.external.dialect.is_unknown()
+            && third[0].trim_start().starts_with(|c: char| c.is_ascii_digit());
+        (frame.numbered, frame.around_marker) = (second[0] != third[0] || is_a_count, third);
         Ok(Ok(frame))
     }
 }
