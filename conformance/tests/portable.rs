@@ -169,7 +169,7 @@ fn adapter() {
         match request["input"].as_str().map(|input| fe.answer(input.as_bytes())) {
             None => fe = start(),
             Some(Err(stop)) => {
-                (reply["ending"], reply["message"]) = (json!("error"), json!(stop.to_string()))
+                (reply["ending"], reply["message"]) = (json!("error"), json!(stop.to_string()));
             }
             Some(Ok(())) => {}
         }

@@ -60,7 +60,7 @@ pub(crate) fn report(
     match format {
         Format::Json => self::json(&json())?,
         Format::Junit => {
-            write_all(io::stdout(), defused(&ci::junit(&cases())?, Escapes::Xml).as_bytes())?
+            write_all(io::stdout(), defused(&ci::junit(&cases())?, Escapes::Xml).as_bytes())?;
         }
         Format::Tap => plain(&ci::tap(&cases()))?,
         Format::Pretty => styled(&pretty())?,

@@ -173,7 +173,7 @@ impl Report {
                 _ = writeln!(out, "{FRAME}    |{FRAME:#} {}", shortened(line, 200));
             }
             let mut note = |label: &str, text: &str| {
-                _ = writeln!(out, "{FRAME}    ={FRAME:#} {BOLD}{label}{BOLD:#}: {text}")
+                _ = writeln!(out, "{FRAME}    ={FRAME:#} {BOLD}{label}{BOLD:#}: {text}");
             };
             if self.failures().any(|it| {
                 it.fails_otherwise && cause.examples.iter().any(|own| own.name == it.example.name)

@@ -225,7 +225,7 @@ impl Diagnosis<'_> {
             match cause.or(Some(0)).filter(|_| is_mended) {
                 Some(cause) => causes[cause].2.push(std::mem::replace(old, new.clone())),
                 None if old.verdict.is_failure() || new.verdict == Verdict::Passed => {
-                    *old = new.clone()
+                    *old = new.clone();
                 }
                 None => {}
             }

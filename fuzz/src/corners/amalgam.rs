@@ -126,17 +126,17 @@ impl Watcher {
         for &event in &step.events {
             match event {
                 Event::Call { operands, .. } => {
-                    self.open.push(Call { operands, ..Call::default() })
+                    self.open.push(Call { operands, ..Call::default() });
                 }
                 Event::Applies(callee) => self.apply(callee),
                 Event::Enters { frame } => {
-                    self.open.iter_mut().rev().take(1).for_each(|call| call.frame = Some(frame))
+                    self.open.iter_mut().rev().take(1).for_each(|call| call.frame = Some(frame));
                 }
                 Event::Binds { name, .. } => _ = self.locals.insert(name),
                 Event::Uses { name, is_assigned, .. }
                     if is_assigned || self.locals.contains(&name) =>
                 {
-                    self.see_the_frame()
+                    self.see_the_frame();
                 }
                 Event::Atom(value) => self.deliver(value),
                 Event::Ends(None) => abandoned.extend(

@@ -90,7 +90,7 @@ fn in_evaluation(events: &[Event]) -> Vec<Corner> {
                 });
             }
             (Event::Applies(callee), [.., call]) => {
-                (call.callee, call.has_evaluated) = (callee, false)
+                (call.callee, call.has_evaluated) = (callee, false);
             }
             (Event::Expands(expansion), [.., call]) => {
                 call.is_expanded = true;
@@ -104,7 +104,7 @@ fn in_evaluation(events: &[Event]) -> Vec<Corner> {
             (Event::Uses { name, is_assigned: false, .. }, [.., call])
                 if call.callee.is_empty() || HOLD_AN_OPERAND.contains(&call.callee) =>
             {
-                call.sources.push(name)
+                call.sources.push(name);
             }
             (Event::Uses { name, is_assigned: true, .. }, calls) => {
                 for call in calls.iter_mut().filter(|call| call.holds(name)) {

@@ -139,3 +139,13 @@ fn what_an_original_fails_by_chance_is_listed_without_results() {
     );
     folder.line("check --filter assigned-operand --known-failures k.toml").shows(0, &[]);
 }
+
+#[test]
+fn an_adapter_that_fails_at_everything_does_not_pass_for_its_list() {
+    let adapter = r#"n=0; while read -r line; do n=$((n+1))
+        echo "{\"id\": $n, \"version\": 1, \"text\": \"\", \"ending\": \"error\", \"message\": \"no\"}"; done"#;
+    let folder = Folder::new().with_script("adapter", adapter);
+    folder.line("check --driver protocol --write-known-failures k.toml -- ./adapter").shows(1, &[]);
+    let fuzz = "fuzz --seed 1 --cases 30 --driver protocol --known-failures k.toml -- ./adapter";
+    assert_ne!(folder.line(fuzz).status, 0);
+}

@@ -30,7 +30,7 @@ fn stored(name: &str) -> Value {
 fn holds(old: &Value, new: &Value, is_exact: bool) {
     match (old, new) {
         (Value::Object(old), Value::Object(new)) => {
-            old.iter().for_each(|(key, old)| holds(old, &new[key], is_exact))
+            old.iter().for_each(|(key, old)| holds(old, &new[key], is_exact));
         }
         (Value::Array(old), Value::Array(new)) => {
             assert!(old.len() == new.len() || (!is_exact && !new.is_empty()));

@@ -224,3 +224,31 @@ fn a_tap_diagnostic_is_bounded() {
         .line("check a.md --format tap");
     assert!(ran.shows(1, &["not ok 1"]).stdout.len() < 10_000);
 }
+
+#[test]
+fn lines_that_are_pasted_into_the_repl_all_run() {
+    use std::io::{Read, Write};
+
+    use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+
+    let ours = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+    grantpt(&ours).and_then(|()| unlockpt(&ours)).unwrap();
+    let name = ptsname(&ours, Vec::new()).unwrap().into_string().unwrap();
+    let folder = Folder::new();
+    let mut repl =
+        folder.spawn(&format!("TERM=xterm XDG_STATE_HOME=. exec lispec repl <> {name} >&0 2>&0"));
+    let (mut terminal, mut screen) = (std::fs::File::from(ours), String::new());
+    let mut read_until = |terminal: &mut std::fs::File, text: &str| {
+        eventually(|| {
+            let mut buffer = [0; 4096];
+            let count = terminal.read(&mut buffer).unwrap_or(0);
+            screen += &String::from_utf8_lossy(&buffer[..count]);
+            screen.contains(text)
+        });
+    };
+    rustix::io::ioctl_fionbio(&terminal, true).unwrap();
+    read_until(&mut terminal, "> ");
+    terminal.write_all(b"(= a 100)\r(= a (+ a 20))\r(+ a 3)\r").unwrap();
+    read_until(&mut terminal, "123");
+    repl.kill().and_then(|()| repl.wait()).unwrap();
+}
