@@ -4,7 +4,9 @@
 //! which it has failed to set itself. What goes wrong in a shared process proves nothing: the caller runs
 //! that program again, alone.
 
-use lispec_reference::{Host, Interpreter};
+use std::time::Duration;
+
+use lispec_reference::{Host, Interpreter, Token};
 use rayon::prelude::*;
 
 use crate::guard::run_guarded;
@@ -19,6 +21,12 @@ const LARGEST_GROUP: usize = 100;
 
 /// In how many groups a program is tried, before it begins another.
 const TRIES: usize = 8;
+
+/// A program that is right alone may never end after others. It is tried with them for so many steps.
+const TRIAL_STEPS: u64 = 5_000_000;
+
+/// A start that takes so long costs far more than all that is done in the process.
+pub(crate) const SLOW_START: Duration = Duration::from_millis(100);
 
 /// A program, and what it does alone on the reference.
 struct Member<'a> {
@@ -59,7 +67,9 @@ pub fn run_shared(
         .map(|(index, inputs)| planner.member(index, inputs));
     let mut members: Vec<Member<'_>> = members.collect::<Result<_, _>>()?;
     members.sort_by_key(|member| (member.is_final, member.is_disruptive));
-    let groups = planner.groups(&members, implementation.repl_habits().takes_batches)?;
+    let habits = implementation.repl_habits();
+    let avoids_turns = habits.takes_batches && habits.start_time < Some(SLOW_START);
+    let groups = planner.groups(&members, avoids_turns)?;
     let runs = groups.par_iter().with_max_len(1).map(|group| run_group(group, implementation));
     for (index, outcomes) in runs.collect::<Result<Vec<_>, _>>()?.into_iter().flatten() {
         all[index] = Some(outcomes);
@@ -124,7 +134,8 @@ impl Planner<'_> {
         };
         let binders = &self.dialect.fuzzing().binders;
         let rebinds = |input: &&str| {
-            let words: Vec<&str> = input.split(['(', ')', ' ']).collect();
+            let atoms = syntax.tokens(input).into_iter().filter(|(token, _)| *token == Token::Atom);
+            let words: Vec<&str> = atoms.map(|(_, span)| &input[span]).collect();
             words.windows(2).any(|pair| {
                 binders.first().is_some_and(|it| it == pair[0])
                     && self.built_in.iter().any(|it| it == pair[1])
@@ -144,14 +155,14 @@ impl Planner<'_> {
     fn groups<'a>(
         &self,
         members: &'a [Member<'a>],
-        takes_batches: bool,
+        avoids_turns: bool,
     ) -> Result<Vec<Vec<&'a Member<'a>>>, SetupError> {
         let mut groups: Vec<Group<'a>> = Vec::new();
         'members: for member in members {
             // A misfit costs a replay of the group, so the likely ones keep to small groups.
             let is_in_the_way = |other: &&Member<'_>| {
                 other.is_final
-                    || (takes_batches && other.needs_turns != member.needs_turns)
+                    || (avoids_turns && other.needs_turns != member.needs_turns)
                     || (!member.is_final && other.is_disruptive != member.is_disruptive)
             };
             let has_room = |group: &&mut Group<'_>| {
@@ -177,6 +188,7 @@ impl Planner<'_> {
     /// Adds `member`, if it does after the others just what it does alone.
     fn add<'a>(&self, group: &mut Group<'a>, member: &'a Member<'a>) -> Result<bool, SetupError> {
         let steps: Vec<&str> = member.steps().collect();
+        group.state.host().limits_mut().steps = self.reference.limits.steps.min(TRIAL_STEPS);
         let together = self.reference.go_on(&mut *group.state, &steps, 0)?;
         let is_same = |(alone, together): (&Observed, &Observed)| match alone.unspecified.is_empty()
         {

@@ -1,15 +1,10 @@
 //! Spares an interpreter that is slow to start most of its starts.
 
-use std::time::Duration;
-
 use super::Progress;
 use super::sequence::Sequence;
-use crate::sharing::run_shared;
+use crate::sharing::{SLOW_START, run_shared};
 use crate::text::counted;
 use crate::{Check, Dialect, Example, ExampleResult, Implementation, SetupError, Verdict};
-
-/// With a quicker start, a whole specification is checked within half a minute anyway.
-const SLOW_START: Duration = Duration::from_millis(100);
 
 impl Check {
     /// Like [`run_each`](Self::run_each), but an example that passes in a shared process is not run alone.
@@ -21,6 +16,7 @@ impl Check {
         progress: Progress<'_>,
         notes: &mut Vec<String>,
     ) -> Result<Vec<Vec<ExampleResult>>, SetupError> {
+        // With a quicker start, a whole specification is checked within half a minute anyway.
         let is_slow =
             implementation.repl_habits().start_time.is_some_and(|time| time >= SLOW_START);
         let Some(reference) =

@@ -4,6 +4,7 @@
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
+use lispec_conformance::internal::Hasty;
 use lispec_conformance::{
     Check, Document, Ending, ExampleResult, Implementation, SetupError, Suite, Verdict,
 };
@@ -37,7 +38,7 @@ pub(super) struct Seen {
     keys: Vec<Features>,
     /// The built-in names in each reduced program that hangs. Reducing another with them all would be slow.
     hangs: Vec<Features>,
-    /// It is known to end in a crash or a hang.
+    /// It may end in a crash or a hang.
     is_grave: bool,
     pub(super) rule: Option<String>,
     /// The examples that have this cause, each with its rule.
@@ -134,11 +135,12 @@ impl<'a> Triage<'a> {
         for (mut failures, evidence, is_known) in [(old, &strict, true), (new, &actual, false)] {
             lab.allow(MOST_RUNS);
             lab.deadline = halfway.into_iter().chain([Instant::now() + PATIENCE]).min();
+            let hasty = &Hasty::new(&lab);
             // An example often shows several faces of its cause, step by step.
             for at in 0..failures.len() {
                 for program in failures[at].later() {
                     if let Some(difference) =
-                        comparison.difference(&program, &lab)?.filter(|it| !it.is_endless())
+                        comparison.difference(&program, hasty)?.filter(|it| !it.is_endless())
                     {
                         let (result, features) = (
                             failures[at].result.clone(),
@@ -150,14 +152,15 @@ impl<'a> Triage<'a> {
             }
             let is_spent = &|| lab.is_spent();
             let sorter =
-                Sorter { comparison, implementation: &lab, evidence, is_spent, is_thorough: true };
+                Sorter { comparison, implementation: hasty, evidence, is_spent, is_thorough: true };
             for group in sorter.sort(&failures)? {
                 let Some(typical) = typical(&group, &failures, &results) else { continue };
                 let steps = group.members.iter().flat_map(|&at| &failures[at].result.steps);
+                let keys = group.keys(evidence);
                 triage.causes.push(Seen {
-                    keys: group.keys(evidence),
                     hangs: Vec::new(),
                     is_grave: group.core().has_much_work()
+                        || keys.iter().any(Features::has_odd_spelling)
                         || steps
                             .filter_map(|it| it.outcome.as_ref())
                             .any(|it| is_grave(&it.ending)),
@@ -176,6 +179,7 @@ impl<'a> Triage<'a> {
                     is_known,
                     finding: None,
                     suspicions: 0,
+                    keys,
                     group,
                 });
             }

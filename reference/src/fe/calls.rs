@@ -38,11 +38,22 @@ impl Machine {
         Ok(form)
     }
 
+    /// Takes the next operand, which must be a symbol.
+    #[inline(always)]
+    pub(super) fn next_name(&mut self, call: &mut Call) -> Result<Id> {
+        match self.take(&mut call.rest)?.kind() {
+            Kind::Symbol(name) => Ok(name),
+            other => Err(self.wrong_type("symbol", other.value())),
+        }
+    }
+
     /// Takes the next operand, and evaluates it.
     #[inline(always)]
     pub(super) fn next_value(&mut self, call: &mut Call) -> Result<Value> {
         let form = self.take(&mut call.rest)?;
-        self.value_of(form, call.scope.env)
+        let value = self.eval_operand(form, call.scope.env)?;
+        self.calls.taken.push(value);
+        Ok(value)
     }
 
     /// Takes the next operand, which must give a number.
@@ -65,12 +76,10 @@ impl Machine {
         Ok(self.heap.list(&self.calls.taken[first..], Value::NIL))
     }
 
-    /// Evaluates a part of a call.
-    #[inline(always)]
-    pub(super) fn value_of(&mut self, form: Value, env: Env) -> Result<Value> {
-        let value = self.eval_operand(form, env)?;
-        self.calls.taken.push(value);
-        Ok(value)
+    /// The same, for the call of a function, which an operand may leave without a name.
+    pub(super) fn arguments_for(&mut self, function: Id, call: &mut Call) -> Result<Value> {
+        self.calls.taken.push(Kind::Function(function).value());
+        self.remaining_values(call)
     }
 
     /// Removes the first of `forms`, for it to be evaluated at once.

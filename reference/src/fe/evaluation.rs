@@ -23,6 +23,7 @@ pub(super) struct Call<'a> {
 }
 
 impl Machine {
+    #[inline(always)]
     pub(super) fn eval(&mut self, form: Value, scope: &mut Scope) -> Result<Value> {
         let env = scope.env;
         let value = match form.kind() {
@@ -35,7 +36,7 @@ impl Machine {
     }
 
     pub(super) fn eval_call(&mut self, form: Id, scope: &mut Scope) -> Result<Value> {
-        let callee = self.value_of(self.heap.pairs[form].car, scope.env)?;
+        let callee = self.eval_operand(self.heap.pairs[form].car, scope.env)?;
         self.tell(move |machine| machine.on_apply(callee));
         let call = &mut Call { form, rest: self.heap.pairs[form].cdr, scope };
         match callee.kind() {

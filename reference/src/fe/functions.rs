@@ -18,7 +18,7 @@ impl Machine {
     }
 
     pub(super) fn call_function(&mut self, function: Id, call: &mut Call) -> Result<Value> {
-        let arguments = self.remaining_values(call)?;
+        let arguments = self.arguments_for(function, call)?;
         self.run(function, arguments)
     }
 

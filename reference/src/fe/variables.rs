@@ -59,12 +59,4 @@ impl Machine {
         self.tell(move |machine| machine.on_binding(name, binding));
         Env(binding)
     }
-
-    #[inline(always)]
-    fn next_name(&mut self, call: &mut Call) -> Result<Id> {
-        match self.next_form(call)?.kind() {
-            Kind::Symbol(name) => Ok(name),
-            other => Err(self.wrong_type("symbol", other.value())),
-        }
-    }
 }

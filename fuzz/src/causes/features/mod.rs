@@ -21,12 +21,21 @@ const MOST_EVENTS: usize = 3_000;
 pub(crate) struct Feature {
     /// Of its description.
     hash: u64,
-    is_callee: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Kind {
+    /// What is called.
+    Callee,
+    /// An odd character in a comment, a token or a string.
+    Spelling,
+    Other,
 }
 
 impl Feature {
     fn new(description: fmt::Arguments<'_>) -> Self {
-        let mut feature = Self { hash: 0xcbf2_9ce4_8422_2325, is_callee: false };
+        let mut feature = Self { hash: 0xcbf2_9ce4_8422_2325, kind: Kind::Other };
         _ = fmt::write(&mut feature, description);
         feature
     }
@@ -118,12 +127,21 @@ impl Features {
     }
 
     fn add_callee(&mut self, callee: &str) {
-        self.insert(Feature { is_callee: true, ..Feature::new(format_args!("{callee}")) });
+        self.insert(Feature { kind: Kind::Callee, ..Feature::new(format_args!("{callee}")) });
+    }
+
+    fn add_spelling(&mut self, feature: fmt::Arguments<'_>) {
+        self.insert(Feature { kind: Kind::Spelling, ..Feature::new(feature) });
+    }
+
+    /// Whether a reader that gets one of these wrong may miss the end of a form, and wait for more.
+    pub(crate) fn has_odd_spelling(&self) -> bool {
+        self.iter().any(|feature| feature.kind == Kind::Spelling)
     }
 
     /// Only those that say what is called.
     pub(crate) fn callees(&self) -> Self {
-        Self(self.iter().filter(|feature| feature.is_callee).copied().collect())
+        Self(self.iter().filter(|feature| feature.kind == Kind::Callee).copied().collect())
     }
 
     fn insert(&mut self, feature: Feature) {

@@ -25,7 +25,7 @@ pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &st
             }
             for character in comment.chars().filter(|it| !it.is_ascii_alphanumeric() && *it != ' ')
             {
-                features.add(format_args!("comment with {character:?}"));
+                features.add_spelling(format_args!("comment with {character:?}"));
             }
         }
         if tree.atoms().any(|atom| atom.span.end == gap.start)
@@ -145,7 +145,7 @@ fn of_token(features: &mut Features, token: &str, side: &str) {
         .skip(1)
         .filter(|it| it.is_ascii() && !it.is_alphanumeric() && !"+-.".contains(*it))
     {
-        features.add(format_args!("{side} with a token with {sign}"));
+        features.add_spelling(format_args!("{side} with a token with {sign}"));
     }
     if !looks_like_a_number(token) {
         for character in token.chars().filter(|it| !it.is_ascii_lowercase()) {
@@ -187,7 +187,7 @@ fn of_token(features: &mut Features, token: &str, side: &str) {
 
 fn of_string(features: &mut Features, string: &str, side: &str) {
     features.add_size(format_args!("{side} with a string of bytes"), string.len());
-    let mut add = |what: &str| features.add(format_args!("{side} with a string: {what}"));
+    let mut add = |what: &str| features.add_spelling(format_args!("{side} with a string: {what}"));
     let mut characters =
         string.chars().skip(1).take(string.chars().count().saturating_sub(2)).peekable();
     if characters.peek().is_none() {
