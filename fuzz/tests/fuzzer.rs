@@ -241,3 +241,38 @@ fn a_fuzzer_may_be_used_inside_catch_unwind() {
     let summary = std::panic::catch_unwind(|| fuzzer.run(&StackFe::default()).unwrap());
     assert_eq!(summary.unwrap().programs, 10);
 }
+
+/// Its comments end at a carriage return, so it may take a bracket there for one that is still open.
+struct EndsCommentsEarly;
+
+impl Implementation for EndsCommentsEarly {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let comment = regex::Regex::new(r#"("(?:[^"\\]|\\(?s:.))*")|(;[^\r\n]*)\r"#).unwrap();
+        let as_read = |found: &regex::Captures<'_>| match found.get(2) {
+            Some(comment) => format!("{}\n", comment.as_str()),
+            None => found[0].to_owned(),
+        };
+        let read: Vec<_> = inputs.iter().map(|it| comment.replace_all(it, as_read)).collect();
+        let mut outcomes = StackFe::default().run(&Vec::from_iter(read.iter().map(|it| &**it)))?;
+        let syntax = FE.dialect().syntax();
+        let waits = |at: &usize| syntax.is_complete(inputs[*at]) && !syntax.is_complete(&read[*at]);
+        if let Some(at) = (0..outcomes.len()).find(waits) {
+            outcomes.truncate(at);
+            outcomes.push(Outcome::new("", Ending::Timeout("it waits".to_owned())));
+        }
+        Ok(outcomes)
+    }
+}
+
+#[test]
+fn a_listed_mistake_in_reading_explains_the_wait_for_the_rest_of_a_form() {
+    let outcomes = EndsCommentsEarly.run(&["(list ;\r(\n0)"]).unwrap();
+    assert!(matches!(outcomes[0].ending, Ending::Timeout(_)));
+
+    let mut fuzzer = fuzzer(1500);
+    let list = "[rules]\n'fe/read/comment-end' = 'a CR ends a comment'";
+    fuzzer.comparison.known_failures = KnownFailures::parse("known.toml", list).unwrap();
+    let summary = fuzzer.run(&EndsCommentsEarly).unwrap();
+    assert_eq!(programs(&summary), [""; 0]);
+    assert!(summary.known > 0);
+}

@@ -3,7 +3,7 @@
 //! All that evaluation owes the collector is here. What a call takes through these functions stays
 //! alive until the call ends, and garbage is collected only as a call begins.
 //!
-//! Each attribute on inlining in this crate saves from 1% to 22% of the instructions of fe's benchmarks.
+//! Each attribute on inlining in this crate saves from 2% to 22% of the instructions of a benchmark of fe's.
 
 use super::Machine;
 use super::evaluation::{Call, Scope, no_form};
@@ -31,7 +31,6 @@ struct Open {
 
 impl Machine {
     /// Takes the next operand as it is written.
-    #[inline(always)]
     pub(super) fn next_form(&mut self, call: &mut Call) -> Result<Value> {
         let form = self.take(&mut call.rest)?;
         self.calls.taken.extend([form, call.rest]);
@@ -39,7 +38,6 @@ impl Machine {
     }
 
     /// Takes the next operand, which must be a symbol.
-    #[inline(always)]
     pub(super) fn next_name(&mut self, call: &mut Call) -> Result<Id> {
         match self.take(&mut call.rest)?.kind() {
             Kind::Symbol(name) => Ok(name),

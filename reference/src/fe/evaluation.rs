@@ -23,7 +23,6 @@ pub(super) struct Call<'a> {
 }
 
 impl Machine {
-    #[inline(always)]
     pub(super) fn eval(&mut self, form: Value, scope: &mut Scope) -> Result<Value> {
         let env = scope.env;
         let value = match form.kind() {

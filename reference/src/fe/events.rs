@@ -14,7 +14,7 @@ impl Machine {
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn record(&mut self, event: impl FnOnce(&mut Self) -> Event) {
         let event = event(self);
         self.host.tell(event);

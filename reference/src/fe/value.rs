@@ -1,8 +1,8 @@
 //! Values, which are also the forms of a program.
 //!
-//! A value is one word, with which evaluation takes two thirds of the time that it does with an enum. A number is the bits of a
-//! double, inverted. That leaves the smallest words unused, for they would be NaNs that arithmetic never
-//! makes. They are shared out in ranges, one for each other type.
+//! A value is one word, with which evaluation takes two thirds of the time that it does with an enum.
+//! A number is the bits of a double, inverted. That leaves the smallest words unused, for they would be
+//! NaNs that arithmetic never makes. They are shared out in ranges, one for each other type.
 
 use crate::arena::Id;
 
