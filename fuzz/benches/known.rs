@@ -26,6 +26,8 @@ fn main() -> Fallible<()> {
     let reports: Vec<Report> = Fault::ALL.par_iter().map(check).collect::<Fallible<_>>()?;
     let primitives: Vec<BTreeSet<&str>> = reports.iter().map(primitives).collect();
 
+    assert!(primitives.iter().any(|names| !names.is_empty()), "no heading names a primitive");
+
     let trial = |index: usize| -> Fallible<[bool; 3]> {
         let (fault, folder) = (Fault::ALL[index], tempfile::tempdir()?);
         let (faulty, list) = (StackFe::with_fault(fault), folder.path().join("known.toml"));
@@ -101,5 +103,5 @@ fn primitives(report: &Report) -> BTreeSet<&str> {
         .iter()
         .take(1)
         .filter_map(|cause| Some(cause.rule.as_ref()?.section.as_str()));
-    sections.filter_map(|section| section.strip_prefix("`(")?.split([' ', ')']).next()).collect()
+    sections.filter_map(|section| section.strip_prefix('(')?.split([' ', ')']).next()).collect()
 }

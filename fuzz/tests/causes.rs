@@ -46,3 +46,12 @@ fn a_listed_fault_of_the_reader_keeps_the_fuzzer_quiet_and_is_accounted_for() {
         matches!(&summary.absorbed[..], [only] if only.programs > 10 && only.sample.to_string().contains('\r'))
     );
 }
+
+#[test]
+fn one_mistake_that_shows_in_many_primitives_is_one_cause() {
+    for fault in [Fault::SurplusOperandsEvaluated, Fault::ZeroIsFalse] {
+        let report = report(&[fault]);
+        let widest = &report.causes()[0];
+        assert!(widest.examples.len() >= 4 && report.causes().len() <= 2, "{:?}", report.causes());
+    }
+}

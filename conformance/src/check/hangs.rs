@@ -99,12 +99,12 @@ fn fails_by(results: &[ExampleResult], is_it: impl Fn(&crate::Outcome) -> bool) 
     steps.filter_map(|step| step.outcome.as_ref()).any(is_it)
 }
 
-/// The names that stand first in a list.
+/// The names that stand first in a list, or are quoted, as in a macro that builds one.
 fn operators<'a>(dialect: &Dialect, sequence: &'a Sequence) -> BTreeSet<&'a str> {
     let mut names = BTreeSet::new();
     for input in sequence.inputs() {
         for pair in dialect.syntax().tokens(input).windows(2) {
-            if let [(Token::Open, _), (Token::Atom, name)] = pair {
+            if let [(Token::Open | Token::Prefix, _), (Token::Atom, name)] = pair {
                 names.insert(&input[name.clone()]);
             }
         }

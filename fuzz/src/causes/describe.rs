@@ -13,7 +13,7 @@ pub(super) fn of_examples(
 ) -> Option<Cause> {
     let is_about = |result: &ExampleResult| {
         let section = result.example.rule.as_ref().map_or("", |rule| &rule.section);
-        name.is_some_and(|name| section.split(['`', '(', ')', ' ']).any(|word| word == name))
+        name.is_some_and(|name| section.split(['(', ')', ' ']).any(|word| word == name))
     };
     let size = |result: &&ExampleResult| {
         let inputs =

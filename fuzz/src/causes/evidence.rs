@@ -111,8 +111,10 @@ impl Evidence {
         else {
             return self.passing.len();
         };
-        let steps =
-            fewest.iter().map(|&at| &self.passing[at]).filter(|(_, step)| step.has_all(features));
+        // A program that runs long has many features by chance, and shows little of any.
+        let counts = |step: &Features| features.has_much_work() || !step.has_much_work();
+        let steps = fewest.iter().map(|&at| &self.passing[at]);
+        let steps = steps.filter(|(_, step)| step.has_all(features) && counts(step));
         let mut examples: Vec<usize> = steps.map(|&(example, _)| example).collect();
         examples.dedup();
         examples.len()

@@ -50,7 +50,7 @@ impl Group {
     }
 
     /// Whether no example passes with what `features` shares with one of the witnesses.
-    fn is_near(&self, features: &Features, evidence: &Evidence) -> bool {
+    pub(super) fn is_near(&self, features: &Features, evidence: &Evidence) -> bool {
         let is_near =
             |own: &Features| own == features || evidence.passes(&own.shared_with(features)) == 0;
         self.witnesses.iter().any(|witness| is_near(&witness.features))

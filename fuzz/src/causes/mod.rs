@@ -149,7 +149,8 @@ impl Diagnosis<'_> {
         let mut groups = sorter.sort(&failures)?;
         for failure in inherited {
             let has_cause = |group: &&mut Group| {
-                group.keys(&evidence).iter().any(|key| failure.features.has_all(key))
+                group.is_near(&failure.features, &evidence)
+                    || group.keys(&evidence).iter().any(|key| failure.features.has_all(key))
             };
             match groups.iter_mut().find(has_cause) {
                 Some(group) => {

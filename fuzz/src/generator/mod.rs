@@ -9,7 +9,7 @@ mod notation;
 mod seeds;
 mod strategy;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::OnceLock;
 
 use lispec_conformance::{Dialect, FileError, Suite, dialect};
@@ -29,6 +29,7 @@ pub struct Generator {
     seeds: Option<Seeds>,
     avoid: OnceLock<Avoid>,
     built_ins: OnceLock<BTreeSet<String>>,
+    operand_counts: OnceLock<HashMap<String, usize>>,
 }
 
 /// Programs in fe.
@@ -54,6 +55,7 @@ impl Generator {
             seeds: None,
             avoid: OnceLock::new(),
             built_ins: OnceLock::new(),
+            operand_counts: OnceLock::new(),
         }
     }
 
@@ -131,6 +133,18 @@ impl Generator {
     /// The names in `code` that no program of ours may bring in.
     pub(crate) fn avoided_in<'a>(&'a self, code: &'a str) -> impl Iterator<Item = &'a str> {
         self.avoid.get_or_init(|| Avoid::new([self.dialect])).find(self.syntax(), code)
+    }
+
+    /// How many operands `name` takes, if a heading of the specification such as `(cons car cdr)` fixes that.
+    pub(crate) fn operand_count(&self, name: &str) -> Option<usize> {
+        let count = |heading: &str| {
+            let call = heading.strip_prefix('(')?.strip_suffix(')')?;
+            let (name, operands) = (call.split(' ').next()?, call.matches(' ').count());
+            (!call.contains("...")).then(|| (name.to_owned(), operands))
+        };
+        let counts =
+            || Suite::spec(self.dialect).rules().filter_map(|it| count(&it.section)).collect();
+        self.operand_counts.get_or_init(counts).get(name).copied()
     }
 
     pub(crate) fn is_built_in(&self, name: &str) -> bool {

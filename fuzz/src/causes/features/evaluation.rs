@@ -9,6 +9,9 @@ use super::{Features, number_traits};
 /// What the references call the callees that have bodies of their own.
 const DEFINED: [&str; 2] = ["a function", "a macro"];
 
+/// The usual names of the primitives whose first operand is a condition.
+const CONDITIONAL: [&str; 6] = ["if", "when", "while", "and", "or", "not"];
+
 /// How often the calls at one site are looked at.
 const VISITS: usize = 3;
 
@@ -221,6 +224,9 @@ impl Follower {
         (call.evaluated, call.latest) = (call.evaluated + 1, None);
         for kind in kinds(datum) {
             features.add(format_args!("{} gets {kind}", call.callee));
+            if call.evaluated == 1 && CONDITIONAL.contains(&call.callee) {
+                features.add(format_args!("a condition is {kind}"));
+            }
             if !DEFINED.contains(&call.callee) {
                 features.add(format_args!(
                     "{} gets {kind} as {}",

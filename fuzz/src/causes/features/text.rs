@@ -41,6 +41,10 @@ pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &st
         let mut items = tree.children(list);
         let head =
             items.next().map(|head| tree.source(head)).filter(|it| generator.is_built_in(it));
+        let wanted = head.and_then(|head| generator.operand_count(head));
+        for surplus in tree.children(list).skip(wanted.map_or(usize::MAX, |count| 1 + count)) {
+            features.add(format_args!("a surplus operand is {}", shape(generator, &tree, surplus)));
+        }
         for (place, item) in (1..).zip(items) {
             let shape = shape(generator, &tree, item);
             if shape == "built-in name" {
