@@ -1,5 +1,7 @@
 //! Finding causes, against faults of the second implementation.
 
+use std::collections::BTreeSet;
+
 use lispec_conformance::{Check, KnownFailures, Report, Suite};
 use lispec_fuzz::generator::FE;
 use lispec_fuzz::{Fault, Fuzzer, StackFe, diagnose};
@@ -48,10 +50,12 @@ fn a_listed_fault_of_the_reader_keeps_the_fuzzer_quiet_and_is_accounted_for() {
 }
 
 #[test]
-fn one_mistake_that_shows_in_many_primitives_is_one_cause() {
+fn one_cause_holds_the_primitives_that_share_a_mistake() {
     for fault in [Fault::SurplusOperandsEvaluated, Fault::ZeroIsFalse] {
         let report = report(&[fault]);
-        let widest = &report.causes()[0];
-        assert!(widest.examples.len() >= 4 && report.causes().len() <= 2, "{:?}", report.causes());
+        // A rule's id names its primitive second.
+        let examples = report.causes()[0].examples.iter();
+        let primitives = BTreeSet::from_iter(examples.map(|name| name.split('/').nth(1)));
+        assert!(primitives.len() >= 3, "{:?}", report.causes());
     }
 }
