@@ -55,7 +55,7 @@ fn one_cause_holds_the_primitives_that_share_a_mistake() {
         let report = report(&[fault]);
         // A rule's id names its primitive second.
         let examples = report.causes()[0].examples.iter();
-        let primitives = BTreeSet::from_iter(examples.map(|name| name.split('/').nth(1)));
+        let primitives = BTreeSet::from_iter(examples.map(|it| it.name.split('/').nth(1)));
         assert!(primitives.len() >= 3, "{:?}", report.causes());
     }
 }
