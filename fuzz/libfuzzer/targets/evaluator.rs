@@ -15,15 +15,18 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut reference = Comparison::new(generator).reference;
     reference.limits.steps = 3_000;
     reference.timeout = std::time::Duration::from_secs(3600);
-    let usual = reference.observe(&program.inputs()).expect("no interrupt");
+    let usual = reference.trace(&program.inputs(), 0).expect("no interrupt");
     reference.limits.always_collect = true;
     let collecting = reference.run(&program.inputs()).expect("no interrupt");
 
-    for ((usual, notes), collecting) in usual.iter().zip(&collecting) {
+    for (usual, collecting) in usual.iter().zip(&collecting) {
         let is_exhausted = |ending: &Ending| matches!(ending, Ending::Exhausted(_));
-        if !notes.is_empty() || is_exhausted(&usual.ending) || is_exhausted(&collecting.ending) {
+        if !usual.unspecified.is_empty()
+            || is_exhausted(&usual.outcome.ending)
+            || is_exhausted(&collecting.ending)
+        {
             break;
         }
-        assert_eq!(usual, collecting, "{program}");
+        assert_eq!(&usual.outcome, collecting, "{program}");
     }
 });
