@@ -1,6 +1,6 @@
-"""Uses the matrix page of documents/matrix.md in headless Chromium.
+"""Uses two matrix pages of documents/matrix.md in headless Chromium: of two columns and of forty.
 
-usage: matrix_page.py PAGE.html
+usage: matrix_page.py PAGE.html WIDE.html
 """
 
 import shutil
@@ -43,7 +43,27 @@ def use(page: Page) -> None:
     assert page.evaluate(background) != light
 
 
-def main(path: str) -> None:
+# The names and scores whose text takes more than one line.
+BROKEN = """cells => cells.filter(cell => {
+    const text = document.createRange();
+    text.selectNodeContents(cell.firstChild);
+    return new Set([...text.getClientRects()].map(box => `${box.x} ${box.y}`)).size > 1;
+}).map(cell => cell.textContent)"""
+
+
+def scroll(page: Page) -> None:
+    for width in (1400, 360):
+        page.set_viewport_size({"width": width, "height": 800})
+        cells = page.locator("#scores .name, #scores .total td")
+        expect(cells).to_have_count(80)
+        assert cells.evaluate_all(BROKEN) == []
+        row = page.locator("tr.rule").last
+        row.locator("td").last.scroll_into_view_if_needed()
+        expect(row.locator("th")).to_be_in_viewport(ratio=0.9)
+        expect(page.locator("#rules .name").last).to_be_in_viewport()
+
+
+def main(path: str, wide: str) -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_context(offline=True).new_page()
@@ -53,8 +73,12 @@ def main(path: str) -> None:
         page.goto(address)
         use(page)
         assert requests == [address], requests
-    print("the page filters, opens cells, and keeps output as text")
+        page.goto(Path(wide).resolve().as_uri())
+        scroll(page)
+    print(
+        "the page filters, opens cells, keeps output as text, and holds forty columns"
+    )
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

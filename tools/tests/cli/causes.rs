@@ -28,9 +28,12 @@ fn causes_take_the_place_of_failures_unless_all_are_asked_for() {
     assert!(!brief.stdout.contains("cause 2") && !brief.stdout.contains("failed: "));
     check("--all-failures").shows(1, &["failed: fe/atom/"]);
 
-    for (format, heading) in [("markdown", "## Causes"), ("html", "<h2>Causes</h2>")] {
+    for (format, shown) in [
+        ("markdown", ["## Causes", "1. `atom` is unbound"]),
+        ("html", ["<h2>Causes</h2>", "<code>atom</code> is unbound"]),
+    ] {
         let matrix = format!("matrix --filter fe/atom/ --format {format} --with fork=./fork");
-        folder.line(&matrix).shows(1, &[heading, " is unbound"]);
+        folder.line(&matrix).shows(1, &shown);
     }
     assert!(titles(&folder.line("check --filter fe/atom/ --format json").json()).is_empty());
 }

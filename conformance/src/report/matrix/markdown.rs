@@ -54,11 +54,20 @@ impl Matrix {
         for column in self.columns.iter().filter(|column| !column.causes.is_empty()) {
             _ = write!(out, "\n{}:\n\n", literal(&column.name));
             for Cause { title, details } in &column.causes {
-                _ = writeln!(out, "1. {} ({})", literal(&title.join("`")), literal(details));
+                _ = writeln!(out, "1. {} ({})", with_code(title), literal(details));
             }
         }
         if out.is_empty() { out } else { format!("\n## Causes\n{out}\n## Rules\n") }
     }
+}
+
+/// Pieces that are prose and code in turn, none of which has a backquote.
+fn with_code(pieces: &[String]) -> String {
+    let shown = |(place, piece): (usize, &String)| match place % 2 == 1 && !piece.is_empty() {
+        true => format!("`{}`", piece.replace('\n', " ")),
+        false => literal(piece),
+    };
+    pieces.iter().enumerate().map(shown).collect()
 }
 
 /// `text` as Markdown that renders as that text and nothing else.
