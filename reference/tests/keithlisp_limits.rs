@@ -100,6 +100,7 @@ fn a_recursion_that_defeats_the_memory_of_searches_is_stopped() {
         lisp.limit("(set 'g 1) (defun f (n) (rplaca (car (syms-alist!)) 'n) g (f n)) (f 0)");
     assert!(matches!(limit, Limit::Size { unit: "links", .. }), "{limit}");
     assert_eq!(lisp.value("(syms-alist!)"), "((g . 1))");
+    assert_eq!(lisp.value("g"), "1", "the next form may search again");
 }
 
 #[test]

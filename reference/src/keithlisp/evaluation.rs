@@ -46,12 +46,7 @@ impl Machine {
         let callee = self.function(name)?;
         let args = self.begin_call(callee, forms)?;
         self.host.tell(Event::Call { site: call, operands: args.len(), is_dotted: false });
-        self.host.tell(Event::Applies(match callee {
-            Value::Primitive(id) => PRIMITIVES[id].0,
-            Value::Function(_) => "a function",
-            Value::Macro(_) => "a macro",
-            _ => "no function",
-        }));
+        self.host.tell(Event::Applies(callee.callee_name()));
         match callee {
             Value::Primitive(id) => match PRIMITIVES[id] {
                 (_, Takes::Forms, primitive) => primitive(self, args),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::PRIMITIVES;
 use crate::Datum;
 use crate::arena::{Arena, Id, Pace};
 use crate::names::Names;
@@ -28,6 +29,16 @@ impl Value {
     pub(super) fn datum(self) -> Datum {
         let number = if let Self::Integer(integer) = self { Some(integer as f64) } else { None };
         Datum { kind: self.description(), number, is_true: !self.is_nil(), home: None }
+    }
+
+    /// What an observer is told has been applied.
+    pub(super) fn callee_name(self) -> &'static str {
+        match self {
+            Self::Primitive(id) => PRIMITIVES[id].0,
+            Self::Function(_) => "a function",
+            Self::Macro(_) => "a macro",
+            _ => "no function",
+        }
     }
 
     /// Its type, for messages.

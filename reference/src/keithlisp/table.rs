@@ -142,18 +142,21 @@ impl Table {
         while let Some(link) = walk.next(heap, host)? {
             let Value::Cons(entry) = heap.conses[link].car else { return Err(self.damaged(host)) };
             watch(link, entry, heap);
-            self.links_passed += usize::from(walk.passed > SHORT_SEARCH);
-            if self.links_passed > MOST_LINKS {
-                return Err(
-                    Limit::Size { what: "searches", most: MOST_LINKS, unit: "links" }.into()
-                );
-            }
+            self.count_link(&walk)?;
             if heap.conses[entry].car == Value::Symbol(name) {
                 return Ok(Some(Place { previous, link, entry }));
             }
             previous = Some(link);
         }
         if walk.rest.is_nil() { Ok(None) } else { Err(self.damaged(host)) }
+    }
+
+    fn count_link(&mut self, search: &Walk) -> Result<()> {
+        self.links_passed += usize::from(search.passed > SHORT_SEARCH);
+        if self.links_passed > MOST_LINKS {
+            return Err(Limit::Size { what: "searches", most: MOST_LINKS, unit: "links" }.into());
+        }
+        Ok(())
     }
 
     /// Does not count as an edit: the callers know what it does to the memory.
