@@ -24,14 +24,15 @@ mod fuzzer;
 pub mod generator;
 mod program;
 mod reduce;
+mod stack_fe;
 
 pub use causes::find_causes;
 pub use compare::{Compared, Comparison, Difference};
 pub use finding::Finding;
 pub use fuzzer::{Absorbed, Fuzzer, Progress, Shard, Summary};
 pub use generator::Generator;
-pub use lispec_stack_fe::StackFe;
 pub use program::Program;
+pub use stack_fe::StackFe;
 
 // These serve lispec's own command, tests and benchmarks, and may change in any release.
 #[doc(hidden)]

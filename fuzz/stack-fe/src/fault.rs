@@ -5,10 +5,11 @@
 
 /// The faults that are on, a bit for each.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Switch([u64; Fault::ALL.len().div_ceil(64)]);
+pub struct Switch([u64; Fault::ALL.len().div_ceil(64)]);
 
 impl Switch {
-    pub(super) fn new(faults: impl IntoIterator<Item = Fault>) -> Self {
+    /// Switches `faults` on, and no others.
+    pub fn new(faults: impl IntoIterator<Item = Fault>) -> Self {
         let mut switch = Self::default();
         for fault in faults {
             switch.0[fault as usize / 64] |= 1 << (fault as usize % 64);

@@ -7,6 +7,8 @@
 //! be measured.
 //!
 //! To follow the right path, start at `eval` and take every `has(Fault::..)` as false.
+//!
+//! Use it as `lispec_fuzz::StackFe`. What this crate exports serves that, and may change in any release.
 
 mod arithmetic;
 mod call;
@@ -16,7 +18,6 @@ mod eval;
 mod fault;
 mod frame;
 mod heap;
-mod implementation;
 mod lexer;
 mod lists;
 mod macros;
@@ -32,11 +33,9 @@ mod variables;
 #[cfg(test)]
 mod witnesses;
 
-pub use self::fault::Fault;
-use self::fault::Switch;
+pub use self::fault::{Fault, Switch};
 use self::frame::Frame;
 use self::heap::Heap;
-pub use self::implementation::StackFe;
 use self::lexer::Lexer;
 use self::symbols::Symbols;
 use self::value::{Env, Fallible, Stop, Value};
@@ -48,7 +47,7 @@ const MAX_TEXT: usize = 1 << 20;
 
 /// How an answer ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum End {
+pub enum End {
     /// Every form gave a value.
     Value,
     /// A form failed, with this message.
@@ -73,7 +72,7 @@ impl From<Stop> for End {
 }
 
 /// One interpreter, with its globals.
-pub(crate) struct Machine {
+pub struct Machine {
     switch: Switch,
     heap: Heap,
     symbols: Symbols,
@@ -97,7 +96,7 @@ struct Residue {
 
 impl Machine {
     /// Starts an interpreter that makes the given mistakes.
-    pub(crate) fn new(switch: Switch) -> Self {
+    pub fn new(switch: Switch) -> Self {
         Self {
             switch,
             heap: Heap::default(),
@@ -113,7 +112,7 @@ impl Machine {
     /// Reads, evaluates and echoes each form of `input`, up to the first that gives no value.
     ///
     /// Returns all that was written. The globals last from one call to the next, however it ends.
-    pub(crate) fn answer(&mut self, input: &str) -> (String, End) {
+    pub fn answer(&mut self, input: &str) -> (String, End) {
         self.steps_left = MAX_STEPS;
         let end = match self.repl(input) {
             Ok(()) => End::Value,

@@ -1,8 +1,7 @@
 //! The second fe interpreter behind the common trait: all that it takes to plug one in.
 
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError};
-
-use super::{End, Fault, Machine, Switch};
+use lispec_stack_fe::{End, Fault, Machine, Switch};
 
 /// An fe interpreter that shares no code with the reference: a stack machine, written from the
 /// specification alone. It stands in for your own in the examples.
