@@ -24,7 +24,9 @@ mod system;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
+use std::sync::{Arc, Once};
 
+use signal_hook::consts::{SIGINT, SIGTERM};
 use tempfile::TempDir;
 
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
@@ -34,6 +36,17 @@ const LISPEC: &str = env!("CARGO_BIN_EXE_lispec");
 fn kill(signal: &str, process: &str) -> bool {
     let line = format!("kill {signal} {process}");
     Command::new("sh").args(["-c", &line]).output().unwrap().status.success()
+}
+
+/// A background job inherits Ctrl-C as ignored, and would hand that on to `lispec`. A signal that is
+/// caught here, to do what it does by default, is the default again in a child.
+fn hand_on_default_signals() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        for signal in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_conditional_default(signal, Arc::new(true.into())).unwrap();
+        }
+    });
 }
 
 /// A folder to run commands in.
@@ -83,6 +96,7 @@ impl Folder {
     }
 
     fn prepare<'a>(&self, command: &'a mut Command) -> &'a mut Command {
+        hand_on_default_signals();
         for name in ["GITHUB_ACTIONS", "NO_COLOR", "CLICOLOR_FORCE"] {
             command.env_remove(name);
         }
