@@ -6,7 +6,7 @@
 use std::error::Error;
 use std::time::Duration;
 
-use lispec_conformance::internal::Habits;
+use lispec_conformance::internal::ReplInfo;
 use lispec_conformance::{Check, Implementation, Outcome, SetupError, Suite, dialect::FE};
 use lispec_fuzz::{Fault, Fuzzer, StackFe, generator};
 
@@ -17,10 +17,10 @@ impl Implementation for SlowToStart {
         self.0.run(inputs)
     }
 
-    fn repl_habits(&self) -> Habits {
-        let mut habits = Habits::default();
-        habits.start_time = Some(Duration::from_millis(300));
-        habits
+    fn repl_info(&self) -> ReplInfo {
+        let mut repl = ReplInfo::default();
+        repl.start_time = Some(Duration::from_millis(300));
+        repl
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::document::{Position, Slot};
-use crate::{Example, expected, text};
+use crate::document::{Example, Position, Slot, expected};
+use crate::text;
 
 pub(super) struct Editor<'a> {
     content: &'a str,

@@ -1,7 +1,8 @@
 //! Puts a new result in place of an old one, and keeps what the author wrote around it.
 
-use crate::expected::{self, Expected, is_remark, line_matches, split_remark};
-use crate::{Errors, Outcome, Verdict};
+use crate::document::expected::{self, Expected, line_matches};
+use crate::implementation::{Errors, Outcome, Verdict};
+use crate::text::remark::{is_remark, split_remark};
 
 /// The `fresh` lines, with what the author wrote kept wherever it still holds: lines that match
 /// through a wildcard, remarks, and blank lines before the next step.

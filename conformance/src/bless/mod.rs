@@ -9,14 +9,13 @@ use std::path::{Path, PathBuf};
 
 use similar::TextDiff;
 
-use crate::document::{Prompts, fence};
-use crate::expected::Notation;
-use crate::file::{TextFile, write_atomically};
+use crate::check::{Check, ExampleResult};
+use crate::document::expected::{self, Notation};
+use crate::document::{Document, Prompts, Reading, Step, Suite, fence, search};
+use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError};
+use crate::text::file::{FileError, TextFile, write_atomically};
+use crate::text::remark::{is_remark, split_remark};
 use crate::text::{self, pattern, printable};
-use crate::{
-    Check, Document, Ending, Errors, ExampleResult, FileError, Implementation, Outcome, Reading,
-    SetupError, Step, Suite, expected, search,
-};
 use editor::Editor;
 
 /// The change that blessing would make to one document. Nothing is written until it is asked for.
@@ -208,8 +207,8 @@ fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &Prompts) -> Option<&
         is_signed.is_some_and(|sign| sign.start() == 0)
             || outcome.text.lines().any(|output| output.trim() == line)
     };
-    let mut suspects = lines.filter(|line| !expected::is_remark(line)).filter(|line| {
-        let has_comment = format!(" {}", expected::split_remark(line).0).contains(" ;");
+    let mut suspects = lines.filter(|line| !is_remark(line)).filter(|line| {
+        let has_comment = format!(" {}", split_remark(line).0).contains(" ;");
         let is_notation =
             [expected::EXACTLY, expected::ERROR].iter().any(|word| line.starts_with(word));
         prompts.may_begin(line) || fence(line).is_some() || (has_comment && !is_notation)

@@ -1,10 +1,12 @@
 //! A new result, in the notation of the old one.
 
 use super::merge::merge;
+use crate::document::expected::{
+    self, Expected, Notation, printed_text, split_value_remark, value_text,
+};
 use crate::document::{Prompts, mal};
-use crate::expected::{self, Expected, Notation, printed_text, split_value_remark, value_text};
-use crate::file::TextFile;
-use crate::{Ending, Errors, Outcome, Verdict};
+use crate::implementation::{Ending, Errors, Outcome, Verdict};
+use crate::text::file::TextFile;
 
 /// The lines that take the place of those of `old`.
 pub(super) fn lines(

@@ -5,9 +5,11 @@ use std::collections::{BTreeSet, HashMap};
 use lispec_reference::Token;
 
 use super::sequence::Sequence;
-use crate::haste::Hasty;
+use crate::check::{Check, ExampleResult};
+use crate::dialect::Dialect;
+use crate::implementation::{Implementation, SetupError};
+use crate::run::haste::Hasty;
 use crate::text::counted;
-use crate::{Check, Dialect, ExampleResult, Implementation, SetupError};
 
 /// What is known of the examples that call one operator.
 #[derive(Default)]

@@ -1,10 +1,12 @@
 //! Running the examples of a suite on an implementation.
 
+mod causes;
 mod hangs;
-mod sequence;
+mod known;
+mod results;
+pub(crate) mod sequence;
 mod shared;
 mod staged;
-mod trials;
 
 use std::borrow::Borrow;
 use std::num::NonZero;
@@ -12,13 +14,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::haste::Hasty;
-use crate::report::stages::Scope;
-use crate::report::{ExampleResult, Report, StepResult};
-use crate::{
-    Ending, Errors, Example, Implementation, KnownFailures, Level, Outcome, Role, SetupError,
-    Stage, Step, Suite, Verdict,
-};
+use crate::document::{Example, Level, Role, Step, Suite};
+use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError, Verdict};
+use crate::run::haste::Hasty;
+use crate::spec::Stage;
+pub use causes::Cause;
+pub use known::KnownFailures;
+pub(crate) use results::Scope;
+pub use results::{ExampleResult, Report, StepResult, Tally};
 use sequence::Sequence;
 
 type Progress<'a> = &'a (dyn Fn(&ExampleResult) + Sync);
@@ -111,7 +114,7 @@ impl Check {
         let started = std::time::Instant::now();
         let sequences: Vec<Sequence> =
             suite.documents.iter().flat_map(|document| self.sequences(document)).collect();
-        let mut caveats = implementation.repl_habits().caveats;
+        let mut caveats = implementation.repl_info().caveats;
         let results = thread_pool(self.jobs)?.install(|| {
             // A document of the user's may do anything, and so nothing in it is run twice.
             if !suite.is_spec() {

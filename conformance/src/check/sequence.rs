@@ -2,32 +2,31 @@
 
 use std::sync::Arc;
 
-use crate::guard::run_guarded;
-use crate::{
-    Check, Document, Ending, Errors, Example, ExampleResult, Implementation, Outcome, Role,
-    SetupError, Step,
-};
+use crate::check::{Check, ExampleResult};
+use crate::document::{Document, Example, Role, Step};
+use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError};
+use crate::run::guard::run_guarded;
 
 /// Examples that share one state. Those that are not selected only prepare it.
 #[derive(Default)]
-pub(super) struct Sequence {
-    pub(super) members: Vec<Member>,
+pub(crate) struct Sequence {
+    pub(crate) members: Vec<Member>,
 }
 
 impl Sequence {
-    pub(super) fn inputs(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &str> {
         self.members.iter().flat_map(|member| member.example.inputs())
     }
 }
 
 #[derive(Clone)]
-pub(super) struct Member {
-    pub(super) example: Arc<Example>,
-    pub(super) selected: bool,
+pub(crate) struct Member {
+    pub(crate) example: Arc<Example>,
+    pub(crate) selected: bool,
 }
 
 impl Check {
-    pub(super) fn sequences(&self, document: &Document) -> Vec<Sequence> {
+    pub(crate) fn sequences(&self, document: &Document) -> Vec<Sequence> {
         let mut sequences: Vec<Sequence> = Vec::new();
         let mut setup: Vec<Member> = Vec::new();
         let mut continues = false;
@@ -52,7 +51,7 @@ impl Check {
         sequences
     }
 
-    pub(super) fn run_sequence(
+    pub(crate) fn run_sequence(
         &self,
         sequence: &Sequence,
         implementation: &dyn Implementation,

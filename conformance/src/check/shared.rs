@@ -2,9 +2,12 @@
 
 use super::Progress;
 use super::sequence::Sequence;
-use crate::sharing::{SLOW_START, run_shared};
+use crate::check::{Check, ExampleResult};
+use crate::dialect::Dialect;
+use crate::document::Example;
+use crate::implementation::{Implementation, SetupError, Verdict};
+use crate::run::sharing::{SLOW_START, run_shared};
 use crate::text::counted;
-use crate::{Check, Dialect, Example, ExampleResult, Implementation, SetupError, Verdict};
 
 impl Check {
     /// Like [`run_each`](Self::run_each), but an example that passes in a shared process is not run alone.
@@ -17,8 +20,7 @@ impl Check {
         notes: &mut Vec<String>,
     ) -> Result<Vec<Vec<ExampleResult>>, SetupError> {
         // With a quicker start, a whole specification is checked within half a minute anyway.
-        let is_slow =
-            implementation.repl_habits().start_time.is_some_and(|time| time >= SLOW_START);
+        let is_slow = implementation.repl_info().start_time.is_some_and(|time| time >= SLOW_START);
         let Some(reference) =
             dialect.reference().filter(|_| is_slow && !self.fresh && !self.isolate)
         else {

@@ -1,7 +1,8 @@
 //! Spares the author of a young port a wait for hundreds of timeouts.
 
-use crate::report::{ExampleResult, Report};
-use crate::{Check, Implementation, SetupError, Suite};
+use crate::check::{Check, ExampleResult, Report};
+use crate::document::Suite;
+use crate::implementation::{Implementation, SetupError};
 
 const NOTE: &str = "the REPL gives no answer to a form that should fail, so the stages after the \
     first that fails were not run";
@@ -16,7 +17,7 @@ impl Check {
         self.stage.is_none()
             && self.filters.is_empty()
             && self.levels.is_empty()
-            && implementation.repl_habits().hangs_at_errors
+            && implementation.repl_info().hangs_at_errors
             && suite.is_spec()
     }
 

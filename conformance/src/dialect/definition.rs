@@ -7,35 +7,36 @@ use lispec_reference::{Language, Spelling, Syntax};
 
 use super::folder::File;
 use super::manifest::{Fuzzing, Script};
-use super::stages::Plan;
-use super::{Dialect, Renames};
-use crate::driver::Row;
-use crate::{Driver, ErrorPattern};
+use super::plan::Plan;
+use super::rows::Row;
+use super::{Dialect, ErrorPattern, Renames};
 
 /// A dialect, with all that it inherits in its own names.
 pub(crate) struct Definition {
-    pub(super) parent: Option<&'static Dialect>,
-    pub(super) language: Option<&'static Language>,
-    pub(super) command: Option<Command>,
+    /// Where it was read from, unless it is built in.
+    pub(crate) folder: Option<PathBuf>,
+    pub(crate) parent: Option<&'static Dialect>,
+    pub(crate) language: Option<&'static Language>,
+    pub(crate) command: Option<Command>,
     /// It does not inherit its reference.
-    pub(super) has_own_reference: bool,
+    pub(crate) has_own_reference: bool,
     /// From the parent's names to its own.
-    pub(super) renames: Renames,
+    pub(crate) renames: Renames,
     /// From the names of its reference to its own.
-    pub(super) reference_renames: Renames,
+    pub(crate) reference_renames: Renames,
     pub(crate) spelling: &'static Spelling,
     /// Forms that the reference evaluates before anything else.
-    pub(super) prelude: &'static [String],
+    pub(crate) prelude: &'static [String],
     /// The parent's rules that do not hold, by their ids without the dialect.
-    pub(super) drops: Vec<String>,
-    pub(super) wording: Vec<(String, String)>,
-    pub(super) chapters: Vec<File>,
-    pub(super) plan: Plan,
-    pub(super) grammar: Option<File>,
+    pub(crate) drops: Vec<String>,
+    pub(crate) wording: Vec<(String, String)>,
+    pub(crate) chapters: Vec<File>,
+    pub(crate) plan: Plan,
+    pub(crate) grammar: Option<File>,
     /// Each under the name that `--known-failures` takes.
     pub(crate) known_failures: Vec<File>,
-    pub(super) syntax: Syntax,
-    pub(super) prompt: Option<String>,
+    pub(crate) syntax: Syntax,
+    pub(crate) prompt: Option<String>,
     /// The function that writes a string bare, and then a line end.
     pub(crate) print: Option<String>,
     /// Forms that are meant to fail, to learn how an interpreter reports errors.
@@ -50,15 +51,42 @@ pub(crate) struct Definition {
     pub(crate) leave_debugger: Option<String>,
     pub(crate) script: Option<Script>,
     pub(crate) rows: Vec<Row>,
-    pub(super) fuzzing: Fuzzing,
+    pub(crate) fuzzing: Fuzzing,
 }
 
 /// A reference that is not ours.
 #[derive(Clone)]
-pub(super) struct Command {
-    pub(super) words: Vec<OsString>,
-    pub(super) folder: PathBuf,
-    pub(super) driver: Driver,
+pub(crate) struct Command {
+    pub(crate) words: Vec<OsString>,
+    pub(crate) folder: PathBuf,
+    pub(crate) driver: Driver,
     /// How many dialects back it was named. It speaks that one.
-    pub(super) distance: usize,
+    pub(crate) distance: usize,
+}
+
+/// How to talk to an external interpreter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Driver {
+    /// Through its unmodified REPL.
+    #[default]
+    Repl,
+    /// By giving it a file to run. The path replaces `{}` in the command, or is appended.
+    Script,
+    /// In JSON Lines, through an adapter that stays alive between runs.
+    Protocol,
+}
+
+impl Driver {
+    /// Every driver.
+    pub const ALL: &[Self] = &[Self::Repl, Self::Script, Self::Protocol];
+
+    /// The name that `--driver` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Repl => "repl",
+            Self::Script => "script",
+            Self::Protocol => "protocol",
+        }
+    }
 }

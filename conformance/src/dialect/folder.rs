@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 use walkdir::WalkDir;
 
-use crate::FileError;
-use crate::file::TextFile;
+use crate::text::file::{FileError, TextFile};
 
 static BUILT_IN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/dialects");
 
@@ -21,28 +20,28 @@ pub struct File {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Folder<'a> {
+pub(crate) enum Folder<'a> {
     BuiltIn(&'a str),
     Disk(&'a Path),
 }
 
 impl Folder<'_> {
     /// What the paths in its manifest are relative to.
-    pub(super) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         match self {
             Self::BuiltIn(name) => Path::new(name),
             Self::Disk(path) => path,
         }
     }
 
-    pub(super) fn has(&self, file: &str) -> bool {
+    pub(crate) fn has(&self, file: &str) -> bool {
         match self {
             Self::BuiltIn(_) => BUILT_IN.contains(self.path().join(file)),
             Self::Disk(path) => path.join(file).exists(),
         }
     }
 
-    pub(super) fn read(&self, file: &str) -> Result<File, FileError> {
+    pub(crate) fn read(&self, file: &str) -> Result<File, FileError> {
         let path = self.path().join(file);
         let name = path.to_string_lossy().into_owned();
         let Self::BuiltIn(dialect) = self else {
@@ -57,7 +56,7 @@ impl Folder<'_> {
     }
 
     /// The files in and below its folder `inner`, in order, by their paths from there.
-    pub(super) fn list(&self, inner: &str) -> Result<Vec<String>, FileError> {
+    pub(crate) fn list(&self, inner: &str) -> Result<Vec<String>, FileError> {
         let root = self.path().join(inner);
         let mut paths: Vec<PathBuf> = Vec::new();
         if let Self::BuiltIn(_) = self {

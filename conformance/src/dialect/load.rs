@@ -8,15 +8,15 @@ use toml::Spanned;
 use super::definition::{Command, Definition};
 use super::folder::{File, Folder};
 use super::manifest::{Fuzzing, Manifest, Script, SyntaxKeys};
-use super::stages::{self, Plan};
-use super::{ALL, Dialect, NONE, Renames};
-use crate::document::Format;
-use crate::driver::Row;
+use super::plan::Plan;
+use super::rows::Row;
+use super::{ALL, Dialect, Driver, NONE, Renames};
+use crate::text::file::FileError;
+use crate::text::format::Format;
+use crate::text::toml_file::TomlFile;
 use crate::text::{pattern, suggestion};
-use crate::toml_file::TomlFile;
-use crate::{Driver, FileError, Suite};
 
-const MANIFEST: &str = "dialect.toml";
+pub(crate) const MANIFEST: &str = "dialect.toml";
 
 /// The reference interpreters that a manifest can name.
 static LANGUAGES: [&Language; 4] = [
@@ -31,7 +31,7 @@ pub(super) fn built_in(name: &str) -> Result<Definition, FileError> {
 }
 
 /// `children` are the folders that are being loaded and have led here.
-pub(super) fn from_disk(
+pub(crate) fn from_disk(
     path: &Path,
     children: &mut Vec<PathBuf>,
 ) -> Result<&'static Dialect, FileError> {
@@ -40,9 +40,7 @@ pub(super) fn from_disk(
     }
     children.push(path.canonicalize().map_err(|error| FileError::new(path, error))?);
     let (name, definition) = load(Folder::Disk(path), children)?;
-    let dialect = Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() }));
-    stages::verify(Folder::Disk(path), dialect)?;
-    Ok(dialect)
+    Ok(Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() })))
 }
 
 /// A child of `parent` that has only this manifest, and keeps the parent's name.
@@ -56,7 +54,7 @@ pub(super) fn respelt(
     Ok(Box::leak(Box::new(Dialect { name: parent.name, definition: loader.definition()?.into() })))
 }
 
-pub(super) fn find(
+pub(crate) fn find(
     text: &str,
     base: &Path,
     children: &mut Vec<PathBuf>,
@@ -152,8 +150,9 @@ impl Loader<'_> {
         let reference_renames =
             lender.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
         let silent = repl.silent.clone().unwrap_or_else(|| inherited(|it| &it.spelling.silent));
-        let (drops, chapters) = (self.drops()?, self.chapters()?);
+        let (drops, chapters) = (self.drops(), self.chapters()?);
         let mut definition = Definition {
+            folder: matches!(self.folder, Folder::Disk(_)).then(|| self.folder.path().to_owned()),
             parent: self.parent,
             language: own_language.or(parent.and_then(|it| it.language)),
             command: self.command(lender)?,
@@ -314,28 +313,11 @@ impl Loader<'_> {
         }))
     }
 
-    fn drops(&self) -> Result<Vec<String>, FileError> {
-        // The tests hold the built-in ones to their rules, which saves each start the reading.
-        let is_trusted =
-            matches!(self.folder, Folder::BuiltIn(_)) || self.manifest.drops.is_empty();
-        let spec = self.parent.filter(|_| !is_trusted).map(Suite::spec);
-        let ids: Vec<&str> =
-            spec.iter().flat_map(Suite::rules).map(|rule| rule.id.as_str()).collect();
-        let drop = |id: &Spanned<String>| {
-            let own =
-                self.parent.and_then(|parent| parent.own_id(id.get_ref())).unwrap_or_default();
-            match own.split_once('/').filter(|_| is_trusted || ids.contains(&own.as_str())) {
-                Some((_, rule)) => Ok(rule.to_owned()),
-                None => {
-                    let hint = suggestion(id.get_ref(), &ids);
-                    Err(self.toml.error(
-                        id,
-                        format!("names `{id}`, which is no rule of the parent's.{hint}"),
-                    ))
-                }
-            }
-        };
-        self.manifest.drops.iter().map(drop).collect()
+    /// A rule that the parent does not have is refused once its specification has been read.
+    fn drops(&self) -> Vec<String> {
+        let own_id = |id: &Spanned<String>| self.parent?.own_id(id.get_ref());
+        let ids = self.manifest.drops.iter().filter_map(own_id);
+        ids.filter_map(|id| Some(id.split_once('/')?.1.to_owned())).collect()
     }
 
     fn chapters(&self) -> Result<Vec<File>, FileError> {

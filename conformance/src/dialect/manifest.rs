@@ -5,18 +5,18 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::driver::Row;
-use crate::toml_file::Strings;
+use super::rows::Row;
+use crate::text::toml_file::Strings;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct Manifest {
+pub(crate) struct Manifest {
     #[serde(rename = "version")]
     _version: Option<i64>,
     pub(super) name: Spanned<String>,
     pub(super) extends: Option<Spanned<String>>,
     #[serde(default)]
-    pub(super) drops: Vec<Spanned<String>>,
+    pub(crate) drops: Vec<Spanned<String>>,
     pub(super) reference: Option<Spanned<Strings>>,
     pub(super) driver: Option<Spanned<String>>,
     pub(super) built_in: Option<Spanned<String>>,

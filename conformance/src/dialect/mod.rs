@@ -2,22 +2,27 @@
 //! built in are embedded, and go through the same loader.
 
 mod definition;
-mod folder;
-mod inherit;
-mod load;
-mod manifest;
-mod outside;
+mod echo;
+mod error_pattern;
+pub(crate) mod folder;
+pub(crate) mod forms;
+pub(crate) mod load;
+pub(crate) mod manifest;
+pub(crate) mod plan;
 mod renames;
-mod stages;
+pub(crate) mod rows;
 
 use std::fmt;
-use std::path::Path;
 use std::sync::OnceLock;
 
 use lispec_reference::{Language, Syntax};
 
-use crate::{External, FileError, Implementation, Reference, SetupError};
+use crate::implementation::Reference;
+pub use crate::spec::{Stage, UnknownStage};
+use crate::text::file::FileError;
 pub(crate) use definition::Definition;
+pub use definition::Driver;
+pub use error_pattern::{ErrorPattern, PatternError};
 #[doc(hidden)]
 pub use folder::File;
 #[doc(hidden)]
@@ -25,7 +30,6 @@ pub use manifest::Fuzzing;
 pub(crate) use manifest::Script as ScriptStyle;
 #[doc(hidden)]
 pub use renames::Renames;
-pub use stages::{Stage, UnknownStage};
 
 /// A language as the harness sees it.
 pub struct Dialect {
@@ -69,25 +73,6 @@ impl Dialect {
         ALL.iter().copied().find(|dialect| dialect.name() == name)
     }
 
-    /// Reads a dialect's folder, and those that it extends. It stays in memory for good.
-    ///
-    /// ```no_run
-    /// use lispec_conformance::{Dialect, Suite};
-    ///
-    /// let spec = Suite::spec(Dialect::load("my-lisp")?);
-    /// # Ok::<(), lispec_conformance::FileError>(())
-    /// ```
-    pub fn load(folder: impl AsRef<Path>) -> Result<&'static Self, FileError> {
-        load::from_disk(folder.as_ref(), &mut Vec::new())
-    }
-
-    /// The dialect that `text` stands for: a folder below `base` if it holds a `/`, and else one that
-    /// is built in. The inner error says that it is neither.
-    #[doc(hidden)]
-    pub fn find(text: &str, base: &Path) -> Result<Result<&'static Self, String>, FileError> {
-        load::find(text, base, &mut Vec::new())
-    }
-
     /// The same dialect with the renames and the silent values of `manifest`. Its rules keep their ids.
     #[doc(hidden)]
     pub fn respelt(&'static self, manifest: &str) -> Result<&'static Self, FileError> {
@@ -111,18 +96,6 @@ impl Dialect {
         Some(Reference::speaking(language, data.spelling, data.prelude))
     }
 
-    /// Its reference, whether an interpreter of ours or a command. `adjust` may change how a command
-    /// is run.
-    pub fn connect_reference(
-        &'static self,
-        adjust: impl FnOnce(&mut External),
-    ) -> Result<Box<dyn Implementation + Send>, SetupError> {
-        match self.reference() {
-            Some(reference) => Ok(Box::new(reference)),
-            None => outside::connect(self, adjust),
-        }
-    }
-
     /// Where its forms begin and end.
     pub fn syntax(&self) -> Syntax {
         self.data().syntax
@@ -132,15 +105,6 @@ impl Dialect {
     #[doc(hidden)]
     pub fn prompt(&self) -> Option<&str> {
         self.data().prompt.as_deref()
-    }
-
-    /// Its reference, if that is a command. It may speak an ancestor's names.
-    #[doc(hidden)]
-    pub fn reference_command(&'static self) -> Option<External> {
-        let command = self.data().command.as_ref()?;
-        let mut external = External::new(self.lineage().nth(command.distance)?, &command.words);
-        (external.driver, external.directory) = (command.driver, Some(command.folder.clone()));
-        Some(external)
     }
 
     /// Whether it has documents of its own or inherits some.
@@ -182,6 +146,11 @@ impl Dialect {
         (!drops.any(|dropped| dropped == rule)).then(|| format!("{}/{rule}", self.name))
     }
 
+    /// Whether `file` is a chapter of its specification.
+    pub(crate) fn has_chapter(&self, file: &str) -> bool {
+        self.lineage().flat_map(|it| &it.data().chapters).any(|chapter| chapter.name == file)
+    }
+
     pub(crate) fn data(&self) -> &Definition {
         self.definition.get_or_init(|| {
             load::built_in(self.name).expect("a built-in dialect, which the tests load")
@@ -193,7 +162,7 @@ impl Dialect {
         std::iter::successors(Some(self), |dialect| dialect.data().parent)
     }
 
-    fn is_built_in(&self) -> bool {
+    pub(crate) fn is_built_in(&self) -> bool {
         Self::named(self.name).is_some()
     }
 

@@ -12,7 +12,7 @@ pub struct Renames(BTreeMap<String, String>);
 
 impl Renames {
     /// From old names and new ones, no two of which are the same.
-    pub(super) fn new(pairs: impl Iterator<Item = (String, String)>) -> Self {
+    pub(crate) fn new(pairs: impl Iterator<Item = (String, String)>) -> Self {
         let given: BTreeMap<String, String> = pairs.collect();
         let mut all = given.clone();
         for free in given.keys().filter(|old| !given.values().any(|new| new == *old)) {
@@ -28,7 +28,7 @@ impl Renames {
     }
 
     /// What `symbol` is called.
-    pub(super) fn of<'a>(&'a self, symbol: &'a str) -> &'a str {
+    pub(crate) fn of<'a>(&'a self, symbol: &'a str) -> &'a str {
         self.0.get(symbol).map_or(symbol, String::as_str)
     }
 
@@ -45,7 +45,7 @@ impl Renames {
         Self(self.0.iter().map(|(old, new)| (new.clone(), old.clone())).collect())
     }
 
-    pub(super) fn pairs(&self) -> Vec<(String, String)> {
+    pub(crate) fn pairs(&self) -> Vec<(String, String)> {
         self.0.clone().into_iter().collect()
     }
 
@@ -67,7 +67,7 @@ impl Renames {
 
     /// `output` with its symbols renamed. Outside a list, a string may be printed bare, so whatever the
     /// `inputs` that led to it have in a string is taken for that.
-    pub(super) fn apply_to_output(&self, syntax: Syntax, output: &str, inputs: &str) -> String {
+    pub(crate) fn apply_to_output(&self, syntax: Syntax, output: &str, inputs: &str) -> String {
         if !self.0.keys().any(|old| output.contains(old)) {
             return output.to_owned();
         }

@@ -8,8 +8,8 @@ use lispec_reference::Syntax;
 use super::block::{Block, Line, indentation, is_blank};
 use super::slot::Slot;
 use super::{Example, Role, Step, prompts};
-use crate::expected::{Expected, Notation};
-use crate::forms;
+use crate::dialect::forms;
+use crate::document::expected::{Expected, Notation};
 use crate::text::pattern;
 
 /// How `second` shows the result of `code`, if it does. `lines` are the document's.

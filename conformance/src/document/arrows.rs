@@ -6,7 +6,7 @@ use super::block::{Line, Markup, indentation, is_blank};
 use super::slot::Slot;
 use super::transcript::{Fault, push_code, unprompted_steps};
 use super::{Reading, Step};
-use crate::expected::{ERROR, Expected, Notation, split_value_remark};
+use crate::document::expected::{ERROR, Expected, Notation, split_value_remark};
 use crate::text::pattern;
 
 /// What introduces a result.

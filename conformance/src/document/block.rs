@@ -20,7 +20,7 @@ pub(super) struct Block {
     /// It is of a kind that only runs with all notations.
     pub(super) is_optional: bool,
     /// Its format says that it holds the result of the block before it.
-    pub(super) result: Option<crate::expected::Notation>,
+    pub(super) result: Option<crate::document::expected::Notation>,
 }
 
 /// One line of a block.

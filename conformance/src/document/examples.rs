@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::block::{Block, Mark};
-use super::format::Format;
 use super::language::Kinship;
 use super::prompts::{self, Family, Prompts, any_prompt};
 use super::transcript::{self, Fault, Reader};
 use super::{Document, Example, Reading, Role, Step, apart, arrows, mal};
-use crate::expected::Notation;
+use crate::document::expected::Notation;
+use crate::text::format::Format;
 use crate::text::pattern;
 
 const NO_PROMPT: &str = "it has no prompt; --run-unprompted runs it";

@@ -42,7 +42,7 @@ impl Block {
         prompts: &Prompts,
         family: Option<&Family<'_>>,
     ) -> Kinship {
-        let (tag, program) = (self.tag.as_str(), prompts.habits.program.as_str());
+        let (tag, program) = (self.tag.as_str(), prompts.repl.program.as_str());
         let is_unknown = !is_in(OTHER_TAGS, tag);
         if self.mark.is_some()
             || tag.is_empty()

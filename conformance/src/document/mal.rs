@@ -6,7 +6,7 @@ use super::Step;
 use super::block::{Block, Markup, is_blank};
 use super::slot::Slot;
 use super::transcript::Fault;
-use crate::expected::{Expected, Notation, Text};
+use crate::document::expected::{Expected, Notation, Text};
 use crate::text::pattern;
 
 pub(crate) const VALUE: &str = ";=>";

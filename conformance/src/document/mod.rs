@@ -4,12 +4,15 @@ mod apart;
 mod arrows;
 mod block;
 mod examples;
+pub(crate) mod expected;
 mod format;
 mod language;
 pub(crate) mod mal;
 mod prompts;
 mod reading;
+pub(crate) mod search;
 mod slot;
+mod suite;
 mod transcript;
 mod write;
 
@@ -17,13 +20,16 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::expected::Expected;
-use crate::{FileError, text};
+use crate::text;
+use crate::text::file::FileError;
+use crate::text::format::Format;
 use examples::Sorter;
-pub(crate) use format::{Format, fence};
+use expected::Expected;
+pub(crate) use format::fence;
 pub(crate) use prompts::Prompts;
 pub use reading::Reading;
 pub(crate) use slot::{Position, Slot};
+pub use suite::Suite;
 pub use write::write_transcript;
 
 /// Why an example is held back in a run that has others.

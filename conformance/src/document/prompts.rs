@@ -6,9 +6,8 @@ use regex::Regex;
 
 use super::block::{Block, after};
 use super::{Reading, arrows};
-use crate::habits::Habits;
-use crate::shape;
-use crate::text::pattern;
+use crate::implementation::ReplInfo;
+use crate::text::{pattern, shape};
 
 /// One prompt, in which any number stands for any other.
 #[derive(Clone)]
@@ -81,7 +80,7 @@ pub(crate) struct Prompts {
     own: Vec<Prompt>,
     debugger: Vec<Prompt>,
     pub(super) debugger_commands: Option<Arc<Regex>>,
-    pub(super) habits: Habits,
+    pub(super) repl: ReplInfo,
 }
 
 /// The prompts of one block.
@@ -99,12 +98,12 @@ impl Prompts {
             let texts = [lispec_reference::FE.prompt, lispec_reference::FE_NC.prompt].into_iter();
             texts.filter_map(Prompt::from_text).collect()
         });
-        let habits = reading.habits.clone();
+        let repl = reading.repl.clone();
         let compile = |patterns: &[String], is_debugger| {
             let prompts = patterns.iter().filter_map(|pattern| Prompt::from_pattern(pattern));
             prompts.map(|prompt| Prompt { is_debugger, ..prompt }).collect()
         };
-        let commands = habits.debugger_commands.as_ref().map(|start| format!("^(?:{start})"));
+        let commands = repl.debugger_commands.as_ref().map(|start| format!("^(?:{start})"));
         Self {
             given: match &reading.prompt {
                 Some(text) => Prompt::from_text(text).into_iter().collect(),
@@ -116,17 +115,17 @@ impl Prompts {
                     own.into_iter().chain(USUAL.clone()).collect()
                 }
             },
-            own: compile(&habits.prompts, false),
-            debugger: compile(&habits.debugger_prompts, true),
+            own: compile(&repl.prompts, false),
+            debugger: compile(&repl.debugger_prompts, true),
             debugger_commands: commands.and_then(|it| Some(Regex::new(&it).ok()?.into())),
-            habits,
+            repl,
         }
     }
 
     /// These, and for a REPL that hides its prompt on a pipe, the one that `lines` show most.
     pub(crate) fn with_those_of(&self, lines: &[&str]) -> Self {
         let mut prompts = self.clone();
-        if self.habits.hides_prompt {
+        if self.repl.hides_prompt {
             let others = lines.iter().filter(|line| !self.is_given(line));
             let seen =
                 others.filter_map(|line| any_prompt(line).filter(|it| it.1.starts_with('(')));

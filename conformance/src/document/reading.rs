@@ -1,7 +1,7 @@
 //! The options for reading documents.
 
-use crate::habits::Habits;
-use crate::{Dialect, Implementation};
+use crate::dialect::Dialect;
+use crate::implementation::{Implementation, ReplInfo};
 
 /// How documents are to be read.
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ pub struct Reading {
     /// Take any comment after a form for its result, as in `(+ 1 2) ; 3`. It implies
     /// `all_notations`.
     pub bare_results: bool,
-    pub(crate) habits: Habits,
+    pub(crate) repl: ReplInfo,
 }
 
 impl Reading {
@@ -33,14 +33,14 @@ impl Reading {
             run_unprompted: false,
             all_notations: false,
             bare_results: false,
-            habits: Habits::default(),
+            repl: ReplInfo::default(),
         }
     }
 
     /// Recognises the prompts of `implementation` too, if it is a REPL.
     #[must_use]
     pub fn with_prompts_of(self, implementation: &dyn Implementation) -> Self {
-        Self { habits: implementation.repl_habits(), ..self }
+        Self { repl: implementation.repl_info(), ..self }
     }
 
     pub(super) fn takes_all(&self) -> bool {

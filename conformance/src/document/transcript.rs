@@ -9,9 +9,10 @@ use super::block::{Block, Line, after, dedent, indentation, is_blank};
 use super::prompts::{Family, Prompt, Prompts};
 use super::slot::{Position, Slot};
 use super::{Reading, Step};
-use crate::expected::{self, Expected, Notation, Want};
+use crate::dialect::{Dialect, forms};
+use crate::document::expected::{self, Expected, Notation, Want};
+use crate::text::remark::is_remark;
 use crate::text::{NO_BREAK_SPACE, pattern};
-use crate::{Dialect, forms};
 
 /// A line number and what is wrong there.
 pub(super) type Fault = (usize, String);
@@ -88,7 +89,7 @@ impl<'a> Reader<'a> {
             let is_command = entry.prompt.is_debugger
                 && self.prompts.debugger_commands.as_ref().is_some_and(|it| it.is_match(&input));
             let is_the_way_out = entry.prompt.is_debugger
-                && (self.prompts.habits.leave.as_ref() == Some(&input)
+                && (self.prompts.repl.leave.as_ref() == Some(&input)
                     || pattern!(r"(?i)^(:?a(bort)?|[:,]q|:?top(level)?|[0-9]+)$").is_match(&input)
                         && is_command);
             if is_the_way_out || input.trim() == "^D" {
@@ -122,8 +123,7 @@ impl<'a> Reader<'a> {
     fn glued(&self, index: usize, before: Entry<'a>, input: &str) -> Option<Entry<'a>> {
         let lines = &self.block.lines;
         let line = dedent(&lines[index].text, indentation(&lines[before.anchor].text));
-        let can_print =
-            self.reading.dialect.is_unknown() || !self.prompts.habits.program.is_empty();
+        let can_print = self.reading.dialect.is_unknown() || !self.prompts.repl.program.is_empty();
         if !can_print
             || self.block.open_ended
             || self.block.rule.is_some()
@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
         let indent = indentation(&lines[entry.anchor].text);
         let width = lines[entry.index].text.chars().count() - entry.input.chars().count() - indent;
         let more = lines[entry.index + 1..].iter().map(|line| dedent(&line.text, indent));
-        let learnt = self.prompts.habits.continuations.iter().map(String::as_str);
+        let learnt = self.prompts.repl.continuations.iter().map(String::as_str);
         // A further line may begin with `...` of its own, but then not every one does.
         let signs = learnt.chain(CONTINUATIONS).map(Some).chain([None]);
         signs.into_iter().find_map(|sign| {
@@ -185,7 +185,7 @@ impl<'a> Reader<'a> {
             let closes = sign.is_some_and(|sign| {
                 length > 1
                     && more.next() == Some(sign.trim_end())
-                    && self.prompts.habits.continuations.iter().any(|it| it == sign)
+                    && self.prompts.repl.continuations.iter().any(|it| it == sign)
             });
             Some((input, length + usize::from(closes)))
         })
@@ -216,7 +216,7 @@ impl<'a> Reader<'a> {
             shown.truncate(shell);
             glued = None;
         }
-        let before_prompt = &self.prompts.habits.lines_before_prompt;
+        let before_prompt = &self.prompts.repl.lines_before_prompt;
         let rest = shown.len().saturating_sub(before_prompt.len());
         if next.is_some() && shown[rest..] == before_prompt[..] {
             shown.truncate(rest);
@@ -293,7 +293,7 @@ impl<'a> Reader<'a> {
             below.clone().find_map(|index| Some((index, leading(index)?, step.input.len())));
         let Some((index, arrow, code)) = beside.or(first) else { return Ok(()) };
         let written = Written::read(&lines[index..], arrow, self.block.markup);
-        let is_filler = |line: &Line| is_blank(&line.text) || expected::is_remark(&line.text);
+        let is_filler = |line: &Line| is_blank(&line.text) || is_remark(&line.text);
         if !lines[index + written.length..].iter().all(is_filler) {
             let reason = "it has a result in a comment, and another below";
             transcript.uncompared.extend(beside.map(|_| (lines[entry.index].number, reason)));
@@ -309,9 +309,7 @@ impl<'a> Reader<'a> {
         }
         let literal = std::mem::replace(&mut step.expected, written.expected(&step.input)?);
         step.slot = written.slot;
-        if beside.is_none()
-            && !literal.lines.iter().all(|it| is_blank(it) || expected::is_remark(it))
-        {
+        if beside.is_none() && !literal.lines.iter().all(|it| is_blank(it) || is_remark(it)) {
             step.expected.alternative = Some(literal.into());
         } else if !self.reading.takes_all() && self.family.is_given {
             step.expected.unless_silent =

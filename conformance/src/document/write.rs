@@ -2,8 +2,10 @@
 
 use super::Reading;
 use super::prompts::Prompts;
+use crate::dialect::Dialect;
+use crate::document::expected;
+use crate::implementation::Outcome;
 use crate::text::is_invisible;
-use crate::{Dialect, Outcome, expected};
 
 /// A fenced Markdown block that shows `steps`, and that reads back as exactly those.
 ///

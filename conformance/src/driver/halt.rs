@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use super::{OUTPUT_CAP, timed_out};
-use crate::Ending;
-use crate::implementation::SIGNALS;
+use crate::implementation::{Ending, SIGNALS};
 use crate::system::{Death, name_of_death};
 use crate::text::shortened;
 

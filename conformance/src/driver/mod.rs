@@ -3,10 +3,10 @@
 mod errors;
 mod halt;
 mod marker;
+mod outside;
 mod process;
 mod protocol;
 mod repl;
-mod rows;
 mod script;
 mod terminal;
 
@@ -16,42 +16,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::dialect::{Dialect, Driver, ErrorPattern, forms, rows};
+use crate::implementation::{
+    DEFAULT_TIMEOUT, Ending, Implementation, OUTPUT_CAP, Outcome, SetupError,
+};
+use crate::run::haste;
+use crate::system;
 use crate::text::shell_words;
-use crate::{Dialect, Ending, Implementation, Outcome, SetupError, forms, haste, system};
-pub use errors::{ErrorPattern, PatternError};
-pub(crate) use rows::Row;
-
-pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
-
-/// The most bytes that one step may write.
-pub(crate) const OUTPUT_CAP: usize = 4 << 20;
-
-/// How to talk to an external interpreter.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Driver {
-    /// Through its unmodified REPL.
-    #[default]
-    Repl,
-    /// By giving it a file to run. The path replaces `{}` in the command, or is appended.
-    Script,
-    /// In JSON Lines, through an adapter that stays alive between runs.
-    Protocol,
-}
-
-impl Driver {
-    /// Every driver.
-    pub const ALL: &[Self] = &[Self::Repl, Self::Script, Self::Protocol];
-
-    /// The name that `--driver` takes.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Repl => "repl",
-            Self::Script => "script",
-            Self::Protocol => "protocol",
-        }
-    }
-}
 
 /// An external interpreter, and how to run it.
 ///

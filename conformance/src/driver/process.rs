@@ -11,7 +11,7 @@ use super::halt::Halt;
 use super::rows;
 use super::terminal::without_terminal_codes;
 use super::{DEFAULT_TIMEOUT, External, OUTPUT_CAP};
-use crate::SetupError;
+use crate::implementation::SetupError;
 pub(super) use crate::system::Stdout;
 use crate::system::{self, Child, Death, Received, StartError};
 use crate::text::shell_words;

@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use super::halt::{Halt, stderr_tail};
 use super::process::{Process, Stdout};
 use super::{External, form_by_form, pieces};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError};
 use crate::text::{pattern, printable, shortened};
-use crate::{Ending, Implementation, Outcome, SetupError};
 
 const VERSION: u64 = 1;
 

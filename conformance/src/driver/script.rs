@@ -12,8 +12,8 @@ use super::halt::Halt;
 use super::marker::Marker;
 use super::process::{Process, Stdout};
 use crate::dialect::ScriptStyle;
+use crate::implementation::{Ending, Implementation, Outcome, SetupError};
 use crate::text::{printable, shortened};
-use crate::{Ending, Implementation, Outcome, SetupError};
 
 const ADVICE: &str = "The script driver appends a file's path to the command, or puts it in place \
     of `{}`.\nThe command must run that file, and the language's function for printing must work.";

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use anstream::adapter::strip_str;
 use quick_junit::{NonSuccessKind, TestCaseStatus, TestSuite};
 
-use super::Report;
 use super::pretty::{self, Rerun};
-use crate::Verdict;
+use crate::check::Report;
+use crate::implementation::Verdict;
 use crate::text::{printable, shortened};
 
 /// One test as a CI system sees it.

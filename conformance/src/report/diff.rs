@@ -6,8 +6,9 @@ use std::time::Duration;
 use anstyle::{AnsiColor, Style};
 use similar::{ChangeTag, TextDiff};
 
-use crate::Outcome;
-use crate::expected::{self, Expected, Text, Want, line_matches};
+use crate::document::expected::{self, Expected, Text, Want, line_matches};
+use crate::implementation::Outcome;
+use crate::text::remark::is_remark;
 use crate::text::{counted, printable, shortened};
 
 const EXPECTED: Style = AnsiColor::Green.on_default();
@@ -27,7 +28,7 @@ pub(super) fn difference(expected: &Expected, outcome: &Outcome) -> String {
     };
     let is_exact = matches!(expected.text, Text::Exact(_));
     let written = expected.lines.iter().skip(usize::from(is_exact));
-    wanted.extend(written.filter(|line| !expected::is_remark(line)).cloned());
+    wanted.extend(written.filter(|line| !is_remark(line)).cloned());
 
     let mut actual = shown(outcome);
     // A line that matches through a wildcard or a remark is no part of the difference.

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use crate::document::{Example, Rule, Suite};
 use crate::text::{printable, suggestion};
-use crate::{Example, Rule, Suite};
 
 impl Suite {
     /// The rules that `topic` names: an id, the start of some ids, or a chapter. An id may leave out

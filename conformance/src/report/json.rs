@@ -2,9 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{Cause, ExampleResult, Report, StepResult, Tally};
-use crate::expected::{Notation, Text, Want, is_remark, split_remark, split_value_remark};
-use crate::{Example, Expected, FileError, Outcome, Role, Step, Suite};
+use crate::check::{Cause, ExampleResult, Report, StepResult, Tally};
+use crate::document::expected::{Expected, Notation, Text, Want, split_value_remark};
+use crate::document::{Example, Role, Step, Suite};
+use crate::implementation::Outcome;
+use crate::text::file::FileError;
+use crate::text::remark::{is_remark, split_remark};
 
 const VERSION: u32 = 1;
 
@@ -73,7 +76,7 @@ fn cause(cause: &Cause) -> Value {
         "examples": cause.examples.iter().map(|example| example.name.as_str()).collect::<Value>(),
         "rule": cause.rule.as_ref().map(|rule| &rule.id),
         "list": cause.list,
-        "transcript": anstream::adapter::strip_str(&cause.transcript).to_string(),
+        "transcript": anstream::adapter::strip_str(&cause.transcript()).to_string(),
     })
 }
 
@@ -132,7 +135,7 @@ fn expected(expected: &Expected) -> Value {
             };
             let lines = expected.required_lines().iter().filter(|line| !is_remark(line));
             let text: String = lines.flat_map(|line| [split(line).0, "\n"]).collect();
-            (Some(text.replace(crate::expected::SOME_TEXT, "[..]")), false)
+            (Some(text.replace(crate::document::expected::SOME_TEXT, "[..]")), false)
         }
     };
     let (ending, detail) = match &expected.ending {

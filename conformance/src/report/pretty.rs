@@ -7,10 +7,11 @@ use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
 
 use super::diff::{LONGEST_LINE, MOST_LINES, difference};
-use super::{ExampleResult, Report, StepResult, Tally};
-use crate::expected::Want;
+use crate::check::{ExampleResult, Report, StepResult, Tally};
+use crate::document::expected::Want;
+use crate::document::{Example, Step};
+use crate::implementation::Verdict;
 use crate::text::{counted, printable, shortened};
-use crate::{Example, Step, Verdict};
 
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();

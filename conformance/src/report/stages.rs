@@ -6,37 +6,14 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::{Report, Tally};
+use crate::check::{Report, Scope, Tally};
+use crate::dialect::Dialect;
+use crate::document::{Example, Suite};
+use crate::spec::Stage;
 use crate::text::{counted, printable};
-use crate::{Check, Dialect, Example, Stage, Suite};
 
 /// Where lines of prose are broken.
 const WIDTH: usize = 100;
-
-/// What a report needs to know of its check, to speak of stages.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Scope {
-    /// The examples that could have been selected, if they are those of the specification.
-    spec: Vec<Arc<Example>>,
-    /// The last stage that was asked for.
-    limit: Option<Stage>,
-    /// Something else than a stage selected the examples.
-    is_filtered: bool,
-    /// What follows `lispec check` on a command line that names the same implementation.
-    arguments: Option<String>,
-}
-
-impl Scope {
-    pub(crate) fn of(check: &Check, suite: &Suite) -> Self {
-        let is_spec = suite.is_spec();
-        Self {
-            spec: suite.examples().filter(|_| is_spec).cloned().collect(),
-            limit: check.stage,
-            is_filtered: !check.filters.is_empty() || !check.levels.is_empty(),
-            arguments: None,
-        }
-    }
-}
 
 /// What became of the examples of one stage.
 struct Standing {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
-use lispec_conformance::internal::{Habits, Hasty, run_guarded};
+use lispec_conformance::internal::{Hasty, ReplInfo, run_guarded};
 use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError};
 
 use crate::Program;
@@ -87,7 +87,7 @@ impl Implementation for Lab<'_> {
         }
     }
 
-    fn repl_habits(&self) -> Habits {
-        self.implementation.repl_habits()
+    fn repl_info(&self) -> ReplInfo {
+        self.implementation.repl_info()
     }
 }

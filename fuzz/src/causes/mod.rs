@@ -117,7 +117,7 @@ impl Diagnosis<'_> {
         }
 
         let comparison = &self.comparison();
-        if self.lab.repl_habits().exits_at_errors {
+        if self.lab.repl_info().exits_at_errors {
             let members: Vec<ExampleResult> =
                 self.results.extract_if(.., |it| forgets_errors(comparison, it)).collect();
             let title = "The REPL exits at an error, so what that step had done is lost".to_owned();

@@ -4,7 +4,7 @@ use std::iter::StepBy;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use lispec_conformance::internal::{Habits, thread_pool};
+use lispec_conformance::internal::{ReplInfo, thread_pool};
 use lispec_conformance::{Implementation, Outcome, SetupError};
 use rayon::prelude::*;
 
@@ -46,7 +46,7 @@ impl<'a> Batches<'a> {
         let can_share = !fuzzer.fresh
             && comparison.generator.dialect().reference().is_some()
             && !comparison.has_outside_references();
-        let start_time = implementation.repl_habits().start_time.filter(|_| can_share);
+        let start_time = implementation.repl_info().start_time.filter(|_| can_share);
         let first_crowd = |time: Duration| {
             usize::try_from(time.as_millis())
                 .unwrap_or(usize::MAX)
@@ -130,7 +130,7 @@ impl Implementation for Batches<'_> {
         }
     }
 
-    fn repl_habits(&self) -> Habits {
-        self.implementation.repl_habits()
+    fn repl_info(&self) -> ReplInfo {
+        self.implementation.repl_info()
     }
 }

@@ -14,41 +14,11 @@ use std::path::Path;
 use super::Document;
 use super::block::{Block, Line, Mark, dedent, indentation, is_blank};
 use super::prompts::Prompts;
+use crate::text::format::Format;
 pub(crate) use markdown::fence;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
-    Markdown,
-    Rst,
-    Text,
-    Org,
-    AsciiDoc,
-    Texinfo,
-    /// A test file of mal's.
-    Mal,
-    /// A program, which is all one block.
-    Source,
-}
-
 impl Format {
-    /// The format that the name of a file calls for.
-    pub(crate) fn of(file: &Path) -> Option<Self> {
-        let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
-        Some(match extension.to_str()? {
-            "md" | "markdown" | "mdx" => Self::Markdown,
-            "rst" | "rest" => Self::Rst,
-            "txt" => Self::Text,
-            "org" => Self::Org,
-            "adoc" | "asciidoc" => Self::AsciiDoc,
-            "texi" | "texinfo" | "txi" => Self::Texinfo,
-            "mal" => Self::Mal,
-            "lisp" | "lsp" | "cl" | "scm" | "ss" | "rkt" | "clj" | "cljc" | "el" | "hy" | "fnl"
-            | "janet" | "fe" | "am" => Self::Source,
-            _ => return None,
-        })
-    }
-
-    /// The same, or else the format that the content suggests.
+    /// The format that the name of a file calls for, or else that its content suggests.
     pub(super) fn guess(file: &str, lines: &[&str]) -> Self {
         match Self::of(Path::new(file)) {
             Some(Self::Text) | None if rst::has_code_directive(lines) => Self::Rst,

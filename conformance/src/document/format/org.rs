@@ -2,7 +2,7 @@
 
 use super::{Found, dedented};
 use crate::document::block::{Block, Line, Markup, is_blank};
-use crate::expected::Notation;
+use crate::document::expected::Notation;
 use crate::text::pattern;
 
 pub(super) fn read(lines: &[&str], found: &mut Found<'_>) {

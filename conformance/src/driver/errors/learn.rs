@@ -1,11 +1,12 @@
 //! Learns how an interpreter reports errors, from what it wrote for forms that fail.
 
 use super::{Context, ErrorStyle, OtherLines, first_line, first_word, is_warning, line_around};
-use crate::driver::rows::{Row, compiled};
+use crate::dialect::rows::{Row, compiled};
+use crate::document::expected::begins_an_error;
+use crate::driver::External;
 use crate::driver::terminal::without_terminal_codes;
-use crate::expected::begins_an_error;
-use crate::text::{pattern, printable, shortened};
-use crate::{External, SetupError, shape};
+use crate::implementation::SetupError;
+use crate::text::{pattern, printable, shape, shortened};
 
 const PATTERN_ADVICE: &str = "Give a pattern that matches the start of that, or leave out \
     `--error-pattern`: errors are learnt without it.";

@@ -1,18 +1,16 @@
 //! Telling errors from output, in what an external interpreter writes.
 
 mod learn;
-mod pattern;
 
 use regex::{Match, Regex};
 
 use super::External;
 use super::halt::stderr_tail;
 use super::terminal::without_terminal_codes;
-use crate::expected::{begins_an_error, is_trace};
+use crate::document::expected::{begins_an_error, is_trace};
+use crate::implementation::{Ending, Outcome};
 use crate::text::pattern;
-use crate::{Ending, Outcome};
 pub(super) use learn::Sample;
-pub use pattern::{ErrorPattern, PatternError};
 
 /// What interpreters say when they reach a limit, in lower case.
 const EXHAUSTION: [&str; 7] = [

@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use super::Repl;
 use crate::driver::process::{Process, Stdout};
-use crate::{Ending, Implementation, Outcome, SetupError};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError};
 
 /// A hang is left for the second run to report.
 const PATIENCE: Duration = Duration::from_secs(1);

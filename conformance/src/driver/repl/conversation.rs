@@ -8,10 +8,11 @@ use super::Repl;
 use super::prompt::last_line;
 use super::provoke::DEBUGGER_ADVICE;
 use super::session::{Exchange, Session, Trust};
+use crate::dialect::forms;
 use crate::driver::errors::Context;
 use crate::driver::halt::Halt;
-use crate::text::{pattern, printable, shortened};
-use crate::{Ending, Outcome, SetupError, forms, shape};
+use crate::implementation::{Ending, Outcome, SetupError};
+use crate::text::{pattern, printable, shape, shortened};
 
 pub(super) const LOST_ADVICE: &str = "Nothing was judged or recorded, since output may belong to another step \
     than it seems to.\nMark the block with `lispec: skip`, or start the REPL directly, with a plain \

@@ -3,7 +3,8 @@
 use super::Repl;
 use super::prober::Prober;
 use super::session::Exchange;
-use crate::{Outcome, SetupError, shape};
+use crate::implementation::{Outcome, SetupError};
+use crate::text::shape;
 
 /// What a REPL writes when its input ends.
 pub(super) struct Farewell {

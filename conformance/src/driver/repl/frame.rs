@@ -7,7 +7,7 @@ use regex::Regex;
 use super::prompt::Prompt;
 use crate::driver::marker::Marker;
 use crate::driver::terminal::without_terminal_codes;
-use crate::shape;
+use crate::text::shape;
 
 /// Each part is empty or off until it has been seen, so that nothing is cut on suspicion.
 pub(super) struct Frame {

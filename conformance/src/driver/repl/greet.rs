@@ -2,11 +2,12 @@
 
 use super::frame::Frame;
 use super::session::Session;
+use crate::driver::External;
 use crate::driver::halt::Halt;
 use crate::driver::marker::Marker;
 use crate::driver::terminal::without_terminal_codes;
-use crate::text::{printable, shortened};
-use crate::{External, SetupError, shape};
+use crate::implementation::SetupError;
+use crate::text::{printable, shape, shortened};
 
 pub(super) const ADVICE: &str = "The repl driver needs a command that reads forms from standard \
     input and writes each value on a line.\nGive the arguments that start its REPL. If it only runs \

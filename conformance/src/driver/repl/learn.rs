@@ -12,9 +12,11 @@ use super::prober::Prober;
 use super::prompt::{Prompt, last_line};
 use super::provoke::provoke;
 use super::session::{Session, Sighting, tail};
+use crate::driver::External;
 use crate::driver::errors::ErrorStyle;
 use crate::driver::marker::salted_word;
-use crate::{External, SetupError, shape};
+use crate::implementation::SetupError;
+use crate::text::shape;
 
 /// A sum over two lines, and its value.
 const TWO_LINES: (&str, &str) = ("(+ 4000\n242)", "4242");

@@ -23,8 +23,8 @@ use std::time::Duration;
 use super::errors::ErrorStyle;
 use super::process::Process;
 use super::{External, form_by_form, pieces, rows};
-use crate::habits::Habits;
-use crate::{Ending, Implementation, Outcome, SetupError, shape};
+use crate::implementation::{Ending, Implementation, Outcome, ReplInfo, SetupError};
+use crate::text::shape;
 use conversation::{Conversation, LOST_ADVICE};
 use farewell::Farewell;
 use frame::Frame;
@@ -82,7 +82,7 @@ impl Implementation for Repl {
         Ok(outcomes)
     }
 
-    fn repl_habits(&self) -> Habits {
+    fn repl_info(&self) -> ReplInfo {
         let row = |key: fn(&rows::Row) -> &Option<String>| key(self.aftermath.row?).clone();
         let shown = self.frame.prompt.as_ref().map_or(&self.frame.opening, |prompt| &prompt.usual);
         let shown = [shown, self.errors.routine()].map(|text| prompt::last_line(text));
@@ -109,7 +109,7 @@ impl Implementation for Repl {
         let can_share = self.aftermath.exit.is_none()
             && !self.aftermath.hangs
             && !self.external.dialect.data().forget.is_empty();
-        Habits {
+        ReplInfo {
             lines_before_prompt: self
                 .frame
                 .prompt

@@ -3,8 +3,9 @@
 use super::frame::Frame;
 use super::greet::ADVICE;
 use super::session::{Exchange, Session, Trust};
+use crate::driver::External;
+use crate::implementation::SetupError;
 use crate::text::printable;
-use crate::{External, SetupError};
 
 pub(super) struct Prober<'a> {
     pub(super) external: &'a External,

@@ -2,8 +2,7 @@
 
 use regex::Regex;
 
-use crate::shape;
-use crate::text::pattern;
+use crate::text::{pattern, shape};
 
 /// The prompts of a REPL that shows them as soon as it waits.
 pub(super) struct Prompt {

@@ -6,12 +6,12 @@ use super::frame::Frame;
 use super::prober::Prober;
 use super::prompt::{last_line, may_be_waiting, nested_pattern, whole};
 use super::session::{Exchange, Sighting};
+use crate::dialect::rows::{self, Row};
 use crate::driver::errors::{ErrorStyle, Sample};
 use crate::driver::halt::Halt;
 use crate::driver::process::Process;
-use crate::driver::rows::{self, Row};
-use crate::text::{printable, shortened};
-use crate::{SetupError, shape};
+use crate::implementation::SetupError;
+use crate::text::{printable, shape, shortened};
 
 const LATE_ADVICE: &str = "Something holds back its standard error, such as a filter, a container \
     or a buffer.\nJoin it to standard output where the interpreter starts: `sh -c 'COMMAND 2>&1'`.";

@@ -6,7 +6,7 @@
 
 use super::Repl;
 use crate::driver::marker::salted_word;
-use crate::{Ending, Implementation, Outcome, SetupError};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError};
 
 pub(super) const NOTE: &str = "the REPL echoes strings in quotes; lispec has learnt that habit, \
     and takes them with or without";

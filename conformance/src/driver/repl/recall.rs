@@ -7,8 +7,9 @@ use std::time::Duration;
 use super::Repl;
 use super::prober::Prober;
 use super::session::{Session, Trust};
+use crate::dialect::forms;
+use crate::implementation::SetupError;
 use crate::text::pattern;
-use crate::{SetupError, forms};
 
 #[derive(Default)]
 pub(super) struct Recall(Mutex<State>);

@@ -8,9 +8,12 @@ use std::time::Duration;
 
 use super::frame::Frame;
 use super::prompt::{Prompt, last_line, may_be_waiting};
+use crate::dialect::forms;
+use crate::driver::External;
 use crate::driver::halt::Halt;
 use crate::driver::process::{Process, Stdout, Waited};
-use crate::{External, SetupError, forms, shape};
+use crate::implementation::SetupError;
+use crate::text::shape;
 
 /// How long a REPL that has timed out is given to show that it was only waiting for input.
 const GRACE: Duration = Duration::from_millis(500);

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Cause, Diff, Matrix, Scores};
-use crate::expected::fence_length;
+use crate::document::expected::fence_length;
 
 impl Matrix {
     /// The scores, the causes, the rules, and then each difference.

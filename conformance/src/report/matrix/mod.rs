@@ -8,9 +8,11 @@ use anstream::adapter::strip_str;
 use minijinja::value::Serde;
 use serde::Serialize;
 
-use super::{ExampleResult, Report, Tally, pretty};
+use super::pretty;
+use crate::check::{ExampleResult, Report, Tally};
+use crate::document::Example;
+use crate::implementation::Verdict;
 use crate::text::{counted, printable};
-use crate::{Example, Verdict};
 
 /// The reports of several implementations, lined up. Rules of related dialects share a row when
 /// their ids agree after the dialect.
@@ -37,7 +39,7 @@ struct Cause {
 }
 
 impl Cause {
-    fn new(cause: &super::Cause) -> Self {
+    fn new(cause: &crate::check::Cause) -> Self {
         let rule = cause.rule.as_ref().map(|rule| printable(&rule.id));
         let list = cause.list.as_ref().map(|list| format!("the original's too, listed in {list}"));
         let details = [Some(counted(cause.examples.len(), "example")), rule, list];

@@ -1,0 +1,187 @@
+//! Known-failures files: rule ids, each with why an implementation fails it, and how.
+
+mod manner;
+mod write;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::check::ExampleResult;
+use crate::dialect::{self, Dialect};
+use crate::document::Suite;
+use crate::text::file::{FileError, TextFile};
+use crate::text::suggestion;
+use crate::text::toml_file::TomlFile;
+
+/// The newest format. The first has no `results` and no `may-pass`.
+const VERSION: i64 = 2;
+
+/// Rules that an implementation is known to fail.
+#[derive(Clone, Debug, Default)]
+pub struct KnownFailures {
+    entries: BTreeMap<String, Entry>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    reason: String,
+    /// The ways in which its examples may fail. Without them, any way is known.
+    manners: Option<BTreeSet<String>>,
+    /// Whether it fails depends on the build or on chance, so it need not.
+    may_pass: bool,
+    file: String,
+    line: usize,
+}
+
+fn built_in() -> impl Iterator<Item = &'static dialect::File> {
+    dialect::ALL.iter().flat_map(|dialect| &dialect.data().known_failures)
+}
+
+impl KnownFailures {
+    /// Reads a file; or, if there is none of that name, takes a built-in list such as `rxi-fe`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
+        let path = path.as_ref();
+        match built_in().find(|list| path == Path::new(&list.name)) {
+            Some(list) if !path.is_file() => Self::parse(&list.name, &list.text),
+            None if !path.exists() => {
+                let names: Vec<&str> = built_in().map(|list| list.name.as_str()).collect();
+                let names = names.join(", ");
+                Err(FileError::new(path, format!("no such file; the built-in lists are {names}")))
+            }
+            _ => Self::parse(&path.to_string_lossy(), TextFile::read(path)?.content()),
+        }
+    }
+
+    /// The built-in lists of the nearest ancestor that has any, by name, as they hold in `dialect`.
+    #[doc(hidden)]
+    pub fn of_originals(dialect: &Dialect) -> Vec<(&str, Self)> {
+        let owner = dialect.lineage().find_map(|it| Dialect::named(it.name()));
+        let lists = owner.into_iter().flat_map(|owner| &owner.data().known_failures);
+        let parsed = lists.filter_map(|list| {
+            Some((list.name.as_str(), Self::parse(&list.name, &list.text).ok()?))
+        });
+        parsed.map(|(name, list)| (name, list.in_dialect(dialect))).collect()
+    }
+
+    /// Whether a built-in list has this name.
+    #[doc(hidden)]
+    pub fn is_built_in(name: &str) -> bool {
+        built_in().any(|list| list.name == name)
+    }
+
+    /// Reads the text of a known-failures file.
+    pub fn parse(file: &str, text: &str) -> Result<Self, FileError> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct File {
+            #[serde(rename = "version")]
+            _version: Option<i64>,
+            #[serde(default)]
+            rules: BTreeMap<String, Spanned<String>>,
+            #[serde(default, rename = "may-pass")]
+            may_pass: Vec<Spanned<String>>,
+            #[serde(default)]
+            results: BTreeMap<String, Spanned<BTreeSet<String>>>,
+        }
+        let (toml, File { rules, may_pass, mut results, .. }) =
+            TomlFile::decode_up_to(VERSION, file, text)?;
+        if let Some(stray) = may_pass.iter().find(|id| !rules.contains_key(id.get_ref())) {
+            return Err(toml.error(stray, format!("names `{stray}`, which is not under `[rules]`")));
+        }
+        let mut entries = BTreeMap::new();
+        for (id, value) in rules {
+            let reason = value.get_ref().trim().to_owned();
+            if reason.is_empty() {
+                return Err(toml.error(&value, "needs a reason"));
+            }
+            let manners = results.remove(&id).map(Spanned::into_inner);
+            let may_pass = may_pass.iter().any(|it| *it.get_ref() == id);
+            entries.insert(
+                id,
+                Entry { reason, manners, may_pass, file: file.to_owned(), line: toml.line(&value) },
+            );
+        }
+        match results.values().next() {
+            Some(stray) => {
+                Err(toml.error(stray, "has results, but is not under `[rules]`; take them off too"))
+            }
+            None => Ok(Self { entries }),
+        }
+    }
+
+    /// Adds the rules of `other`. What either list knows is known.
+    pub fn add(&mut self, other: Self) {
+        other.entries.into_iter().for_each(|(id, entry)| self.insert(id, entry));
+    }
+
+    fn insert(&mut self, id: String, mut entry: Entry) {
+        if let Some(first) = self.entries.remove(&id) {
+            let manners = first.manners.zip(entry.manners).map(|(one, other)| &one | &other);
+            entry = Entry { manners, may_pass: first.may_pass || entry.may_pass, ..first };
+        }
+        self.entries.insert(id, entry);
+    }
+
+    /// The list as it holds in a fork: with the fork's ids for the rules that it inherits, and without
+    /// those that it drops.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn in_dialect(&self, dialect: &Dialect) -> Self {
+        let mut own = Self::default();
+        for (id, entry) in &self.entries {
+            dialect.own_id(id).into_iter().for_each(|id| own.insert(id, entry.clone()));
+        }
+        own
+    }
+
+    /// Whether the rule of `result` is listed with the ways in which it fails, and this is none of them.
+    pub(crate) fn fails_otherwise(&self, result: &ExampleResult) -> bool {
+        let entry = result.example.rule.as_ref().and_then(|rule| self.entries.get(&rule.id));
+        entry.and_then(|it| it.manners.as_ref()).is_some_and(|it| !it.contains(&manner::of(result)))
+    }
+
+    /// The listed rules that fail the check by passing.
+    pub(crate) fn must_fail(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().filter(|(_, entry)| !entry.may_pass).map(|(id, _)| id.as_str())
+    }
+
+    /// Why the rule is known to fail, if it is.
+    pub fn reason(&self, id: &str) -> Option<&str> {
+        self.entries.get(id).map(|entry| entry.reason.as_str())
+    }
+
+    /// The listed rule ids, in order.
+    pub fn ids(&self) -> impl Iterator<Item = &str> {
+        self.entries.keys().map(String::as_str)
+    }
+
+    /// Refuses an id that is neither in the specification of `dialect` nor in `suite`, so that a
+    /// slip of the keyboard does not pass unseen.
+    pub fn validate(
+        &self,
+        dialect: &'static Dialect,
+        suite: Option<&Suite>,
+    ) -> Result<(), FileError> {
+        if self.entries.is_empty() {
+            return Ok(());
+        }
+        let spec = Suite::spec(dialect);
+        let rules = spec.rules().chain(suite.into_iter().flat_map(Suite::rules));
+        let ids: Vec<&str> = rules.map(|rule| rule.id.as_str()).collect();
+        let own = self.in_dialect(dialect);
+        let Some((id, entry)) = own.entries.iter().find(|(id, _)| !ids.contains(&id.as_str()))
+        else {
+            return Ok(());
+        };
+        let hint = match id.split('/').next().and_then(Dialect::named) {
+            Some(other) if other.name() != dialect.name() => {
+                format!(" Is `--dialect {}` missing?", other.name())
+            }
+            _ => suggestion(id, &ids),
+        };
+        Err(FileError::at(&entry.file, entry.line, format!("there is no rule `{id}`.{hint}")))
+    }
+}

@@ -1,0 +1,119 @@
+//! Brings a known-failures file up to date, and keeps what its owner has written.
+
+use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::path::Path;
+
+use toml_edit::{Array, DocumentMut, Item, TableLike, value};
+
+use super::{KnownFailures, VERSION, manner};
+use crate::check::{Cause, ExampleResult, Report};
+use crate::implementation::Verdict;
+use crate::text::file::{FileError, TextFile, write_atomically};
+use crate::text::toml_file::TomlFile;
+
+impl KnownFailures {
+    /// Makes the file at `path` list the rules that failed in `report`, and how, and returns how many it
+    /// lists. Reasons and comments that are there stay, and so do rules that did not run in full.
+    pub fn write(path: impl AsRef<Path>, report: &Report) -> Result<usize, FileError> {
+        let path = path.as_ref();
+        let old = path.is_file().then(|| TextFile::read(path)).transpose()?;
+        let text = old.as_ref().map_or("version = 1\n", TextFile::content);
+        let listed = Self::parse(&path.to_string_lossy(), text)?;
+        let mut document: DocumentMut = TomlFile::tidy(text)
+            .parse()
+            .map_err(|error: toml_edit::TomlError| FileError::new(path, error.message()))?;
+        listed
+            .update(&mut document, report)
+            .ok_or(FileError::new(path, "`rules` must be a table"))?;
+
+        let count = document.get("rules").and_then(Item::as_table_like).map_or(0, TableLike::len);
+        let mut new = document.to_string();
+        if text.contains("\r\n") {
+            new = new.replace('\n', "\r\n");
+        }
+        let kept = old.filter(|old| old.can_hold(&new)).map(|old| old.encode(&new));
+        write_atomically(path, &kept.unwrap_or_else(|| new.into_bytes()))?;
+        Ok(count)
+    }
+
+    /// `document` is the text of this list.
+    fn update(&self, document: &mut DocumentMut, report: &Report) -> Option<()> {
+        let own_id = |id: &str| report.dialect.own_id(id).unwrap_or_default();
+        let passing: HashSet<&str> = report.passing_rules().collect();
+        table(document, "rules")?;
+        for id in self.must_fail().filter(|id| passing.contains(own_id(id).as_str())) {
+            table(document, "rules")?.remove(id);
+            document.get_mut("results").and_then(Item::as_table_like_mut).map(|it| it.remove(id));
+        }
+
+        // For each rule that failed: a first reason, and how its examples failed.
+        let mut failed: BTreeMap<&str, (String, BTreeSet<String>)> = BTreeMap::new();
+        for result in report.results() {
+            let reason = match &result.verdict {
+                Verdict::Known(reason) => reason.clone(),
+                verdict if verdict.is_failure() => first_reason(report, result),
+                _ => continue,
+            };
+            let Some(rule) = &result.example.rule else { continue };
+            failed
+                .entry(&rule.id)
+                .or_insert((reason, BTreeSet::new()))
+                .1
+                .insert(manner::of(result));
+        }
+        let originals = Self::of_originals(report.dialect);
+        for (own, (reason, mut manners)) in failed {
+            let listed = self.entries.iter().find(|(id, _)| own_id(id) == own);
+            let id = listed.map_or(own, |(id, _)| id);
+            table(document, "rules")?.entry(id).or_insert(value(reason));
+            if listed.is_none()
+                && originals
+                    .iter()
+                    .any(|(_, list)| list.entries.get(own).is_some_and(|it| it.may_pass))
+            {
+                // What an original gets wrong by chance, its forks do too.
+                let ids = document.entry("may-pass").or_insert(value(Array::new()));
+                ids.as_array_mut()?.push(id);
+                set(document.as_table_mut(), "version", value(VERSION));
+                continue;
+            }
+            if let Some((_, entry)) =
+                listed.filter(|(_, entry)| entry.may_pass || !report.ran_in_full(own))
+            {
+                let Some(earlier) = &entry.manners else { continue };
+                manners.extend(earlier.iter().cloned());
+            }
+            let mut list = Array::from_iter(manners);
+            list.iter_mut().for_each(|item| item.decor_mut().set_prefix("\n  "));
+            list.set_trailing_comma(true);
+            list.set_trailing("\n");
+            set(table(document, "results")?, id, value(list));
+            set(document.as_table_mut(), "version", value(VERSION));
+        }
+        Some(())
+    }
+}
+
+/// The cause, if it has a name of its own, and else what the example did.
+fn first_reason(report: &Report, result: &ExampleResult) -> String {
+    let has_example =
+        |cause: &&Cause| cause.examples.iter().any(|it| it.name == result.example.name);
+    let has_name = |cause: &&Cause| {
+        cause.rule.as_ref().is_none_or(|rule| !cause.title.starts_with(&rule.title))
+    };
+    let cause = report.causes().iter().find(has_example).filter(has_name);
+    cause.map_or_else(|| result.describe(), |cause| cause.title.clone())
+}
+
+fn table<'a>(document: &'a mut DocumentMut, name: &str) -> Option<&'a mut dyn TableLike> {
+    document.entry(name).or_insert_with(toml_edit::table).as_table_like_mut()
+}
+
+/// Keeps the comments around the key.
+fn set(table: &mut dyn TableLike, key: &str, mut new: Item) {
+    let place = table.entry(key).or_insert(Item::None);
+    if let (Some(old), Some(new)) = (place.as_value(), new.as_value_mut()) {
+        *new.decor_mut() = old.decor().clone();
+    }
+    *place = new;
+}

@@ -1,0 +1,52 @@
+//! Judging an outcome by what a document says.
+
+use super::{Expected, Text, Want, line_matches};
+use crate::implementation::{Ending, Errors, Outcome, SIGNALS, Verdict};
+
+impl Expected {
+    /// Judges `actual` by what the document says.
+    pub fn judge(&self, actual: &Outcome, errors: Errors) -> Verdict {
+        let mut readings = std::iter::successors(Some(self), |it| it.alternative.as_deref());
+        let verdict = Verdict::on(&actual.ending, || {
+            let bare = actual.without_quotes();
+            readings.any(|it| {
+                let mut outcomes = std::iter::once(actual).chain(&bare);
+                outcomes.any(|outcome| it.settled(outcome).agrees(outcome, errors))
+            })
+        });
+        match self.unless_silent {
+            Some(reason) if verdict == Verdict::Failed && *actual == Outcome::value("") => {
+                Verdict::Skipped(reason.to_owned())
+            }
+            _ if actual.screen.is_drawn => verdict.unless_blurred(
+                actual,
+                &match &self.text {
+                    Text::Exact(text) => text.clone(),
+                    _ => self.required_lines().join("\n"),
+                },
+            ),
+            _ => verdict,
+        }
+    }
+
+    fn agrees(&self, actual: &Outcome, errors: Errors) -> bool {
+        let same_ending = match (&self.ending, &actual.ending) {
+            (Want::Orderly, Ending::Exit(status)) => !SIGNALS.contains(status),
+            (Want::Orderly, _) | (Want::Value, Ending::Value) => true,
+            (Want::Value, Ending::Exit(0)) => self.may_exit(),
+            (Want::Value, Ending::Error(_)) => {
+                matches!(self.text, Text::Mal { value: None, .. })
+            }
+            (Want::Error(wanted), Ending::Error(message)) => {
+                errors == Errors::Any || line_matches(wanted, message.trim())
+            }
+            (Want::Exit(wanted), Ending::Exit(status)) => wanted == status,
+            _ => false,
+        };
+        let is_a_limit =
+            self.allows_limit && matches!(actual.ending, Ending::Error(_) | Ending::Exhausted(_));
+        is_a_limit
+            || (same_ending && self.accepts_text(actual))
+            || self.is_pasted_error(actual, errors)
+    }
+}

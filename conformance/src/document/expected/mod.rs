@@ -1,0 +1,301 @@
+//! The notation for what a step should do, and matching an outcome with it.
+
+mod judge;
+mod lines;
+mod pasted;
+mod value;
+mod write;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use fancy_regex::Regex;
+
+use crate::dialect::forms;
+use crate::implementation::Outcome;
+use crate::text::pattern;
+use crate::text::remark::{is_remark, split_remark};
+pub(crate) use lines::line_matches;
+pub(crate) use pasted::begins_an_error;
+pub(crate) use value::{printed_text, split_value_remark, value_text};
+pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
+
+/// Introduces a JSON string that gives an input or an output byte for byte.
+pub(crate) const EXACTLY: &str = "exactly:";
+pub(crate) const ERROR: &str = "error:";
+const EXIT: &str = "exit:";
+const UNSPECIFIED: &str = "unspecified:";
+/// Stands for any text within one line.
+const WILDCARD: &str = "[..]";
+/// Stands for some text within one line, which is not all white space.
+pub(crate) const SOME_TEXT: &str = "[.+]";
+/// After a result, allows an error or a limit in its place.
+pub(crate) const OR_A_LIMIT: &str = "or: a limit";
+/// Alone on a line, stands for any number of lines.
+const ELLIPSIS: &str = "...";
+
+/// How far the lines under an input can be trusted to be its result and nothing else.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Notation {
+    /// In a specification, every line counts.
+    Strict,
+    /// In someone's manual, blank lines may separate steps, and a trace may follow an error.
+    Published,
+    /// In plain text, prose may follow.
+    OpenEnded,
+    /// After an arrow, the value counts, and what is printed before it may be left out.
+    Arrow,
+    /// In a block of its own, it may be the value, what is printed, or both.
+    Block {
+        /// Its caption calls it output.
+        is_printed: bool,
+        /// A string is shown without its quotes.
+        is_unquoted: bool,
+    },
+    /// In one of mal's test files, patterns may come before the value.
+    Mal,
+}
+
+/// What a document says that a step does.
+#[derive(Clone, Debug)]
+pub struct Expected {
+    /// The lines as written.
+    pub(crate) lines: Vec<String>,
+    pub(crate) text: Text,
+    pub(crate) ending: Want,
+    pub(crate) notation: Notation,
+    /// The input, which tells what is printed on purpose from what has a meaning in the notation.
+    input: String,
+    /// The step may go beyond what an interpreter holds, if that says so and carries on.
+    pub(crate) allows_limit: bool,
+    /// Another way to read the same lines.
+    pub(crate) alternative: Option<Box<Self>>,
+    /// If the step writes nothing at all, it is skipped for this reason.
+    pub(crate) unless_silent: Option<&'static str>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Text {
+    /// So many of the lines, with their remarks and wildcards.
+    Lines(usize),
+    Exact(String),
+    /// What is shown must hold a match of the patterns, and end in the value. Without a value, the
+    /// step may fail.
+    Mal {
+        regex: Option<Arc<Regex>>,
+        value: Option<String>,
+    },
+    Any,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Want {
+    Value,
+    /// An error, with its message as written.
+    Error(String),
+    Exit(i32),
+    /// Anything but a crash or a timeout.
+    Orderly,
+}
+
+impl Expected {
+    pub(crate) fn any_value() -> Self {
+        Self { text: Text::Any, ..Self::as_written("", &[], Notation::Strict) }
+    }
+
+    /// The lines as text, whatever they say.
+    pub(crate) fn as_written(input: &str, lines: &[&str], notation: Notation) -> Self {
+        Self {
+            lines: lines.iter().map(|&line| line.to_owned()).collect(),
+            text: Text::Lines(lines.len()),
+            ending: Want::Value,
+            notation,
+            input: input.to_owned(),
+            allows_limit: false,
+            alternative: None,
+            unless_silent: None,
+        }
+    }
+
+    pub(crate) fn parse(input: &str, lines: &[&str], notation: Notation) -> Result<Self, String> {
+        let mut expected = Self::as_written(input, lines, notation);
+        if notation == Notation::OpenEnded {
+            return Ok(expected);
+        }
+        if let [result @ .., OR_A_LIMIT] = lines
+            && !result.is_empty()
+        {
+            return Ok(Self {
+                text: Text::Lines(result.len()),
+                allows_limit: true,
+                alternative: Some(expected.clone().into()),
+                ..expected
+            });
+        }
+        let is_trace = |line: &str| {
+            notation != Notation::Strict && (is_trace(line) || line.trim() == ELLIPSIS)
+        };
+        if let Some(last) = lines.iter().rposition(|line| !is_filler(line) && !is_trace(line))
+            && let Some(ending) = parse_ending(lines[last])
+            && (matches!(ending, Want::Error(_)) || lines[last + 1..].iter().all(|l| is_filler(l)))
+        {
+            expected.text =
+                if matches!(ending, Want::Orderly) { Text::Any } else { Text::Lines(last) };
+            if matches!(ending, Want::Error(_)) && expected.is_spelt_out(lines[last]) {
+                expected.alternative = Some(Self::as_written(input, lines, notation).into());
+            }
+            expected.ending = match ending {
+                Want::Error(text) if notation == Notation::Arrow => Want::Error(
+                    text[..pattern!(r"\s+;|\s{2,}(\(|--)")
+                        .find(&text)
+                        .map_or(text.len(), |it| it.start())]
+                        .to_owned(),
+                ),
+                other => other,
+            };
+        }
+        let signed = lines.iter().rposition(|line| value_sign(line).is_some());
+        if let (Some(index), Want::Value, Notation::Published) =
+            (signed, &expected.ending, notation)
+        {
+            // The author has put an arrow before the value, and the REPL may not.
+            let width = value_sign(lines[index]).map_or(0, str::len);
+            let indent = " ".repeat(lines[index][..width].chars().count());
+            let mut bare = lines.to_vec();
+            bare[index] = &lines[index][width..];
+            bare[index + 1..]
+                .iter_mut()
+                .for_each(|it| *it = it.strip_prefix(&indent).unwrap_or(it));
+            expected.alternative = Some(Self::as_written(input, &bare, notation).into());
+        }
+        if let Text::Lines(count @ 1..) = expected.text
+            && lines[1..count].iter().all(|line| is_filler(line))
+            && let Some(exact) = parse_exactly(lines[0])
+        {
+            expected.text = Text::Exact(exact?);
+        }
+        Ok(expected)
+    }
+
+    /// Whether the input holds `line` as a text, which it may well print.
+    fn is_spelt_out(&self, line: &str) -> bool {
+        line.contains(' ') && self.input.contains(line.trim())
+    }
+
+    /// Whether the input is how one leaves a REPL, and the document shows no other ending.
+    pub(crate) fn may_exit(&self) -> bool {
+        let words: Vec<&str> = forms::words(&self.input).map(|word| word.text).take(2).collect();
+        let is_leaving = |word: &str| ["exit", "quit", "bye", "q", ":q", "%exit"].contains(&word);
+        self.notation == Notation::Published && matches!(words[..], [word] if is_leaving(word))
+    }
+
+    /// Whether the end of the result is a guess, made from what the step really writes.
+    pub(crate) fn is_inferred(&self) -> bool {
+        self.notation == Notation::OpenEnded
+    }
+
+    /// The expectation with its end settled: as many lines as `outcome` has, and at least one.
+    pub(crate) fn settled(&self, outcome: &Outcome) -> Cow<'_, Self> {
+        if !self.is_inferred() {
+            return Cow::Borrowed(self);
+        }
+        let is_exact = self.lines.first().is_some_and(|line| line.starts_with(EXACTLY));
+        let produced = if is_exact { 1 } else { outcome.text.lines().count() };
+        let mut results = self.lines.iter().map(String::as_str).filter(|line| !is_remark(line));
+        let mut taken: Vec<&str> = results.by_ref().take(produced).collect();
+        taken.extend(results.next().filter(|next| produced == 0 || parse_ending(next).is_some()));
+        Self::parse(&self.input, &taken, Notation::Strict).map_or(Cow::Borrowed(self), Cow::Owned)
+    }
+
+    /// The same for another `input`, with the text that `change` makes of its text. `change` is told
+    /// whether that ends in a value.
+    pub(crate) fn translated(&self, input: &str, change: impl Fn(&str, bool) -> String) -> Self {
+        let has_value = matches!(self.ending, Want::Value);
+        let mut new = Self { input: input.to_owned(), alternative: None, ..self.clone() };
+        match &self.text {
+            Text::Lines(count) => {
+                let text: String =
+                    self.lines[..*count].iter().flat_map(|line| [line, "\n"]).collect();
+                let lines: Vec<String> =
+                    change(&text, has_value).split_terminator('\n').map(str::to_owned).collect();
+                new.text = Text::Lines(lines.len());
+                new.lines.splice(..count, lines);
+            }
+            Text::Exact(text) => {
+                let text = change(text, has_value);
+                (new.lines[0], new.text) =
+                    (write_exactly(&text, |_| true), Text::Exact(text.clone()));
+            }
+            Text::Mal { .. } | Text::Any => {}
+        }
+        new
+    }
+
+    /// Other lines, read in the same notation.
+    pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
+        Self::parse(
+            &self.input,
+            &lines.iter().map(String::as_str).collect::<Vec<_>>(),
+            self.notation,
+        )
+    }
+
+    /// How many of the last lines may only separate this step from the next: a blank one, and any
+    /// further blanks and remarks.
+    pub(crate) fn separators(&self) -> usize {
+        let filler = self.lines.iter().rev().take_while(|line| is_filler(line));
+        let blanks = (1..).zip(filler).filter(|(_, line)| line.trim().is_empty());
+        if self.notation == Notation::Strict { 0 } else { blanks.last().map_or(0, |last| last.0) }
+    }
+
+    /// The value, if one line is all that the step should write.
+    #[doc(hidden)]
+    pub fn lone_value(&self) -> Option<&str> {
+        match (self.required_lines(), &self.ending) {
+            ([line], Want::Value) => Some(split_remark(line).0),
+            _ => None,
+        }
+    }
+
+    /// The lines of text that output must have.
+    pub(crate) fn required_lines(&self) -> &[String] {
+        let Text::Lines(count) = self.text else { return &[] };
+        &self.lines[..count.min(self.lines.len() - self.separators())]
+    }
+}
+
+/// The arrow that `line` begins with, with the space around it.
+pub(crate) fn value_sign(line: &str) -> Option<&str> {
+    Some(pattern!(r"^\s*(={1,2}>|-{1,2}>|[⇒→⟹]) +").find(line)?.as_str())
+}
+
+fn parse_ending(line: &str) -> Option<Want> {
+    if let Some(message) = line.strip_prefix(ERROR) {
+        Some(Want::Error(message.trim().to_owned()))
+    } else if let Some(status) = split_remark(line).0.strip_prefix(EXIT) {
+        status.trim().parse().ok().map(Want::Exit)
+    } else {
+        line.starts_with(UNSPECIFIED).then_some(Want::Orderly)
+    }
+}
+
+/// Whether a line that follows an error lists an open call, in the way of fe or of Fe.
+pub(crate) fn is_trace(line: &str) -> bool {
+    line.starts_with("=> ") || line.starts_with('(')
+}
+
+fn is_filler(line: &str) -> bool {
+    line.trim().is_empty() || is_remark(line)
+}
+
+/// The string on an `exactly:` line, if this is one. A remark may follow it.
+pub(crate) fn parse_exactly(line: &str) -> Option<Result<String, String>> {
+    let json = line.strip_prefix(EXACTLY)?.trim_start();
+    let mut strings = serde_json::Deserializer::from_str(json).into_iter::<String>();
+    Some(match strings.next() {
+        Some(Ok(text)) if split_remark(&json[strings.byte_offset()..]).0.trim().is_empty() => {
+            Ok(text)
+        }
+        _ => Err(format!("`{EXACTLY}` must be followed by one JSON string")),
+    })
+}

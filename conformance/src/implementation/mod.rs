@@ -1,0 +1,104 @@
+//! The trait that every interpreter under test implements, and what it returns.
+
+mod outcome;
+mod reference;
+mod repl_info;
+mod verdict;
+
+use std::io;
+use std::time::Duration;
+
+pub(crate) use outcome::SIGNALS;
+pub use outcome::{Ending, Outcome};
+pub use reference::{Observed, Reference};
+pub use repl_info::ReplInfo;
+pub use verdict::{Errors, Verdict};
+
+/// The time for one input, unless the user gives another.
+pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+
+/// The most bytes that one step may write.
+pub(crate) const OUTPUT_CAP: usize = 4 << 20;
+
+/// An interpreter that can be checked.
+///
+/// ```
+/// use lispec_conformance::{Implementation, Outcome, SetupError};
+///
+/// /// Knows numbers, and nothing else.
+/// struct Numbers;
+///
+/// impl Implementation for Numbers {
+///     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+///         let answer = |input: &&str| match input.parse::<i32>() {
+///             Ok(number) => Outcome::value(format!("{number}\n")),
+///             Err(_) => Outcome::error("", "not a number"),
+///         };
+///         Ok(inputs.iter().map(answer).collect())
+///     }
+/// }
+///
+/// assert_eq!(Numbers.run(&["+7"])?, [Outcome::value("7\n")]);
+/// # Ok::<(), SetupError>(())
+/// ```
+pub trait Implementation: Sync {
+    /// Evaluates `inputs` in order, from a fresh state, and returns one outcome for each.
+    ///
+    /// The state carries on after an error. After any other ending that is not a value, the list
+    /// may stop short. An input can hold several forms: evaluate them up to the first that gives
+    /// no value.
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError>;
+
+    /// What a driver has learnt of its REPL.
+    #[doc(hidden)]
+    fn repl_info(&self) -> ReplInfo {
+        ReplInfo::default()
+    }
+}
+
+impl<T: Implementation + ?Sized> Implementation for Box<T> {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        (**self).run(inputs)
+    }
+
+    fn repl_info(&self) -> ReplInfo {
+        (**self).repl_info()
+    }
+}
+
+/// A fault of the harness or of its set-up. It ends the whole job, and is never a verdict.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// The command could not be started.
+    #[error("cannot start `{command}`: {source}\nCheck the path, and that the file is executable.")]
+    #[non_exhaustive]
+    Start {
+        /// The command, as a shell would show it.
+        command: String,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// The command started, but does not behave as its driver needs.
+    #[error("`{command}` {problem}\n{advice}")]
+    #[non_exhaustive]
+    Unsuitable {
+        /// The command, as a shell would show it.
+        command: String,
+        /// What it did.
+        problem: String,
+        /// What to try.
+        advice: &'static str,
+    },
+    /// The job needs a reference, and the dialect has none.
+    #[error(
+        "the dialect has no reference; name a command with `-- COMMAND`, or with `--reference`"
+    )]
+    NoReference,
+    /// The user interrupted the job.
+    #[error("interrupted")]
+    Interrupted,
+    /// Anything else that the system, or an implementation of yours, has to report.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}

@@ -1,0 +1,33 @@
+//! What a driver knows of a REPL beyond its outcomes, so that a pasted transcript can be read.
+
+use std::time::Duration;
+
+/// The prompts of a REPL, and what a report should say about it. Prompts are regular expressions.
+#[derive(Clone, Debug, Default)]
+pub struct ReplInfo {
+    /// The file name of its command.
+    pub(crate) program: String,
+    /// Its prompts at the top level.
+    pub(crate) prompts: Vec<String>,
+    /// The first lines of a prompt that has several.
+    pub(crate) lines_before_prompt: Vec<String>,
+    /// It shows no prompt on a pipe, so a document's prompts may be those it shows on a terminal.
+    pub(crate) hides_prompt: bool,
+    /// What it writes before each further line of an input, as plain text.
+    pub(crate) continuations: Vec<String>,
+    pub(crate) debugger_prompts: Vec<String>,
+    /// Matches the start of what the debugger takes for a command.
+    pub(crate) debugger_commands: Option<String>,
+    /// The input that leaves the debugger.
+    pub(crate) leave: Option<String>,
+    /// An error ends it, and with it what the step had done.
+    pub exits_at_errors: bool,
+    /// A form that should fail kept it busy, or made it write without end.
+    pub(crate) hangs_at_errors: bool,
+    /// How long it takes to start, if one process can run many programs.
+    pub start_time: Option<Duration>,
+    /// It is sent all inputs at once, where that leaves no doubt.
+    pub(crate) takes_batches: bool,
+    /// What limits the verdicts on it.
+    pub(crate) caveats: Vec<String>,
+}

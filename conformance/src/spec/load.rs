@@ -1,0 +1,83 @@
+//! Loads a dialect from disk, and refuses a folder that names what its specification does not have.
+
+use std::path::Path;
+
+use super::stages::is_in;
+use crate::dialect::folder::Folder;
+use crate::dialect::manifest::Manifest;
+use crate::dialect::plan::{self, Words};
+use crate::dialect::{Dialect, load};
+use crate::document::Suite;
+use crate::text::file::FileError;
+use crate::text::suggestion;
+use crate::text::toml_file::TomlFile;
+
+impl Dialect {
+    /// Reads a dialect's folder, and those that it extends. It stays in memory for good.
+    ///
+    /// ```no_run
+    /// use lispec_conformance::{Dialect, Suite};
+    ///
+    /// let spec = Suite::spec(Dialect::load("my-lisp")?);
+    /// # Ok::<(), lispec_conformance::FileError>(())
+    /// ```
+    pub fn load(folder: impl AsRef<Path>) -> Result<&'static Self, FileError> {
+        verified(load::from_disk(folder.as_ref(), &mut Vec::new())?)
+    }
+
+    /// The dialect that `text` stands for: a folder below `base` if it holds a `/`, and else one that
+    /// is built in. The inner error says that it is neither.
+    #[doc(hidden)]
+    pub fn find(text: &str, base: &Path) -> Result<Result<&'static Self, String>, FileError> {
+        let found = load::find(text, base, &mut Vec::new())?;
+        found.clone().map_or(Ok(found), |dialect| verified(dialect).map(Ok))
+    }
+}
+
+/// The tests hold the built-in dialects to their rules, which saves each start the reading.
+fn verified(dialect: &'static Dialect) -> Result<&'static Dialect, FileError> {
+    let Some(path) = &dialect.data().folder else { return Ok(dialect) };
+    if let Some(parent) = dialect.data().parent {
+        verify_drops(Folder::Disk(path), verified(parent)?)?;
+    }
+    verify_stages(Folder::Disk(path), dialect)?;
+    Ok(dialect)
+}
+
+fn verify_drops(folder: Folder<'_>, parent: &'static Dialect) -> Result<(), FileError> {
+    let file = folder.read(load::MANIFEST)?;
+    let (toml, Manifest { drops, .. }) = TomlFile::decode(&file.name, &file.text)?;
+    let spec = (!drops.is_empty()).then(|| Suite::spec(parent));
+    let ids: Vec<&str> = spec.iter().flat_map(Suite::rules).map(|it| it.id.as_str()).collect();
+    let is_a_rule = |id: &str| parent.own_id(id).is_some_and(|own| ids.contains(&own.as_str()));
+    drops.iter().find(|id| !is_a_rule(id.get_ref())).map_or(Ok(()), |id| {
+        let hint = suggestion(id.get_ref(), &ids);
+        Err(toml.error(id, format!("names `{id}`, which is no rule of the parent's.{hint}")))
+    })
+}
+
+/// Refuses a name, a rule or a chapter that a stage lists, and that `dialect` does not have.
+fn verify_stages(folder: Folder<'_>, dialect: &'static Dialect) -> Result<(), FileError> {
+    let Some((toml, keys)) = plan::read(folder)? else { return Ok(()) };
+    let spec = Suite::spec(dialect);
+    let rules: Vec<&str> = spec.rules().filter_map(|it| Some(it.id.split_once('/')?.1)).collect();
+    let chapters: Vec<&str> = spec.examples().map(|example| example.chapter()).collect();
+    let require = |words: &Words, what: &str, all: &[&str], fits: fn(&str, &str) -> bool| {
+        let missing = words.iter().find(|word| !all.iter().any(|it| fits(it, word.get_ref())));
+        missing.map_or(Ok(()), |word| {
+            let hint = suggestion(word.get_ref(), all);
+            Err(toml.error(word, format!("has `{word}`, which is no {what} of the dialect.{hint}")))
+        })
+    };
+    // Only a reference of ours can tell which names it has.
+    let names = dialect.reference().map(|reference| reference.names());
+    for stage in &keys.stages {
+        if let Some(names) = &names {
+            let names: Vec<&str> = names.iter().map(String::as_str).collect();
+            require(&stage.names, "built-in name", &names, str::eq)?;
+        }
+        require(&stage.rules, "rule or group of rules", &rules, is_in)?;
+        require(&stage.chapters, "chapter", &chapters, str::eq)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,130 @@
+//! The order in which a port of a dialect can be built.
+//!
+//! Each stage brings in some of the language, and an example belongs to the last stage of anything
+//! that it uses. So no stage needs a later one.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use super::uses::uses;
+use crate::dialect::Dialect;
+use crate::dialect::plan::Entry;
+use crate::document::Example;
+use crate::text::suggestion;
+
+/// One step on the way from nothing to a whole interpreter.
+///
+/// ```
+/// use lispec_conformance::{Check, Suite, dialect::FE};
+///
+/// let mut check = Check::default();
+/// check.stage = Some(FE.stage("arithmetic")?);
+/// let report = check.run(&Suite::spec(&FE), &FE.reference().unwrap())?;
+/// assert!(report.conforms() && report.examples().total() < 20);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Stage {
+    dialect: &'static Dialect,
+    index: usize,
+}
+
+/// A dialect has no stage of some name or number.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct UnknownStage(String);
+
+impl Dialect {
+    /// Its stages, in order. There are none unless its folder or an ancestor's has a `stages.toml`.
+    pub fn stages(&'static self) -> impl Iterator<Item = Stage> {
+        (0..self.data().plan.entries.len()).map(move |index| Stage { dialect: self, index })
+    }
+
+    /// The stage that has this name or number.
+    pub fn stage(&'static self, text: &str) -> Result<Stage, UnknownStage> {
+        let is_meant = |stage: &Stage| stage.name() == text || text.parse() == Ok(stage.number());
+        self.stages().find(is_meant).ok_or_else(|| {
+            let names: Vec<&str> = self.stages().map(Stage::name).collect();
+            UnknownStage(match names.len() {
+                0 => format!("the dialect `{}` has no stages", self.name()),
+                count => format!(
+                    "`{text}` is no stage of {}; the choices are 1 to {count}, or {}.{}",
+                    self.name(),
+                    names.join(", "),
+                    suggestion(text, &names)
+                ),
+            })
+        })
+    }
+
+    /// The first stage after which an interpreter has all that `example` uses.
+    pub fn stage_of(&'static self, example: &Example) -> Option<Stage> {
+        let plan = &self.data().plan;
+        let last = plan.entries.len().checked_sub(1)?;
+        if plan.later_chapters.contains(&example.file) {
+            return Some(Stage { dialect: self, index: last });
+        }
+        let places = plan.places.get_or_init(|| self.places_of_words(last));
+        let uses = uses(self.syntax(), example, |word| places.contains_key(word));
+        let rule = example.rule.as_ref().and_then(|rule| Some(rule.id.split_once('/')?.1));
+        let is_needed = |entry: &Entry| {
+            entry.notation.iter().any(|kind| uses.notation.contains(kind))
+                || entry.chapters.iter().any(|chapter| chapter == example.chapter())
+                || entry.rules.iter().any(|group| rule.is_some_and(|rule| is_in(rule, group)))
+        };
+        let by_words = uses.words.iter().filter_map(|&word| places.get(word).copied());
+        let index = by_words.chain(plan.entries.iter().rposition(is_needed)).max();
+        Some(Stage { dialect: self, index: index.unwrap_or(0) })
+    }
+
+    /// A built-in name that no stage brings in, such as one that a fork has added, comes last.
+    fn places_of_words(&self, last: usize) -> HashMap<String, usize> {
+        let built_in = self.reference().map(|it| it.names()).unwrap_or_default();
+        let listed = self.data().plan.entries.iter().enumerate().flat_map(|(index, entry)| {
+            entry.names.iter().chain(&entry.tokens).map(move |word| (word.clone(), index))
+        });
+        built_in.into_iter().map(|name| (name, last)).chain(listed).collect()
+    }
+}
+
+/// Whether `rule` is `group` or one of it. Neither names its dialect.
+pub(super) fn is_in(rule: &str, group: &str) -> bool {
+    rule.strip_prefix(group).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+impl Stage {
+    /// The word that `--stage` takes.
+    pub fn name(self) -> &'static str {
+        &self.entry().name
+    }
+
+    /// Its place in the order, from 1.
+    pub fn number(self) -> usize {
+        self.index + 1
+    }
+
+    /// What to build for it, as Markdown.
+    pub fn task(self) -> &'static str {
+        &self.entry().build
+    }
+
+    /// The built-in names that it brings in.
+    pub fn names(self) -> &'static [String] {
+        &self.entry().names
+    }
+
+    /// Whether `example` belongs to this stage or to one before it.
+    pub fn covers(self, example: &Example) -> bool {
+        self.dialect.stage_of(example).is_some_and(|own| own.index <= self.index)
+    }
+
+    fn entry(self) -> &'static Entry {
+        &self.dialect.data().plan.entries[self.index]
+    }
+}
+
+impl fmt::Debug for Stage {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Stage").field(&self.dialect.name()).field(&self.name()).finish()
+    }
+}

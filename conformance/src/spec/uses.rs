@@ -1,0 +1,94 @@
+//! What an example asks of an interpreter, as far as its text shows.
+
+use std::collections::HashSet;
+
+use lispec_reference::{Syntax, Token};
+
+use crate::dialect::plan::Kind;
+use crate::document::expected::{Text, Want};
+use crate::document::{Example, Step};
+
+/// The most digits of a number that every way of storing and writing numbers gets right.
+const SMALL: usize = 6;
+
+#[derive(Default)]
+pub(super) struct Uses<'a> {
+    pub(super) words: HashSet<&'a str>,
+    pub(super) notation: HashSet<Kind>,
+}
+
+/// A word that `is_listed` counts as itself, and any other as its kind.
+pub(super) fn uses(
+    syntax: Syntax,
+    example: &Example,
+    is_listed: impl Fn(&str) -> bool,
+) -> Uses<'_> {
+    let mut uses = Uses::default();
+    for step in &example.steps {
+        let input = step.input.as_str();
+        for (token, range) in syntax.tokens(input) {
+            match (token, &input[range.clone()]) {
+                (Token::Atom, word) if is_listed(word) => drop(uses.words.insert(word)),
+                (_, text) => {
+                    uses.notation.extend(kinds(token, text, &input[range.end..]).iter().copied());
+                }
+            }
+        }
+        // A quotient may be a fraction, though no input is.
+        for word in result_words(step) {
+            match is_listed(word) {
+                true => drop(uses.words.insert(word)),
+                false if is_number(word) => uses.notation.extend(number_kinds(word)),
+                false => {}
+            }
+        }
+        uses.notation.extend(match step.expected.ending {
+            Want::Error(_) => Some(Kind::Error),
+            Want::Orderly => Some(Kind::Unspecified),
+            Want::Value | Want::Exit(_) => None,
+        });
+        uses.notation.extend((!syntax.is_complete(input)).then_some(Kind::Unfinished));
+        uses.notation.extend((syntax.spans(input).len() != 1).then_some(Kind::Layout));
+    }
+    uses
+}
+
+fn kinds(token: Token, text: &str, after: &str) -> &'static [Kind] {
+    match token {
+        Token::Atom if text == "." => &[Kind::Dot],
+        Token::Atom if is_number(text) => number_kinds(text),
+        Token::Atom => &[Kind::Symbol],
+        Token::String if text.contains('\\') => &[Kind::String, Kind::Escape],
+        Token::String => &[Kind::String],
+        Token::Prefix => &[Kind::Prefix],
+        Token::Open if text != "(" => &[Kind::Bracket],
+        Token::Open if after.trim_start().starts_with(')') => &[Kind::EmptyList],
+        Token::Gap if !text.trim().is_empty() => &[Kind::Comment, Kind::Layout],
+        Token::Gap if text.contains(|blank| blank != ' ') => &[Kind::Layout],
+        Token::Open | Token::Close | Token::Gap => &[],
+    }
+}
+
+fn result_words(step: &Step) -> impl Iterator<Item = &str> {
+    let lines: Vec<&str> = match &step.expected.text {
+        Text::Exact(text) => vec![text],
+        _ => step.expected.required_lines().iter().map(String::as_str).collect(),
+    };
+    lines.into_iter().flat_map(|line| line.split([' ', '\n', '(', ')', '[', ']']))
+}
+
+fn is_number(word: &str) -> bool {
+    let unsigned = word.strip_prefix(['-', '+']).unwrap_or(word);
+    unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit())
+}
+
+fn number_kinds(number: &str) -> &'static [Kind] {
+    let digits = number.strip_prefix('-').unwrap_or(number);
+    let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit()) && !digits.starts_with('0');
+    match digits.len() {
+        _ if number == "0" => &[],
+        _ if !is_plain => &[Kind::OtherNumber],
+        ..=SMALL => &[],
+        _ => &[Kind::LargeNumber],
+    }
+}
