@@ -8,8 +8,9 @@ use lispec_reference::{Language, Spelling, Syntax};
 use super::folder::File;
 use super::manifest::{Fuzzing, Script};
 use super::plan::Plan;
+use super::repl::ReplKeys;
 use super::rows::Row;
-use super::{Dialect, ErrorPattern, Renames};
+use super::{Dialect, Renames};
 
 /// A dialect, with all that it inherits in its own names.
 pub(crate) struct Definition {
@@ -37,18 +38,7 @@ pub(crate) struct Definition {
     pub(crate) known_failures: Vec<File>,
     pub(crate) syntax: Syntax,
     pub(crate) prompt: Option<String>,
-    /// The function that writes a string bare, and then a line end.
-    pub(crate) print: Option<String>,
-    /// Forms that are meant to fail, to learn how an interpreter reports errors.
-    pub(crate) failing: Vec<String>,
-    /// A form for each kind of value but strings, if its REPLs may echo a string in quotes or bare.
-    pub(crate) never_quoted: Vec<String>,
-    /// Forms that take its value from the global `lispec-name`, for the next program in a shared process.
-    pub(crate) forget: Vec<String>,
-    /// Its REPLs may read only one line at a time.
-    pub(crate) one_line: bool,
-    pub(crate) error_pattern: Option<ErrorPattern>,
-    pub(crate) leave_debugger: Option<String>,
+    pub(crate) repl: ReplKeys,
     pub(crate) script: Option<Script>,
     pub(crate) rows: Vec<Row>,
     pub(crate) fuzzing: Fuzzing,

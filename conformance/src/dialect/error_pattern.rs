@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use regex::Regex;
+use serde::{Deserialize, Deserializer, de};
 
 /// A regular expression for the start of an error message. The rest of the line is the message.
 #[derive(Clone, Debug)]
@@ -31,5 +32,12 @@ impl FromStr for ErrorPattern {
 impl fmt::Display for ErrorPattern {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(out)
+    }
+}
+
+impl<'de> Deserialize<'de> for ErrorPattern {
+    fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
+        let unusable = |why| de::Error::custom(format!("is not usable: {why}"));
+        String::deserialize(source)?.parse().map_err(unusable)
     }
 }

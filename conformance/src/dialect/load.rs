@@ -9,6 +9,7 @@ use super::definition::{Command, Definition};
 use super::folder::{File, Folder};
 use super::manifest::{Fuzzing, Manifest, Script, SyntaxKeys};
 use super::plan::Plan;
+use super::repl::ReplKeys;
 use super::rows::Row;
 use super::{ALL, Dialect, Driver, NONE, Renames};
 use crate::text::file::FileError;
@@ -149,7 +150,11 @@ impl Loader<'_> {
         let lender = parent.filter(|_| own_language.is_none() && self.manifest.reference.is_none());
         let reference_renames =
             lender.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
-        let silent = repl.silent.clone().unwrap_or_else(|| inherited(|it| &it.spelling.silent));
+        let usual = own_language.map(|_| ReplKeys::of_a_reference()).unwrap_or_default();
+        let repl = repl.clone().or(&usual, String::clone);
+        let any_lisp = || own_language.map(|_| NONE.data());
+        let repl = parent.or_else(any_lisp).iter().fold(repl, |own, it| own.or(&it.repl, rename));
+        let silent = repl.silent.clone().unwrap_or_default();
         let (drops, chapters) = (self.drops(), self.chapters()?);
         let mut definition = Definition {
             folder: matches!(self.folder, Folder::Disk(_)).then(|| self.folder.path().to_owned()),
@@ -180,28 +185,7 @@ impl Loader<'_> {
                 .prompt()?
                 .or(own_language.map(|it| it.prompt.to_owned()))
                 .or(parent.and_then(|it| it.prompt.clone())),
-            print: repl.print.clone().or(parent.and_then(|it| it.print.as_ref().map(rename))),
-            failing: repl.failing.clone().unwrap_or_else(|| inherited(|it| &it.failing)),
-            never_quoted: repl
-                .never_quoted
-                .clone()
-                .unwrap_or_else(|| inherited(|it| &it.never_quoted)),
-            forget: repl.forget.clone().unwrap_or_else(|| inherited(|it| &it.forget)),
-            one_line: repl
-                .one_line
-                .unwrap_or(own_language.is_none() && parent.is_none_or(|it| it.one_line)),
-            error_pattern: match &repl.error_pattern {
-                Some(text) => Some(
-                    text.get_ref()
-                        .parse()
-                        .map_err(|why| toml.error(text, format!("is not usable: {why}")))?,
-                ),
-                None => parent.and_then(|it| it.error_pattern.clone()),
-            },
-            leave_debugger: repl
-                .leave_debugger
-                .clone()
-                .or(parent.and_then(|it| it.leave_debugger.clone())),
+            repl,
             script: self.manifest.script.clone().or(parent.and_then(|it| it.script.clone()).map(
                 |script| Script {
                     opening: rename(&script.opening),

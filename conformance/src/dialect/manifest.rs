@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::repl::ReplKeys;
 use super::rows::Row;
 use crate::text::toml_file::Strings;
 
@@ -47,19 +48,6 @@ pub(super) struct SyntaxKeys {
     pub(super) prefixes: Option<Spanned<String>>,
     pub(super) ends_tokens: Option<Spanned<String>>,
     pub(super) characters: Option<bool>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct ReplKeys {
-    pub(super) print: Option<String>,
-    pub(super) failing: Option<Vec<String>>,
-    pub(super) silent: Option<Vec<String>>,
-    pub(super) never_quoted: Option<Vec<String>>,
-    pub(super) forget: Option<Vec<String>>,
-    pub(super) one_line: Option<bool>,
-    pub(super) error_pattern: Option<Spanned<String>>,
-    pub(super) leave_debugger: Option<String>,
 }
 
 /// How inputs become a file that prints what a REPL would.

@@ -10,6 +10,7 @@ pub(crate) mod load;
 pub(crate) mod manifest;
 pub(crate) mod plan;
 mod renames;
+pub(crate) mod repl;
 pub(crate) mod rows;
 
 use std::fmt;

@@ -74,7 +74,7 @@ impl Script {
         script.farewell = empty.rest.replace("\r\n", "\n");
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
         let mut samples = Vec::new();
-        for form in &script.external.dialect.data().failing {
+        for form in script.external.dialect.data().repl.failing.as_deref().unwrap_or_default() {
             let Trace { texts, rest, stderr, .. } = script.trace(&[form])?;
             script.carries_on |= !texts.is_empty();
             samples.push(Sample { form, text: texts.into_iter().next().unwrap_or(rest), stderr });

@@ -127,7 +127,14 @@ impl Planner<'_> {
         let made =
             state.names().into_iter().filter(|name| !is_final && !self.built_in.contains(name));
         let forget = |name: String| {
-            self.dialect.data().forget.iter().map(move |form| form.replace(PLACEHOLDER, &name))
+            self.dialect
+                .data()
+                .repl
+                .forget
+                .as_deref()
+                .unwrap_or_default()
+                .iter()
+                .map(move |form| form.replace(PLACEHOLDER, &name))
         };
         let prints_and_fails = |step: &Observed| {
             step.outcome.ending != Ending::Value && step.outcome.text.ends_with('\n')

@@ -27,7 +27,7 @@ impl Repl {
         let mut inputs = vec!["(+ 1\n2)", "\"text\""];
         // These are the steps whose values a REPL is likely to keep to itself.
         inputs.extend(fuzzing.simplest.iter().chain(&binding).map(String::as_str));
-        inputs.extend(data.failing.iter().map(String::as_str));
+        inputs.extend(data.repl.failing.as_deref().unwrap_or_default().iter().map(String::as_str));
         inputs.push("4");
         let in_turns = self.run(&inputs)?;
         if in_turns.iter().any(|it| it.ending == Ending::Value && !it.text.ends_with('\n')) {

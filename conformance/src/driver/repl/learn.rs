@@ -175,7 +175,10 @@ fn learn_signs(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), SetupEr
     }
     let before_value = leads.into_iter().flatten().reduce(|one, other| common_start(&one, &other));
     let before_value = before_value.unwrap_or_default();
-    let opening = match (&external.dialect.data().print, external.dialect.data().failing.first()) {
+    let opening = match (
+        &external.dialect.data().repl.print,
+        external.dialect.data().repl.failing.as_deref().unwrap_or_default().first(),
+    ) {
         _ if frame.prompt.is_some() || before_value.is_empty() => String::new(),
         (Some(print), _) => match before(&text_of(&format!("({print} {string})"))?, &word) {
             Some(before_output) => common_start(&before_value, &before_output),
@@ -197,7 +200,8 @@ fn learn_signs(prober: &mut Prober<'_>, frame: &mut Frame) -> Result<(), SetupEr
     if !is_unknown {
         leads.push(before(&text_of(&format!(";\n{number}"))?, number));
     }
-    let mut reads_one_line = external.dialect.data().one_line && leads[0].is_none();
+    let mut reads_one_line =
+        external.dialect.data().repl.one_line == Some(true) && leads[0].is_none();
     if reads_one_line {
         let one_line = even(&text_of(&sum.replace('\n', " "))?);
         reads_one_line =

@@ -108,7 +108,7 @@ impl Implementation for Repl {
         // After each error it would be given all the earlier programs again.
         let can_share = self.aftermath.exit.is_none()
             && !self.aftermath.hangs
-            && !self.external.dialect.data().forget.is_empty();
+            && !self.external.dialect.data().repl.forget.as_deref().unwrap_or_default().is_empty();
         ReplInfo {
             lines_before_prompt: self
                 .frame

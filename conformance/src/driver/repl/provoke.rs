@@ -55,7 +55,7 @@ pub(super) fn provoke(
     let mut aftermath = Aftermath::default();
     // The errors that only their words give away, and those that showed otherwise.
     let (mut plain, mut evident) = (Vec::new(), Vec::new());
-    for form in &external.dialect.data().failing {
+    for form in external.dialect.data().repl.failing.as_deref().unwrap_or_default() {
         let (exchange, new_prompt) = explore(prober, frame, form)?;
         let text = frame.text(form, &exchange.stdout);
         let sample = Sample { form, text, stderr: exchange.stderr.clone() };

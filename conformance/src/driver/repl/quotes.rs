@@ -15,7 +15,10 @@ impl Repl {
     pub(super) fn learn_quotes(&self) -> Result<bool, SetupError> {
         let (data, frame) = (self.external.dialect.data(), &self.frame);
         let may_quote = frame.echoes() || frame.around_marker[1].starts_with('"');
-        if data.never_quoted.is_empty() || !frame.marker.is_string() || !may_quote {
+        if data.repl.never_quoted.as_deref().unwrap_or_default().is_empty()
+            || !frame.marker.is_string()
+            || !may_quote
+        {
             return Ok(false);
         }
         // An unfinished interpreter may lack what a probe needs, which speaks neither way.
@@ -28,8 +31,10 @@ impl Repl {
         if text_of(&string)? != format!("{string}\n") {
             return Ok(false);
         }
-        let printing = data.print.iter().map(|print| format!("({print} {string})"));
-        for form in data.never_quoted.iter().cloned().chain(printing) {
+        let printing = data.repl.print.iter().map(|print| format!("({print} {string})"));
+        for form in
+            data.repl.never_quoted.as_deref().unwrap_or_default().iter().cloned().chain(printing)
+        {
             if text_of(&form)?.starts_with('"') {
                 return Ok(false);
             }
