@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use lispec_conformance::internal::{outcome_diff, write_atomically};
 use lispec_conformance::{Dialect, FileError, write_transcript};
 
-use crate::Difference;
+use crate::compare::Difference;
 
 /// One way in which an implementation differs from the reference.
 #[derive(Clone, Debug)]

@@ -16,13 +16,15 @@
 //!     .unwrap();
 //! ```
 
+mod call_stack;
 mod causes;
 mod compare;
-mod corners;
 mod finding;
+mod form;
 mod fuzzer;
 pub mod generator;
 mod program;
+mod recognisers;
 mod reduce;
 mod stack_fe;
 

@@ -66,12 +66,28 @@ pub(crate) struct Script {
 
 /// What the fuzzer needs to know of a dialect, besides its grammar.
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct Fuzzing {
     /// The plainest expressions, which the reducer tries in place of others.
     pub simplest: Vec<String>,
     /// The heads of the forms `(HEAD name value)`.
     pub binders: Vec<String>,
+    /// The heads of the forms `(HEAD (parameters) body)`.
+    pub functions: Vec<String>,
+    /// The heads of the forms whose operands decide how long they run.
+    pub loops: Vec<String>,
+    /// Functions that write their one operand.
+    pub printers: Vec<String>,
+    /// The heads of the forms that evaluate their operands in order, and give the last value.
+    pub sequences: Vec<String>,
+    /// Names that are no variables. The first is false, and the last true.
+    pub constants: Vec<String>,
+    /// How the heads of the forms `(HEAD (name parameters) body)` and their like begin.
+    pub define_prefixes: Vec<String>,
+    /// How the heads of the forms `(HEAD (bindings) body)` begin.
+    pub let_prefixes: Vec<String>,
+    /// Each has the names that Lisps give to one thing, with spaces between.
+    pub synonyms: Vec<String>,
     /// Patterns for the names that no program may hold.
     pub avoid: Vec<String>,
 }

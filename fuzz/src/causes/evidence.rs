@@ -7,7 +7,8 @@ use lispec_conformance::{Example, ExampleResult, SetupError, Verdict};
 use rayon::prelude::*;
 
 use super::features::{Feature, Features};
-use crate::{Comparison, Program};
+use crate::compare::Comparison;
+use crate::program::Program;
 
 /// An example, up to the first step that goes wrong.
 pub(crate) struct Failure {

@@ -3,13 +3,14 @@
 //! A failure is reduced until what is left of it is needed. Two such witnesses have one cause if the
 //! features that they share are in hardly any example that passes.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use lispec_conformance::{Implementation, SetupError};
 
 use super::evidence::{Evidence, Failure};
 use super::features::{Feature, Features};
-use crate::{Comparison, Difference, Program};
+use crate::compare::{Comparison, Difference};
+use crate::program::Program;
 
 // How many examples may pass with the features that witnesses share, if those have one cause. The more
 // witnesses share them, the less likely is chance. `cargo bench --bench causes` and `--bench known`
@@ -127,7 +128,7 @@ impl Sorter<'_> {
                 None => groups.push(Group { witnesses: vec![witness], members: vec![index] }),
             }
         }
-        while self.join_neighbours(&mut groups) || self.join_kindred(&mut groups) {}
+        while self.join_neighbours(&mut groups) || self.join_by_rare_features(&mut groups) {}
         Ok(groups)
     }
 
@@ -150,10 +151,11 @@ impl Sorter<'_> {
         let is_worth_a_try = |program: &Program| {
             let features = Features::of(self.comparison, program)?;
             // With a suspect that is new, it might fail for another cause.
-            let strays =
+            let has_new_suspect =
                 features.iter().any(|it| suspects.contains(it) && !failure.features.has(it));
             Ok::<_, SetupError>(
-                !strays && (self.is_thorough || !is_unique || self.evidence.passes(&features) == 0),
+                !has_new_suspect
+                    && (self.is_thorough || !is_unique || self.evidence.passes(&features) == 0),
             )
         };
         let guard =
@@ -183,13 +185,13 @@ impl Sorter<'_> {
 
     /// A mistake may show in only some of the programs that have its features. Joins groups whose
     /// witnesses are too many, and share something too rare, for that to be chance.
-    fn join_kindred(&self, groups: &mut Vec<Group>) -> bool {
+    fn join_by_rare_features(&self, groups: &mut Vec<Group>) -> bool {
         let cores: Vec<Features> = groups.iter().map(Group::core).collect();
         let mut holders: BTreeMap<&Feature, Vec<usize>> = BTreeMap::new();
         for (index, core) in cores.iter().enumerate() {
             core.iter().for_each(|feature| holders.entry(feature).or_default().push(index));
         }
-        let sets: std::collections::BTreeSet<Vec<usize>> =
+        let sets: BTreeSet<Vec<usize>> =
             holders.into_values().filter(|set| set.len() > 1).collect();
         let rarity = |set: Vec<usize>| {
             let shared =

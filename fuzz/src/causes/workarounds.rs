@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError, Verdict};
 use lispec_reference::Token;
 
-use crate::{Comparison, Generator};
-
-/// Each line has names that Lisps give to one thing.
-const OTHER_NAMES: &str = include_str!("other-names.txt");
+use crate::compare::Comparison;
+use crate::form::atoms;
+use crate::generator::Generator;
+use crate::generator::usual_names::usual_names;
 
 /// No Lisp binds this.
 const UNBOUND: &str = "lispec-unbound";
@@ -59,7 +59,7 @@ impl Workarounds {
     ) -> Result<Self, SetupError> {
         let mut found = Self { silent: silent_values(comparison, results)?, ..Self::default() };
         let mut names = comparison.reference.names();
-        names.retain(|name| !comparison.generator.dialect().fuzzing().simplest.contains(name));
+        names.retain(|name| !comparison.generator.fuzzing().simplest.contains(name));
         names.sort();
         let suspects: Vec<&str> = names
             .iter()
@@ -69,16 +69,17 @@ impl Workarounds {
         if suspects.is_empty() {
             return Ok(found);
         }
-        let mut others: Vec<&str> = Vec::new();
-        for line in OTHER_NAMES.lines().map(|line| line.split(' ')) {
-            if line.clone().any(|name| suspects.contains(&name)) {
-                others.extend(
-                    line.filter(|name| {
-                        !names.iter().any(|it| it == name) || suspects.contains(name)
-                    }),
-                );
-            }
+        let synonyms = usual_names(comparison.generator.dialect(), |it| &it.synonyms);
+        let mut candidates: Vec<(&str, &str)> = Vec::new();
+        for &name in &suspects {
+            let groups = synonyms.iter().map(|group| group.split_whitespace());
+            let others = groups.filter(|group| group.clone().any(|it| it == name)).flatten();
+            // A built-in name that works is not free to stand for another.
+            let is_free =
+                |other: &&str| !names.iter().any(|it| it == other) || suspects.contains(other);
+            candidates.extend(others.filter(|&it| it != name).filter(is_free).map(|it| (name, it)));
         }
+        let others: Vec<&str> = candidates.iter().map(|&(_, other)| other).collect();
         let Some(bound) =
             bound_names(comparison, &[&suspects[..], &others].concat(), implementation)?
         else {
@@ -86,23 +87,16 @@ impl Workarounds {
         };
         found.unbound =
             suspects.iter().filter(|name| !bound.contains(name)).map(|&it| it.to_owned()).collect();
-        // One name may be needed to try another.
-        for _ in 0..2 {
-            for &name in &suspects {
-                let lines = OTHER_NAMES.lines().filter(|line| line.split(' ').any(|it| it == name));
-                for other in lines.flat_map(|line| line.split(' ')) {
-                    if other != name
-                        && others.contains(&other)
-                        && bound.contains(&other)
-                        && !found.renames.contains_key(name)
-                        && !found.renames.values().any(|taken| taken == other)
-                        && found.works(comparison, results, (name, other), implementation)?
-                        && !(bound.contains(&name)
-                            && found.works(comparison, results, (name, name), implementation)?)
-                    {
-                        found.renames.insert(name.to_owned(), other.to_owned());
-                    }
-                }
+        // Twice, because one name may be needed to try another.
+        for &(name, other) in candidates.iter().chain(&candidates) {
+            if bound.contains(&other)
+                && !found.renames.contains_key(name)
+                && !found.renames.values().any(|taken| taken == other)
+                && found.works(comparison, results, (name, other), implementation)?
+                && !(bound.contains(&name)
+                    && found.works(comparison, results, (name, name), implementation)?)
+            {
+                found.renames.insert(name.to_owned(), other.to_owned());
             }
         }
         // A dialect cannot give one name to two primitives.
@@ -177,12 +171,7 @@ impl Workarounds {
 }
 
 pub(super) fn mentions(generator: &Generator, code: &str, name: &str) -> bool {
-    code.contains(name)
-        && generator
-            .syntax()
-            .tokens(code)
-            .into_iter()
-            .any(|(token, range)| token == Token::Atom && code[range] == *name)
+    code.contains(name) && atoms(code, generator.syntax()).any(|atom| atom == name)
 }
 
 /// Whether most of the steps that mention `name`, and should give a value, fail.

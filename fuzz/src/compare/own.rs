@@ -5,7 +5,7 @@ use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
 
 use super::{Compared, Comparison, Difference};
 use crate::Program;
-use crate::corners::{self, Corner};
+use crate::recognisers::{self, RuleName};
 
 /// As much of a program as can be compared.
 struct Settled<'a> {
@@ -55,23 +55,23 @@ impl Comparison {
     }
 
     fn settle<'a>(&self, program: &'a Program) -> Result<Settled<'a>, SetupError> {
-        let (mut inputs, known) = (program.inputs(), self.known_corners());
+        let (mut inputs, known) = (program.inputs(), self.known_rules());
         let observed = self
             .reference
-            .trace(&inputs, if known.is_empty() { 0 } else { corners::MOST_EVENTS })?;
+            .trace(&inputs, if known.is_empty() { 0 } else { recognisers::MOST_EVENTS })?;
         let reached = match known.is_empty() {
             true => vec![Vec::new(); observed.len()],
-            false => corners::reached(self.generator.dialect(), &inputs, &observed),
+            false => recognisers::reached(self.generator.dialect(), &inputs, &observed),
         };
         let (mut expected, mut otherwise) = (Vec::new(), Compared::Same);
-        for (Observed { outcome, unspecified, .. }, corners) in observed.into_iter().zip(reached) {
+        for (Observed { outcome, unspecified, .. }, rules) in observed.into_iter().zip(reached) {
             if !unspecified.is_empty()
                 || !matches!(outcome.ending, Ending::Value | Ending::Error(_) | Ending::Exit(_))
             {
                 otherwise = Compared::Inconclusive;
                 break;
             }
-            if corners.iter().any(|corner| known.contains(corner)) {
+            if rules.iter().any(|rule| known.contains(rule)) {
                 otherwise = Compared::Known;
                 break;
             }
@@ -104,41 +104,45 @@ impl Comparison {
         otherwise
     }
 
-    /// The corners whose rules are listed or set aside.
-    fn known_corners(&self) -> Vec<Corner> {
+    /// The rules that can be recognised, and are listed or set aside.
+    fn known_rules(&self) -> Vec<RuleName> {
         let dialect = self.generator.dialect();
         let listed: Vec<String> =
             self.known_failures.ids().filter_map(|id| dialect.own_id(id)).collect();
-        let is_known = |corner: &Corner| {
-            self.set_aside.iter().any(|rule| rule == corner)
-                || listed.iter().any(|id| id.split_once('/') == Some((dialect.name(), corner)))
+        let is_known = |rule: &RuleName| {
+            self.set_aside.iter().any(|it| it == rule)
+                || listed.iter().any(|id| id.split_once('/') == Some((dialect.name(), rule)))
         };
-        corners::all(dialect).iter().copied().filter(is_known).collect()
+        recognisers::rules(dialect).iter().copied().filter(is_known).collect()
     }
 
-    /// The corners that each step of `program` reaches.
-    pub(crate) fn corners(&self, program: &Program) -> Result<Vec<Vec<Corner>>, SetupError> {
+    /// The rules that each step of `program` is seen to reach.
+    pub(crate) fn reached_rules(
+        &self,
+        program: &Program,
+    ) -> Result<Vec<Vec<RuleName>>, SetupError> {
         let (dialect, inputs) = (self.generator.dialect(), program.inputs());
-        if self.has_outside_references() || corners::all(dialect).is_empty() {
+        if self.has_outside_references() || recognisers::rules(dialect).is_empty() {
             return Ok(Vec::new());
         }
-        Ok(corners::reached(
+        Ok(recognisers::reached(
             dialect,
             &inputs,
-            &self.reference.trace(&inputs, corners::MOST_EVENTS)?,
+            &self.reference.trace(&inputs, recognisers::MOST_EVENTS)?,
         ))
     }
 
-    /// The rule for which `program` is [`Compared::Known`], and the steps up to its corner.
-    pub(crate) fn known_corner(&self, program: &Program) -> Result<(String, Program), SetupError> {
-        let known = self.known_corners();
-        let found = self.corners(program)?.into_iter().enumerate().find_map(|(index, corners)| {
-            let rule = corners.into_iter().find(|corner| known.contains(corner))?;
-            Some((
-                format!("{}/{rule}", self.generator.dialect().name()),
-                Program::new(program.inputs()[..=index].iter().copied()),
-            ))
-        });
+    /// The rule for which `program` is [`Compared::Known`], and the steps up to the one that reaches it.
+    pub(crate) fn known_rule(&self, program: &Program) -> Result<(String, Program), SetupError> {
+        let known = self.known_rules();
+        let found =
+            self.reached_rules(program)?.into_iter().enumerate().find_map(|(index, rules)| {
+                let rule = rules.into_iter().find(|rule| known.contains(rule))?;
+                Some((
+                    format!("{}/{rule}", self.generator.dialect().name()),
+                    Program::new(program.inputs()[..=index].iter().copied()),
+                ))
+            });
         Ok(found.unwrap_or_default())
     }
 }

@@ -61,7 +61,7 @@ impl<'a> Run<'a> {
                     Compared::Same => continue,
                     Compared::Unobserved => self.summary.unobserved += 1,
                     Compared::Known => {
-                        let (rule, sample) = comparison.known_corner(&case.program)?;
+                        let (rule, sample) = comparison.known_rule(&case.program)?;
                         self.summary.absorb(&rule, sample);
                     }
                     Compared::Partial => self.summary.partial += 1,

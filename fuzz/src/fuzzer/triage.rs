@@ -211,7 +211,7 @@ impl<'a> Triage<'a> {
     pub(super) fn features(&self, difference: &Difference) -> Result<Features, SetupError> {
         match self.evidence {
             Some(_) => Features::of_difference(self.comparison, difference),
-            None => Ok(Features::of_ingredients(difference, self.comparison.generator, true)),
+            None => Ok(Features::of_tokens(difference, self.comparison.generator, true)),
         }
     }
 
@@ -253,7 +253,7 @@ impl<'a> Triage<'a> {
             self.candidates(difference).filter(|(_, it)| it.is_known || it.finding.is_some());
         let ingredients = difference
             .is_timeout()
-            .then(|| Features::of_ingredients(difference, self.comparison.generator, false));
+            .then(|| Features::of_tokens(difference, self.comparison.generator, false));
         let may_explain = |seen: &Seen| {
             seen.keys.iter().any(|key| features.has_all(key))
                 || ingredients.iter().any(|all| seen.hangs.iter().any(|it| all.has_all(it)))
@@ -297,11 +297,11 @@ impl<'a> Triage<'a> {
             None if self.evidence.is_some() => self.add(reduced.clone(), features),
             None => self.add(
                 reduced.clone(),
-                Features::of_ingredients(reduced, self.comparison.generator, false),
+                Features::of_tokens(reduced, self.comparison.generator, false),
             ),
         };
         if reduced.is_timeout() {
-            self.causes[at].hangs.push(Features::of_ingredients(
+            self.causes[at].hangs.push(Features::of_tokens(
                 reduced,
                 self.comparison.generator,
                 false,

@@ -1,8 +1,10 @@
 //! The names that no generated program may hold.
 
 use lispec_conformance::Dialect;
-use lispec_reference::{Syntax, Token};
+use lispec_reference::Syntax;
 use regex::Regex;
+
+use crate::form::atoms;
 
 #[derive(Debug)]
 pub(super) struct Avoid(Option<Regex>);
@@ -27,10 +29,6 @@ impl Avoid {
         syntax: Syntax,
         code: &'a str,
     ) -> impl Iterator<Item = &'a str> {
-        let tokens = self.0.as_ref().map(|_| syntax.tokens(code)).unwrap_or_default();
-        let atoms = tokens.into_iter().filter(|(token, _)| *token == Token::Atom);
-        atoms
-            .map(|(_, range)| &code[range])
-            .filter(|atom| self.0.as_ref().is_some_and(|it| it.is_match(atom)))
+        self.0.iter().flat_map(move |names| atoms(code, syntax).filter(|it| names.is_match(it)))
     }
 }

@@ -7,15 +7,16 @@ mod expand;
 mod grammar;
 mod notation;
 mod seeds;
-mod strategy;
+pub(crate) mod usual_names;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::OnceLock;
 
+use lispec_conformance::dialect::Fuzzing;
 use lispec_conformance::{Dialect, FileError, Suite, dialect};
 use lispec_reference::Syntax;
 
-use crate::Program;
+use crate::program::Program;
 use avoid::Avoid;
 use choices::Choices;
 use grammar::Grammar;
@@ -92,7 +93,7 @@ impl Generator {
     }
 
     /// How many steps of the documents it uses as seeds, and how many it does not: those that hold a
-    /// name to avoid or need one that does, and those that are incomplete or very long.
+    /// name to avoid or need one that does, and those that are incomplete, very long or very deep.
     pub fn seed_counts(&self) -> (usize, usize) {
         self.seeds.as_ref().map_or((0, 0), Seeds::counts)
     }
@@ -126,6 +127,10 @@ impl Generator {
         self.grammar.get_or_init(parse).as_ref()
     }
 
+    pub(crate) fn fuzzing(&self) -> &'static Fuzzing {
+        self.dialect.fuzzing()
+    }
+
     pub(crate) fn syntax(&self) -> Syntax {
         self.dialect.syntax()
     }
@@ -152,7 +157,7 @@ impl Generator {
             let bound =
                 self.dialect.reference().map(|reference| reference.names()).unwrap_or_default();
             let used = self.seeds.iter().flat_map(Seeds::operators).cloned();
-            let simplest = &self.dialect.fuzzing().simplest;
+            let simplest = &self.fuzzing().simplest;
             bound.into_iter().chain(used).filter(|name| !simplest.contains(name)).collect()
         };
         self.built_ins.get_or_init(names).contains(name)

@@ -1,7 +1,7 @@
 //! Shrinks a program on which an implementation differs, until no pass can shrink it further.
 
 mod passes;
-pub(crate) mod tree;
+mod strategy;
 
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
@@ -9,10 +9,10 @@ use std::time::{Duration, Instant};
 use lispec_conformance::{Implementation, SetupError};
 
 use crate::compare::Unsettled;
+use crate::form::Tree;
 use crate::program::END_OF_STEP;
 use crate::{Compared, Comparison, Difference, Generator, Program};
 use passes::{Edit, PASSES, Piece};
-use tree::Tree;
 
 /// How long a reduction may wait for tries that time out, before it settles for what it has.
 const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(15);
@@ -147,7 +147,7 @@ impl Comparison {
         guard: Guard<'_>,
     ) -> Result<Difference, SetupError> {
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
-        let (mut waited, corners) = (Duration::ZERO, self.corners(&best.program)?.concat());
+        let (mut waited, rules) = (Duration::ZERO, self.reached_rules(&best.program)?.concat());
         while let Some(program) =
             reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS && !self.is_late())
         {
@@ -165,10 +165,14 @@ impl Comparison {
             if smaller.as_ref().is_some_and(Difference::is_timeout) {
                 waited += started.elapsed();
             }
-            // A difference is never traded for a timeout, which is slow and says less; nor for one in a
-            // corner that it did not reach, which has another cause.
+            // A difference is never traded for a timeout, which is slow and says less; nor for one that
+            // reaches a rule that an original fails and it did not reach, which has another cause.
             if let Some(smaller) = smaller.filter(|it| best.is_timeout() || !it.is_timeout())
-                && self.corners(&smaller.program)?.concat().iter().all(|it| corners.contains(it))
+                && self
+                    .reached_rules(&smaller.program)?
+                    .concat()
+                    .iter()
+                    .all(|it| rules.contains(it))
             {
                 reducer.accept(&smaller.program);
                 best = smaller;

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::tree::{Node, Shape, Tree};
-use crate::Generator;
+use crate::form::{Form, Tree};
+use crate::generator::Generator;
 use crate::program::END_OF_STEP;
 
 /// Replacements in a tree's text, which do not overlap.
@@ -37,6 +37,10 @@ fn replace(span: Range<usize>, text: &str) -> (Range<usize>, Piece) {
     (span, Piece::New(text.to_owned()))
 }
 
+fn copy(place: &Form, source: &Form) -> (Range<usize>, Piece) {
+    (place.span.clone(), Piece::Copy(source.span.clone()))
+}
+
 /// Runs of items out of `count`: the halves, then the quarters, down to each single item.
 fn runs(count: usize) -> impl Iterator<Item = Range<usize>> {
     let lengths = std::iter::successors(Some(count.div_ceil(2)), |&length| Some(length / 2));
@@ -58,18 +62,14 @@ fn drop_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
 
 /// Replaces a form by one that is up to three levels inside it.
 fn hoist(tree: &Tree, _: &Generator) -> Vec<Edit> {
+    // Longer lists are left to `drop_forms`, which halves them.
     const MOST_PER_LEVEL: usize = 16;
     let mut edits = Vec::new();
-    for node in &tree.nodes {
-        let mut level = vec![node];
+    for form in tree.all() {
+        let mut level = vec![form];
         for _ in 0..3 {
-            level =
-                level.iter().flat_map(|outer| tree.children(outer)).take(MOST_PER_LEVEL).collect();
-            edits.extend(
-                level
-                    .iter()
-                    .map(|inner| vec![(node.span.clone(), Piece::Copy(inner.span.clone()))]),
-            );
+            level = level.iter().flat_map(|outer| &outer.items).take(MOST_PER_LEVEL).collect();
+            edits.extend(level.iter().map(|inner| vec![copy(form, inner)]));
         }
     }
     edits
@@ -77,8 +77,7 @@ fn hoist(tree: &Tree, _: &Generator) -> Vec<Edit> {
 
 fn drop_forms(tree: &Tree, _: &Generator) -> Vec<Edit> {
     let mut edits = Vec::new();
-    for list in tree.nodes.iter().filter(|node| node.shape == Shape::List) {
-        let items: Vec<&Node> = tree.children(list).collect();
+    for Form { items, .. } in tree.all().filter(|form| form.is_list()) {
         let neighbours = (1..items.len()).map(|second| second - 1..second + 1);
         for run in runs(items.len()).chain(neighbours) {
             // Either of the gaps beside the run goes with it.
@@ -94,31 +93,19 @@ fn drop_forms(tree: &Tree, _: &Generator) -> Vec<Edit> {
 }
 
 fn plain_values(tree: &Tree, generator: &Generator) -> Vec<Edit> {
-    let options = |node: &Node| {
-        let span = node.span.clone();
-        generator
-            .dialect()
-            .fuzzing()
-            .simplest
-            .iter()
-            .map(move |value| vec![replace(span.clone(), value)])
-    };
-    tree.nodes.iter().flat_map(options).collect()
+    let values = &generator.fuzzing().simplest;
+    let options = tree.all().flat_map(|form| values.iter().map(move |value| (form, value)));
+    options.map(|(form, value)| vec![replace(form.span.clone(), value)]).collect()
 }
 
 /// Removes a definition, and writes its value wherever its name is used.
 fn inline(tree: &Tree, generator: &Generator) -> Vec<Edit> {
     let mut edits = Vec::new();
-    for form in &tree.nodes {
-        let [head, name, value] = tree.children(form).collect::<Vec<_>>()[..] else { continue };
-        if generator.dialect().fuzzing().binders.iter().any(|binder| binder == tree.source(head)) {
-            let is_use = |token: &&Node| {
-                token.span.start >= form.span.end && tree.source(token) == tree.source(name)
-            };
-            let uses = tree
-                .atoms()
-                .filter(is_use)
-                .map(|token| (token.span.clone(), Piece::Copy(value.span.clone())));
+    for form in tree.all() {
+        let [head, name, value] = &form.items[..] else { continue };
+        if generator.fuzzing().binders.contains(&head.token) {
+            let is_use = |it: &&Form| it.span.start >= form.span.end && it.token == name.token;
+            let uses = tree.leaves().filter(is_use).map(|it| copy(it, value));
             edits.push([replace(form.span.clone(), "")].into_iter().chain(uses).collect());
         }
     }
@@ -127,12 +114,10 @@ fn inline(tree: &Tree, generator: &Generator) -> Vec<Edit> {
 
 /// Turns the arguments of a step's outermost call into steps.
 fn split_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
-    let calls =
-        tree.nodes.iter().filter(|node| node.children.len() > 2 && tree.steps.contains(&node.span));
-    let split = |call: &Node| {
-        let steps: Vec<&str> =
-            tree.children(call).skip(1).map(|child| tree.source(child)).collect();
-        vec![replace(call.span.clone(), &steps.join(END_OF_STEP.encode_utf8(&mut [0])))]
+    let calls = tree.forms.iter().filter(|it| it.items.len() > 2 && tree.steps.contains(&it.span));
+    let split = |call: &Form| {
+        let steps: Vec<&str> = call.items[1..].iter().map(|item| tree.source(item)).collect();
+        vec![replace(call.span.clone(), &steps.join(&END_OF_STEP.to_string()))]
     };
     calls.map(split).collect()
 }
@@ -166,11 +151,9 @@ fn shorter(text: &str) -> impl Iterator<Item = String> {
 /// The places of each atom that is not built in, by its text.
 fn atoms<'a>(tree: &'a Tree, generator: &Generator) -> BTreeMap<&'a str, Vec<Range<usize>>> {
     let mut places: BTreeMap<&str, Vec<Range<usize>>> = BTreeMap::new();
-    for atom in tree.atoms() {
-        let text = tree.source(atom);
-        if !generator.is_built_in(text)
-            && !generator.dialect().fuzzing().simplest.iter().any(|it| it == text)
-        {
+    for atom in tree.leaves() {
+        let text = &atom.token;
+        if !generator.is_built_in(text) && !generator.fuzzing().simplest.contains(text) {
             places.entry(text).or_default().push(atom.span.clone());
         }
     }
@@ -184,15 +167,15 @@ fn everywhere(spans: &[Range<usize>], text: &str) -> Edit {
 /// Long atoms may have to stay alike, so they lose the same characters and get the same letters.
 fn simplify_long_atoms(tree: &Tree, _: &Generator) -> Vec<Edit> {
     const LONG: usize = 8;
-    let is_long = |node: &&Node| node.span.len() > LONG && tree.source(node).is_ascii();
-    let long: Vec<&Node> = tree.atoms().filter(is_long).collect();
+    let is_long = |atom: &&Form| atom.token.len() > LONG && atom.token.is_ascii();
+    let long: Vec<&Form> = tree.leaves().filter(is_long).collect();
     let shortest = long.iter().map(|atom| atom.span.len()).min().unwrap_or(0);
     let cut = |run: Range<usize>| {
-        let inside = |atom: &&Node| atom.span.start + 1 + run.start..atom.span.start + 1 + run.end;
+        let inside = |atom: &&Form| atom.span.start + 1 + run.start..atom.span.start + 1 + run.end;
         long.iter().map(|atom| replace(inside(atom), "")).collect()
     };
     let monotone = |kept: usize| {
-        let start = |atom: &&Node| atom.span.start..atom.span.end - kept;
+        let start = |atom: &&Form| atom.span.start..atom.span.end - kept;
         let plain = |span: Range<usize>| {
             replace(span.clone(), &tree.text[span].replace(|c: char| c.is_ascii_lowercase(), "a"))
         };

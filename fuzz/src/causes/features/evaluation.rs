@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use lispec_reference::{Datum, Event, Name};
 
 use super::{Features, number_traits};
+use crate::call_stack::{Call, CallStack};
 
 /// What the references call the callees that have bodies of their own.
 const DEFINED: [&str; 2] = ["a function", "a macro"];
@@ -12,15 +13,13 @@ const DEFINED: [&str; 2] = ["a function", "a macro"];
 /// The usual names of the primitives whose first operand is a condition.
 const CONDITIONAL: [&str; 6] = ["if", "when", "while", "and", "or", "not"];
 
-/// How often the calls at one site are looked at.
+/// How often the calls at one site are looked at. `cargo bench --bench causes` shows what other values do.
 const VISITS: usize = 3;
 
 /// Follows the steps of one program.
 #[derive(Default)]
-pub(super) struct Follower {
-    open: Vec<Call>,
-    /// How many calls have begun.
-    calls: usize,
+pub(super) struct Observer {
+    stack: CallStack<Notes>,
     sites: HashMap<usize, Site>,
     /// The local variables that have been made of each name, the latest last.
     locals: HashMap<Name, Vec<Local>>,
@@ -30,20 +29,14 @@ pub(super) struct Follower {
     is_unwinding: bool,
 }
 
-struct Call {
-    serial: usize,
-    site: usize,
-    callee: &'static str,
-    operands: usize,
-    is_dotted: bool,
-    /// How many forms it has evaluated, and how many variables it has made itself.
-    evaluated: usize,
+#[derive(Default)]
+struct Notes {
+    /// How many variables a call has made itself.
     bound: usize,
-    is_expanded: bool,
     /// What it has called last, if it has evaluated nothing since.
-    latest: Option<&'static str>,
-    /// Nothing new is expected of it.
-    is_routine: bool,
+    last_callee: Option<&'static str>,
+    /// Its site has had its visits, so nothing new is expected of it.
+    is_repeated: bool,
 }
 
 #[derive(Default)]
@@ -60,96 +53,72 @@ struct Local {
     owner: Option<usize>,
 }
 
-impl Follower {
+impl Observer {
     /// Adds what `events` show to `features`, and gives what only matters if this step is the last.
-    pub(super) fn follow(&mut self, features: &mut Features, events: &[Event]) -> Features {
+    pub(super) fn observe(&mut self, features: &mut Features, events: &[Event]) -> Features {
         let mut last = Features::default();
-        (self.open, self.is_unwinding) = Default::default();
+        (self.stack.open, self.is_unwinding) = Default::default();
         let mut previous = None;
         for &event in events {
-            let read_from = match previous.replace(event) {
-                Some(Event::Uses { place, is_assigned: false, .. }) => {
-                    Some(place.map_or("a global", |_| "a local"))
-                }
-                _ => None,
-            };
             let mut ignored = Features::default();
-            let is_routine = self.open.last().is_some_and(|call| call.is_routine);
-            let seen = if is_routine { &mut ignored } else { &mut *features };
-            match event {
-                Event::Call { site, operands, is_dotted } => self.begin(site, operands, is_dotted),
-                Event::Applies(callee) => self.apply(features, callee),
-                Event::Expands(datum) => {
+            let is_repeated = self.stack.open.last().is_some_and(|call| call.notes.is_repeated);
+            let seen = if is_repeated { &mut ignored } else { &mut *features };
+            let ended = self.stack.advance(event);
+            match (event, ended, self.stack.open.last_mut()) {
+                (Event::Call { site, .. }, _, Some(call)) => {
+                    let site = self.sites.entry(site).or_default();
+                    site.visits += 1;
+                    call.notes.is_repeated = site.visits > VISITS;
+                }
+                (Event::Applies(_), ..) => self.apply(features),
+                (Event::Expands(datum), _, Some(call)) => {
                     kinds(datum).for_each(|kind| features.add(format_args!("expands to {kind}")));
-                    self.open.last_mut().into_iter().for_each(|call| call.is_expanded = true);
-                    self.sites
-                        .entry(self.open.last().map_or(0, |call| call.site))
-                        .or_default()
-                        .callee = "an expanded macro";
+                    self.sites.entry(call.site).or_default().callee = "an expanded macro";
                 }
-                Event::Ends(result) => {
-                    if let [top] = &self.open[..] {
-                        last.add(format_args!("the step is {}", top.callee));
+                (Event::Ends(result), Some(call), caller) => {
+                    if caller.is_none() {
+                        last.add(format_args!("the step is {}", call.callee));
                     }
-                    self.end(seen, result);
+                    self.end(seen, &call, result);
                 }
-                Event::Atom(datum) => {
-                    if let Some(scope) = read_from {
+                (Event::Atom(datum), ..) => {
+                    if let Some(Event::Uses { place, is_assigned: false, .. }) = previous {
+                        let scope = place.map_or("a global", |_| "a local");
                         seen.add(format_args!("reads {} from {scope}", datum.kind));
                     }
-                    self.deliver(seen, datum);
+                    self.deliver(seen, datum, None);
                 }
-                Event::Binds { name, place } => self.bind(seen, name, place),
-                Event::Uses { name, place, is_assigned } => {
-                    if !is_routine {
-                        self.use_variable(
-                            features,
-                            name,
-                            place,
-                            if is_assigned { "assigns" } else { "reads" },
-                        );
+                (Event::Binds { name, place }, ..) => self.bind(seen, name, place),
+                (Event::Uses { name, place, is_assigned }, ..) => {
+                    if !is_repeated {
+                        let verb = if is_assigned { "assigns" } else { "reads" };
+                        self.use_variable(features, name, place, verb);
                     }
-                    self.reads.insert(name, self.calls);
+                    self.reads.insert(name, self.stack.begun);
                     if is_assigned && name.is_built_in {
                         features.add(format_args!("a built-in name is rebound"));
                     }
                     if is_assigned {
-                        self.effect(features);
+                        self.effect(features, 1);
                     }
                 }
-                Event::Writes => self.effect(features),
-                Event::Enters { .. } => {}
+                (Event::Writes, ..) => self.effect(features, 1),
+                _ => {}
             }
+            previous = Some(event);
         }
-        features.add_size(format_args!("calls"), self.calls / 8);
+        features.add_size(format_args!("calls"), self.stack.begun / 8);
         last
     }
 
-    fn begin(&mut self, site: usize, operands: usize, is_dotted: bool) {
-        let visits = &mut self.sites.entry(site).or_default().visits;
-        (*visits, self.calls) = (*visits + 1, self.calls + 1);
-        self.open.push(Call {
-            serial: self.calls,
-            site,
-            callee: "a head",
-            operands,
-            is_dotted,
-            evaluated: 0,
-            bound: 0,
-            is_expanded: false,
-            latest: None,
-            is_routine: *visits > VISITS,
-        });
-    }
-
-    fn apply(&mut self, features: &mut Features, callee: &'static str) {
-        let depth = self.open.iter().filter(|call| DEFINED.contains(&call.callee)).count();
-        let Some((call, outer)) = self.open.split_last_mut() else { return };
-        (call.callee, call.evaluated) = (callee, 0);
+    fn apply(&mut self, features: &mut Features) {
+        let Some((call, outer)) = self.stack.open.split_last() else { return };
+        let callee = call.callee;
+        let depth = outer.iter().filter(|call| DEFINED.contains(&call.callee)).count();
         features.add_size(format_args!("open functions"), depth);
         let before =
             std::mem::replace(&mut self.sites.entry(call.site).or_default().callee, callee);
-        if call.is_routine {
+        if call.notes.is_repeated {
             return;
         }
         features.add_callee(callee);
@@ -159,13 +128,13 @@ impl Follower {
             features.add(format_args!("{callee} is dotted"));
             features.add(format_args!("a call is dotted"));
         }
-        match outer.last() {
-            Some(parent) if parent.is_expanded => features.add(format_args!("expands to {callee}")),
-            _ if !before.is_empty() => features.add(format_args!("{before} is evaluated again")),
-            _ => {}
-        }
-        if before == "an expanded macro" && !outer.last().is_some_and(|parent| parent.is_expanded) {
-            features.add(format_args!("an expansion is evaluated again"));
+        if outer.last().is_some_and(|parent| parent.is_expanded) {
+            features.add(format_args!("expands to {callee}"));
+        } else if !before.is_empty() {
+            features.add(format_args!("{before} is evaluated again"));
+            if before == "an expanded macro" {
+                features.add(format_args!("an expansion is evaluated again"));
+            }
         }
         // What a macro has become stands where the macro did.
         match outer.iter().rfind(|parent| !parent.is_expanded) {
@@ -174,23 +143,15 @@ impl Follower {
         }
     }
 
-    fn end(&mut self, features: &mut Features, result: Option<Datum>) {
-        if result.is_none() && !self.is_unwinding {
-            self.effect(features);
-        }
-        let Some(Call { callee, operands, evaluated, bound, latest, .. }) = self.open.pop() else {
-            return;
-        };
+    fn end(&mut self, features: &mut Features, call: &Call<Notes>, result: Option<Datum>) {
+        let &Call { callee, operands, evaluated, notes: Notes { bound, .. }, .. } = call;
         if DEFINED.contains(&callee) && bound != operands {
             let how = if bound < operands { "fewer" } else { "more" };
             features.add(format_args!("{callee} has {how} parameters than operands"));
         } else if evaluated < operands {
             features.add(format_args!("{callee} leaves operands alone"));
-            features.add(format_args!(
-                "{callee} evaluates {} of {}",
-                evaluated.min(3),
-                operands.min(4)
-            ));
+            let (some, all) = (evaluated.min(3), operands.min(4));
+            features.add(format_args!("{callee} evaluates {some} of {all}"));
         }
         match (result, std::mem::replace(&mut self.is_unwinding, result.is_none())) {
             (Some(datum), was_unwinding) => {
@@ -198,14 +159,14 @@ impl Follower {
                 if was_unwinding {
                     features.add(format_args!("{callee} is left early"));
                 }
-                latest.into_iter().for_each(|it| features.add(format_args!("{it} comes last")));
-                self.deliver(features, datum);
-                match self.open.last_mut() {
-                    Some(parent) => parent.latest = Some(callee),
-                    None => features.add(format_args!("{callee} comes last")),
+                let at_the_top = self.stack.open.is_empty().then_some(callee);
+                for last in call.notes.last_callee.into_iter().chain(at_the_top) {
+                    features.add(format_args!("{last} comes last"));
                 }
+                self.deliver(features, datum, Some(callee));
             }
             (None, false) => {
+                self.effect(features, 0);
                 features.add(format_args!("{callee} fails"));
                 features.add(format_args!("{callee} fails after {}", evaluated.min(3)));
             }
@@ -213,33 +174,28 @@ impl Follower {
         }
     }
 
-    /// The innermost call gets the value of one of its forms.
-    fn deliver(&mut self, features: &mut Features, datum: Datum) {
-        datum
-            .number
-            .into_iter()
-            .flat_map(number_traits)
-            .for_each(|it| features.add(format_args!("a number is {it}")));
-        let Some(call) = self.open.last_mut() else { return };
-        (call.evaluated, call.latest) = (call.evaluated + 1, None);
+    /// The innermost call has got the value of one of its forms, which may be a call of `source`.
+    fn deliver(&mut self, features: &mut Features, datum: Datum, source: Option<&'static str>) {
+        kinds(datum).skip(1).for_each(|it| features.add(format_args!("a number is {it}")));
+        let Some(call) = self.stack.open.last_mut() else { return };
+        call.notes.last_callee = source;
+        let (callee, place) = (call.callee, call.evaluated.min(3));
         for kind in kinds(datum) {
-            features.add(format_args!("{} gets {kind}", call.callee));
-            if call.evaluated == 1 && CONDITIONAL.contains(&call.callee) {
+            features.add(format_args!("{callee} gets {kind}"));
+            if place == 1 && CONDITIONAL.contains(&callee) {
                 features.add(format_args!("a condition is {kind}"));
             }
-            if !DEFINED.contains(&call.callee) {
-                features.add(format_args!(
-                    "{} gets {kind} as {}",
-                    call.callee,
-                    call.evaluated.min(3)
-                ));
+            if !DEFINED.contains(&callee) {
+                features.add(format_args!("{callee} gets {kind} as {place}"));
             }
         }
     }
 
-    /// Something happens that shows whether and when the open operands are evaluated.
-    fn effect(&self, features: &mut Features) {
-        for call in self.open.iter().rev().skip(1).take(4).filter(|call| !call.is_routine) {
+    /// Something happens that shows whether and when the operands of the open calls are evaluated. The
+    /// innermost `own` calls do it themselves.
+    fn effect(&self, features: &mut Features, own: usize) {
+        let around = self.stack.open.iter().rev().skip(own).take(4);
+        for call in around.filter(|call| !call.notes.is_repeated) {
             let which = if call.evaluated == 0 { "first" } else { "later" };
             features.add(format_args!("{} has an effect in a {which} operand", call.callee));
         }
@@ -247,24 +203,24 @@ impl Follower {
 
     /// The function or macro whose body is being evaluated.
     fn owner(&self) -> Option<usize> {
-        let is_in_body = |call: &&Call| {
+        let is_in_body = |call: &&Call<Notes>| {
             DEFINED.contains(&call.callee)
                 && !call.is_expanded
                 && (call.callee == "a macro" || call.evaluated >= call.operands)
         };
-        self.open.iter().rfind(is_in_body).map(|call| call.serial)
+        self.stack.open.iter().rfind(is_in_body).map(|call| call.serial)
     }
 
     fn bind(&mut self, features: &mut Features, name: Name, place: usize) {
         let owner = self.owner();
-        let Some(call) = self.open.last_mut() else { return };
-        call.bound += 1;
+        let Some(call) = self.stack.open.last_mut() else { return };
+        call.notes.bound += 1;
         features.add(format_args!("{} binds", call.callee));
         if name.is_built_in {
             features.add(format_args!("a built-in name is rebound"));
             features.add(format_args!("a built-in name is hidden"));
         }
-        features.add_size(format_args!("parameters"), call.bound);
+        features.add_size(format_args!("parameters"), call.notes.bound);
         if self.reads.get(&name).is_some_and(|&calls| calls >= call.serial) {
             features.add(format_args!("{} binds a name that it has used", call.callee));
         }
@@ -304,6 +260,7 @@ impl Follower {
     }
 }
 
+/// Its type, and then what is special about it as a number.
 fn kinds(datum: Datum) -> impl Iterator<Item = &'static str> {
     std::iter::once(datum.kind).chain(datum.number.into_iter().flat_map(number_traits))
 }

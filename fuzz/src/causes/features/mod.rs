@@ -4,15 +4,17 @@
 //! language or a mistake.
 
 mod evaluation;
-mod ingredients;
 mod text;
+mod tokens;
 
 use std::fmt;
 
 use lispec_conformance::{Ending, Outcome, SetupError};
 
-use crate::{Comparison, Difference, Program, corners};
-use evaluation::Follower;
+use crate::compare::{Comparison, Difference};
+use crate::program::Program;
+use crate::recognisers;
+use evaluation::Observer;
 
 /// How much of a step's evaluation is followed. A loop shows nothing new after a few passes.
 const MOST_EVENTS: usize = 3_000;
@@ -63,20 +65,20 @@ impl Features {
         let generator = comparison.generator;
         let observed = comparison.reference.trace(inputs, MOST_EVENTS)?;
         let mut observed =
-            corners::reached(generator.dialect(), inputs, &observed).into_iter().zip(observed);
-        let (mut all, mut so_far, mut follower) =
-            (Vec::new(), Self::default(), Follower::default());
+            recognisers::reached(generator.dialect(), inputs, &observed).into_iter().zip(observed);
+        let (mut all, mut so_far, mut observer) =
+            (Vec::new(), Self::default(), Observer::default());
         for input in inputs {
             text::of_code(&mut so_far, generator, input);
-            let Some((corners, step)) = observed.next() else {
+            let Some((rules, step)) = observed.next() else {
                 all.push(so_far.clone());
                 continue;
             };
-            let mut last = follower.follow(&mut so_far, &step.events);
+            let mut last = observer.observe(&mut so_far, &step.events);
             if step.events.len() >= MOST_EVENTS / 3 {
                 so_far.add(format_args!("much work"));
             }
-            corners
+            rules
                 .iter()
                 .chain(&step.unspecified)
                 .for_each(|what| so_far.add(format_args!("{what}")));

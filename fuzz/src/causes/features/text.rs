@@ -3,16 +3,17 @@
 use std::collections::HashSet;
 
 use super::{Features, number_traits};
-use crate::reduce::tree::{Node, Shape, Tree};
-use crate::{Generator, Program};
+use crate::form::{Form, Shape, Tree};
+use crate::generator::Generator;
+use crate::program::Program;
 
 /// So much of an output is looked at.
 const LONGEST_OUTPUT: usize = 2_000;
 
 pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &str) {
-    let (syntax, tree) =
-        (generator.syntax(), Tree::new(&Program::new([input]), generator.syntax()));
-    of_tree(features, generator, &tree, "code");
+    let syntax = generator.syntax();
+    let tree = Tree::parse(input, syntax);
+    tree.forms.iter().for_each(|form| of_form(features, generator, form, "code", 1));
     if !syntax.is_complete(input) {
         features.add(format_args!("incomplete"));
     }
@@ -28,7 +29,7 @@ pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &st
                 features.add_spelling(format_args!("comment with {character:?}"));
             }
         }
-        if tree.atoms().any(|atom| atom.span.end == gap.start)
+        if tree.leaves().any(|atom| atom.span.end == gap.start)
             && !input[gap.start..].starts_with(char::is_whitespace)
         {
             features.add(format_args!("comment touches atom"));
@@ -37,33 +38,30 @@ pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &st
             features.add(format_args!("gap after prefix"));
         }
     }
-    for list in tree.nodes.iter().filter(|node| node.shape == Shape::List) {
-        let mut items = tree.children(list);
-        let head =
-            items.next().map(|head| tree.source(head)).filter(|it| generator.is_built_in(it));
-        let wanted = head.and_then(|head| generator.operand_count(head));
-        for surplus in tree.children(list).skip(wanted.map_or(usize::MAX, |count| 1 + count)) {
-            features.add(format_args!("a surplus operand is {}", shape(generator, &tree, surplus)));
+    for list in tree.all().filter(|form| form.is_list()) {
+        if let [head, operands @ ..] = &list.items[..] {
+            of_call(features, generator, &head.token, operands);
         }
-        for (place, item) in (1..).zip(items) {
-            let shape = shape(generator, &tree, item);
-            if shape == "built-in name" {
-                features.add(format_args!("built-in name as operand"));
-                features.add(format_args!("{} as operand", tree.source(item)));
-            }
-            // Only the first operand is often not evaluated, and so unseen by the reference.
-            let Some(head) = head.filter(|_| place == 1) else { continue };
-            features.add(format_args!("{head} is written with {shape}"));
-            for inner in tree.children(item).filter(|_| item.shape == Shape::List) {
-                let shape = self::shape(generator, &tree, inner);
-                features.add(format_args!("{head} is written with a list of {shape}"));
-                if !shape.ends_with("name") && inner.span.start == item.span.start + 1 {
-                    features.add(format_args!(
-                        "{head} is written with a list that begins with no name"
-                    ));
-                }
-            }
+    }
+}
+
+fn of_call(features: &mut Features, generator: &Generator, head: &str, operands: &[Form]) {
+    for name in operands.iter().filter(|it| generator.is_built_in(&it.token)) {
+        features.add(format_args!("built-in name as operand"));
+        features.add(format_args!("{name} as operand"));
+    }
+    // Only the first operand is often not evaluated, and so unseen by the reference.
+    let Some(first) = operands.first().filter(|_| generator.is_built_in(head)) else { return };
+    features.add(format_args!("{head} is written with {}", shape(generator, first)));
+    for inner in first.items.iter().filter(|_| first.is_list()) {
+        let shape = shape(generator, inner);
+        features.add(format_args!("{head} is written with a list of {shape}"));
+        if !shape.ends_with("name") && inner.span.start == first.span.start + 1 {
+            features.add(format_args!("{head} is written with a list that begins with no name"));
         }
+    }
+    for surplus in operands.iter().skip(generator.operand_count(head).unwrap_or(usize::MAX)) {
+        features.add(format_args!("a surplus operand is {}", shape(generator, surplus)));
     }
 }
 
@@ -76,16 +74,16 @@ pub(super) fn of_output(features: &mut Features, generator: &Generator, output: 
         .filter_map(|line| Some(&line[line.bytes().position(|it| syntax.opens(it))?..]));
     let parts = std::iter::once(output).chain(lists.filter(|_| !syntax.is_complete(output)));
     let tree = Tree::new(&Program::new(parts), syntax);
-    of_tree(features, generator, &tree, "output");
+    tree.forms.iter().for_each(|form| of_form(features, generator, form, "output", 1));
     let mut lists = HashSet::new();
-    for list in tree.nodes.iter().filter(|node| node.shape == Shape::List) {
+    for list in tree.all().filter(|form| form.is_list()) {
         if !lists.insert(tree.source(list)) {
             features.add(format_args!("output repeats a list"));
         }
-        for item in tree.children(list) {
-            features.add(format_args!("output lists {}", shape(generator, &tree, item)));
-            if let Some(name) = Some(tree.source(item)).filter(|it| generator.is_built_in(it)) {
-                features.add(format_args!("output lists {name}"));
+        for item in &list.items {
+            features.add(format_args!("output lists {}", shape(generator, item)));
+            if generator.is_built_in(&item.token) {
+                features.add(format_args!("output lists {item}"));
             }
         }
     }
@@ -93,45 +91,36 @@ pub(super) fn of_output(features: &mut Features, generator: &Generator, output: 
         features.add(format_args!("output with {character:?}"));
     }
     for line in output.lines().filter(|line| line.is_empty() || line.trim() != *line) {
-        features.add(format_args!(
-            "output with {}",
-            if line.is_empty() { "empty line" } else { "outer space" }
-        ));
+        let what = if line.is_empty() { "empty line" } else { "outer space" };
+        features.add(format_args!("output with {what}"));
     }
 }
 
 /// What code and output have in common. `side` says which this is.
-fn of_tree(features: &mut Features, generator: &Generator, tree: &Tree, side: &str) {
-    let mut depths = vec![1; tree.nodes.len()];
-    for (index, node) in tree.nodes.iter().enumerate() {
-        let (text, depth) = (tree.source(node), depths[index]);
-        node.children.iter().for_each(|&child| depths[child] = depth + 1);
-        features.add(format_args!("{side} with {}", shape(generator, tree, node)));
-        match node.shape {
-            Shape::Token if generator.is_built_in(text) || text == "." => {}
-            Shape::Token => of_token(features, text, side),
-            Shape::String => of_string(features, text, side),
-            Shape::List | Shape::Quoted => {
-                features.add_size(format_args!("{side} with items"), node.children.len());
-                features.add_size(format_args!("{side} with depth"), depth);
-            }
+fn of_form(features: &mut Features, generator: &Generator, form: &Form, side: &str, depth: usize) {
+    features.add(format_args!("{side} with {}", shape(generator, form)));
+    match form.shape {
+        Shape::Atom if generator.is_built_in(&form.token) || form.token == "." => {}
+        Shape::Atom => of_token(features, &form.token, side),
+        Shape::String => of_string(features, &form.token, side),
+        Shape::List | Shape::Prefixed => {
+            features.add_size(format_args!("{side} with items"), form.items.len());
+            features.add_size(format_args!("{side} with depth"), depth);
+            form.items.iter().for_each(|it| of_form(features, generator, it, side, depth + 1));
         }
     }
 }
 
-fn shape(generator: &Generator, tree: &Tree, node: &Node) -> &'static str {
-    let text = tree.source(node);
-    match node.shape {
-        Shape::Token if text == "." => "dot",
-        Shape::Token if generator.is_built_in(text) => "built-in name",
-        Shape::Token if looks_like_a_number(text) => "number",
-        Shape::Token if generator.dialect().fuzzing().simplest.iter().any(|it| it == text) => {
-            "constant"
-        }
-        Shape::Token => "name",
+fn shape(generator: &Generator, form: &Form) -> &'static str {
+    match form.shape {
+        Shape::Atom if form.token == "." => "dot",
+        Shape::Atom if generator.is_built_in(&form.token) => "built-in name",
+        Shape::Atom if looks_like_a_number(&form.token) => "number",
+        Shape::Atom if generator.fuzzing().simplest.contains(&form.token) => "constant",
+        Shape::Atom => "name",
         Shape::String => "string",
-        Shape::Quoted => "prefix",
-        Shape::List if node.children.is_empty() => "empty list",
+        Shape::Prefixed => "prefix",
+        Shape::List if form.items.is_empty() => "empty list",
         Shape::List => "list",
     }
 }
@@ -160,12 +149,7 @@ fn of_token(features: &mut Features, token: &str, side: &str) {
     let unsigned = token.trim_start_matches(['+', '-']);
     let mut add = |what: &str| features.add(format_args!("{side} with a numeral: {what}"));
     for character in unsigned.chars().filter(|it| !it.is_ascii_digit()) {
-        add(if character.is_ascii() {
-            character.encode_utf8(&mut [0]).to_owned()
-        } else {
-            class(character)
-        }
-        .as_str());
+        add(&if character.is_ascii() { character.to_string() } else { class(character) });
     }
     let is_decimal =
         token.parse::<f64>().inspect(|&it| number_traits(it).for_each(&mut add)).is_ok();

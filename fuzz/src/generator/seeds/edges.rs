@@ -1,6 +1,6 @@
-//! The values of each type at which implementations tend to part.
+//! The values of each type at which implementations tend to differ.
 
-use super::form::Form;
+use crate::form::{Form, Shape};
 use crate::generator::choices::Choices;
 
 const WHOLE: &str = "0 0 0 1 -1 -1 2 -0 7 10 100 -100 255 256 65536 1000000 1234567 9999999 10000000 \
@@ -18,9 +18,8 @@ const STRINGS: [&str; 16] = [
 const SYMBOLS: &str = "a A ab a.b a'b .a a-b a:b -a +a a1 é NIL T nil? #a a#";
 
 fn word(choices: &mut Choices<'_>, words: &str) -> Form {
-    Form::atom(
-        choices.pick(&words.split_whitespace().collect::<Vec<_>>()).copied().unwrap_or_default(),
-    )
+    let words: Vec<&str> = words.split_whitespace().collect();
+    Form::atom(words[choices.index(words.len())])
 }
 
 /// A length that is small, or next to where a buffer may end.
@@ -42,7 +41,7 @@ pub(super) fn string(choices: &mut Choices<'_>) -> Form {
         true => &"a".repeat(length(choices)),
         false => STRINGS[choices.index(STRINGS.len())],
     };
-    Form::atom(format!("\"{content}\""))
+    Form::string(content)
 }
 
 pub(super) fn symbol(choices: &mut Choices<'_>) -> Form {
@@ -58,7 +57,7 @@ pub(super) fn symbol(choices: &mut Choices<'_>) -> Form {
 pub(super) fn like(choices: &mut Choices<'_>, old: &Form) -> Form {
     match old {
         _ if old.is_number() => number(choices),
-        _ if old.is_string() => string(choices),
+        _ if old.shape == Shape::String => string(choices),
         _ => symbol(choices),
     }
 }
@@ -75,33 +74,27 @@ pub(super) fn datum(choices: &mut Choices<'_>, depth: u32) -> Form {
         6 => Form::list([datum(choices, depth - 1), Form::atom("."), datum(choices, depth - 1)]),
         7 if choices.percent(50) => Form::list(vec![Form::atom("1"); length(choices)]),
         7 => (0..length(choices).min(100)).fold(Form::atom("1"), |inner, _| Form::list([inner])),
-        _ => Form::list(
-            (0..=choices.below(3)).map(|_| datum(choices, depth - 1)).collect::<Vec<_>>(),
-        ),
+        _ => Form::list((0..=choices.below(3)).map(|_| datum(choices, depth - 1))),
     }
 }
 
 /// `form` with a small change at its end, so that a careless comparison takes the two for one.
-pub(super) fn nearly(choices: &mut Choices<'_>, form: &Form) -> Form {
-    match form {
-        Form::Atom(text) if form.is_string() => {
-            Form::atom(format!("{}b\"", &text[..text.len() - 1]))
-        }
-        Form::Atom(text) if form.is_number() && text.starts_with('-') => Form::atom(&text[1..]),
-        Form::Atom(text) if form.is_number() && !text.contains('.') => {
-            Form::atom(format!("{text}.000001"))
-        }
-        Form::Atom(text) if choices.percent(30) => Form::atom(text.to_uppercase()),
-        Form::Atom(text) if text.len() > 8 => {
-            Form::atom(text.chars().skip(1).chain(['b']).collect::<String>())
-        }
-        Form::Atom(text) => Form::atom(format!("\"{text}\"")),
-        Form::Prefixed(sign, inner) => Form::Prefixed(*sign, nearly(choices, inner).into()),
-        Form::List(brackets, items) => {
-            let mut items = items.clone();
-            let changed = choices.index(items.len());
-            items.get_mut(changed).into_iter().for_each(|item| *item = nearly(choices, item));
-            Form::List(*brackets, items)
+pub(super) fn nearly_equal(choices: &mut Choices<'_>, form: &Form) -> Form {
+    let (mut new, text) = (form.clone(), &form.token);
+    match form.shape {
+        Shape::String => new.token.insert(text.floor_char_boundary(text.len() - 1), 'b'),
+        Shape::Atom if form.is_number() && text.starts_with('-') => _ = new.token.remove(0),
+        Shape::Atom if form.is_number() && !text.contains('.') => new.token += ".000001",
+        Shape::Atom if choices.percent(30) => new.token = text.to_uppercase(),
+        Shape::Atom if text.len() > 8 => new.token = text.chars().skip(1).chain(['b']).collect(),
+        Shape::Atom => new = Form::string(text),
+        Shape::Prefixed | Shape::List => {
+            let changed = if form.is_list() { choices.index(form.items.len()) } else { 0 };
+            new.items
+                .get_mut(changed)
+                .into_iter()
+                .for_each(|item| *item = nearly_equal(choices, item));
         }
     }
+    new
 }

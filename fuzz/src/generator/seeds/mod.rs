@@ -1,7 +1,6 @@
 //! Programs from examples: fragments of them, changed and spliced, with the definitions they need.
 
 mod edges;
-mod form;
 mod mutate;
 mod parts;
 mod roles;
@@ -12,15 +11,14 @@ use lispec_conformance::{Dialect, Errors, Outcome, Suite, Verdict};
 
 use super::avoid::Avoid;
 use super::choices::Choices;
-use form::Form;
+use super::usual_names::usual_names;
+use crate::form::{Form, Tree};
 use mutate::Mutator;
 use roles::{Role, Roles, Slot};
 
-/// The longest step that is taken for a seed, in bytes.
+// A step of more bytes, or of this depth, tests a limit, and its many like parts would crowd out others.
 const LONGEST: usize = 2_000;
-
-const PRINTERS: [&str; 6] = ["print", "println", "prn", "display", "princ", "putstrln"];
-const SEQUENCES: [&str; 3] = ["do", "begin", "progn"];
+const TOO_DEEP: usize = 40;
 
 /// What the examples of some documents teach.
 #[derive(Debug, Default)]
@@ -35,10 +33,12 @@ pub(super) struct Seeds {
     /// The indices of the calls of each operator that no step defines.
     calls: BTreeMap<String, Vec<usize>>,
     operators: Vec<String>,
+    /// Those, and the functions that the steps define and call.
+    called: BTreeSet<String>,
     /// The indices of the expressions that are one value, written out.
     constants: Vec<usize>,
-    /// The indices of the expressions that bind or assign a name.
-    statements: Vec<usize>,
+    /// The heads of the expressions `(HEAD name value)` that bind or assign a name.
+    binders: Vec<String>,
     /// Every name that is bound somewhere.
     names: Vec<String>,
     /// The indices of the steps that define each name.
@@ -57,107 +57,99 @@ struct Seed {
 }
 
 impl Seeds {
-    pub(super) fn new(suite: &Suite, dialect: &Dialect, avoid: &Avoid) -> Self {
-        let syntax = dialect.syntax();
-        let error = Outcome::error("", "");
-        let mut found = Vec::new();
-        for (number, document) in suite.documents.iter().enumerate() {
+    pub(super) fn new(suite: &Suite, dialect: &'static Dialect, avoid: &Avoid) -> Self {
+        let (syntax, error, mut seeds) =
+            (dialect.syntax(), Outcome::error("", ""), Self::default());
+        // The forms of each document that roles are learnt from, and whether each may be used.
+        let mut documents: Vec<Vec<(Seed, bool)>> = Vec::new();
+        for document in &suite.documents {
+            let mut found = Vec::new();
             for step in document.examples.iter().flat_map(|example| &example.steps) {
                 let fails = step.expected.judge(&error, Errors::Any) == Verdict::Passed
                     && step.expected.judge(&Outcome::value(""), Errors::Any) != Verdict::Passed;
-                let forms = syntax.forms(&step.input).into_iter();
-                found.extend(forms.map(|text| (number, text, Form::parse(syntax, text), fails)));
+                for form in Tree::parse(&step.input, syntax).forms {
+                    let text = &step.input[form.span.clone()];
+                    let is_usable = text.len() <= LONGEST && avoid.find(syntax, text).count() == 0;
+                    match syntax.is_complete(text) && form.depth() < TOO_DEEP {
+                        true => found.push((Seed { form, needs: Vec::new(), fails }, is_usable)),
+                        false => seeds.unused += 1,
+                    }
+                }
             }
+            documents.push(found);
         }
-        let roles =
-            Roles::learn(&dialect.fuzzing().binders, found.iter().filter_map(|it| it.2.as_ref()));
-        let mut seeds = Self { roles, ..Self::default() };
-        // The step that last defined each name in this document, unless that step is left out.
-        let (mut latest, mut document): (BTreeMap<String, Option<usize>>, _) = (BTreeMap::new(), 0);
-        for (number, text, form, fails) in found {
-            if std::mem::replace(&mut document, number) != number {
-                latest.clear();
-            }
-            let Some(form) = form else {
-                seeds.unused += 1;
-                continue;
-            };
-            let used: Option<Vec<usize>> =
-                form.symbols().into_iter().filter_map(|it| latest.get(it).copied()).collect();
-            let used =
-                used.filter(|_| text.len() <= LONGEST && avoid.find(syntax, text).next().is_none());
-            if let Some(name) = seeds.roles.defined(&form) {
-                let is_fresh = form.symbols().iter().filter(|it| **it == name).count() == 1;
-                let index = used.as_ref().map(|_| seeds.steps.len());
-                let used = used.clone().map(|used| {
-                    used.into_iter()
-                        .filter(|it| !is_fresh || latest.get(name) != Some(&Some(*it)))
-                        .collect()
-                });
-                latest.insert(name.to_owned(), index);
-                seeds.add(form, used, fails);
-            } else {
-                seeds.add(form, used, fails);
-            }
-        }
-        seeds.index();
+        seeds.roles = Roles::learn(dialect, documents.iter().flatten().map(|it| &it.0.form));
+        documents.into_iter().for_each(|document| seeds.add(document));
+        seeds.index(dialect);
         seeds
     }
 
-    fn add(&mut self, form: Form, used: Option<Vec<usize>>, fails: bool) {
-        let Some(used) = used else { return self.unused += 1 };
-        let indirect = used.iter().flat_map(|&index| &self.steps[index].needs);
-        let needs: BTreeSet<usize> = used.iter().chain(indirect).copied().collect();
-        if let Some(name) = self.roles.defined(&form) {
-            self.definitions.entry(name.to_owned()).or_default().push(self.steps.len());
+    /// Takes the steps of one document that are usable, and need none that is not.
+    fn add(&mut self, document: Vec<(Seed, bool)>) {
+        // The step that last defined each name, unless that step is left out.
+        let mut latest: BTreeMap<String, Option<usize>> = BTreeMap::new();
+        for (seed, is_usable) in document {
+            let symbols = self.roles.symbols(&seed.form);
+            let used: Option<Vec<usize>> =
+                symbols.iter().filter_map(|&it| latest.get(it).copied()).collect();
+            let index = (is_usable && used.is_some()).then_some(self.steps.len());
+            let mut used = used.unwrap_or_default();
+            if let Some(name) = self.roles.defined(&seed.form) {
+                let replaced = latest.insert(name.to_owned(), index).flatten();
+                // A definition needs the one before it only if it uses its own name.
+                if symbols.iter().filter(|it| **it == name).count() == 1 {
+                    used.retain(|&it| Some(it) != replaced);
+                }
+                if let Some(index) = index {
+                    self.definitions.entry(name.to_owned()).or_default().push(index);
+                }
+            }
+            let indirect = used.iter().flat_map(|&index| &self.steps[index].needs);
+            let needs: BTreeSet<usize> = used.iter().chain(indirect).copied().collect();
+            match index {
+                Some(_) => self.steps.push(Seed { needs: Vec::from_iter(needs), ..seed }),
+                None => self.unused += 1,
+            }
         }
-        self.steps.push(Seed { form, needs: needs.into_iter().collect(), fails });
     }
 
     /// Sorts the parts of the steps by what they can be used for.
-    fn index(&mut self) {
-        let (mut places, mut names) = (BTreeMap::new(), BTreeSet::new());
+    fn index(&mut self, dialect: &'static Dialect) {
+        let (roles, mut places, mut names) = (&self.roles, BTreeMap::new(), BTreeSet::new());
         for seed in self.steps.iter().filter(|seed| !seed.fails) {
-            let mut whole = seed.form.clone();
-            for site in self.roles.sites(&seed.form) {
-                let form = &*whole.at(&site.path);
+            for site in roles.sites(&seed.form) {
+                let form = seed.form.at(&site.path);
                 if site.role == Role::Name {
-                    names.extend(form.symbol().map(str::to_owned));
+                    names.extend(roles.symbol(form).map(str::to_owned));
                 } else if site.role == Role::Expression {
                     let index = *places.entry(form.to_string()).or_insert_with(|| {
                         self.expressions.push(form.clone());
                         self.expressions.len() - 1
                     });
-                    site.slot
-                        .into_iter()
-                        .for_each(|slot| self.slots.entry(slot).or_default().push(index));
+                    if let Some(slot) = site.slot {
+                        self.slots.entry(slot).or_default().push(index);
+                    }
                 }
             }
         }
+        let mut binders = BTreeSet::new();
         for (index, form) in self.expressions.iter().enumerate() {
-            match form.operator() {
-                Some(operator) if !names.contains(operator) => {
-                    self.calls.entry(operator.to_owned()).or_default().push(index);
-                }
-                None if form.symbol().is_none()
-                    && (form.symbols().is_empty() || matches!(form, Form::Prefixed('\'', _))) =>
-                {
-                    self.constants.push(index);
-                }
-                _ => {}
+            self.called.extend(roles.operator(form).map(str::to_owned));
+            if let Some(operator) = roles.operator(form).filter(|it| !names.contains(*it)) {
+                self.calls.entry(operator.to_owned()).or_default().push(index);
+            } else if roles.symbols(form).is_empty() || form.has_prefix(&["'"]) {
+                self.constants.push(index);
             }
-            self.statements.extend(self.roles.defined(form).map(|_| index));
+            if form.items.len() == 3 && roles.defined(form).is_some() {
+                binders.insert(form.items[0].token.clone());
+            }
         }
         self.operators = self.calls.keys().cloned().collect();
-        let among = |known: &[&str]| {
-            self.operators
-                .iter()
-                .filter(|it| known.contains(&it.as_str()))
-                .cloned()
-                .collect::<Vec<_>>()
-        };
-        (self.printers, self.sequence) = (among(&PRINTERS), among(&SEQUENCES).into_iter().next());
-        self.names = names.into_iter().collect();
+        let among =
+            |key| self.operators.iter().filter(move |it| usual_names(dialect, key).contains(it));
+        self.printers = among(|it| &it.printers).cloned().collect();
+        self.sequence = among(|it| &it.sequences).next().cloned();
+        (self.names, self.binders) = (Vec::from_iter(names), Vec::from_iter(binders));
     }
 
     /// How many steps are seeds, and how many are left out.

@@ -1,14 +1,12 @@
-//! Makes one program from seeds.
+//! Makes one program from seeds. `cargo bench --bench seeds` shows what other odds do, here and in
+//! `parts.rs`.
 
 use std::collections::BTreeSet;
 
-use super::form::Form;
-use super::roles::{Role, Roles, Site};
+use super::roles::{Role, Site};
 use super::{Seeds, edges};
+use crate::form::{Form, Shape};
 use crate::generator::choices::Choices;
-
-/// A mutant with more parts than this is not mutated further.
-const LARGEST: usize = 600;
 
 pub(super) struct Mutator<'a, 'c> {
     pub(super) seeds: &'a Seeds,
@@ -80,7 +78,7 @@ impl<'a, 'c> Mutator<'a, 'c> {
             return;
         };
         let use_of_it = self.expression_from(&seeds.calls[old], &[]);
-        let name = if self.choices.percent(15) { "t" } else { old };
+        let name = if self.choices.percent(15) { seeds.roles.constant(true) } else { old };
         if let Some(statement) = self.statement(name, Form::atom(new)) {
             self.emit(use_of_it.clone());
             self.steps.extend([statement, use_of_it]);
@@ -89,28 +87,21 @@ impl<'a, 'c> Mutator<'a, 'c> {
 
     /// The names that `form` binds to data. A function would be written with its address.
     fn bound_in(&self, form: &Form) -> Vec<String> {
-        let (roles, mut whole) = (&self.seeds.roles, form.clone());
+        let roles = &self.seeds.roles;
         let name = |site: Site| {
             let (_, outer) = site.path.split_last()?;
-            let holds_code = whole.at(outer).items().iter().any(|it| roles.is_a_function(it));
-            let name =
-                whole.at(&site.path).symbol().filter(|_| site.role == Role::Name && !holds_code)?;
-            (!self.is_a_function(name)).then(|| name.to_owned())
+            let holds_code = form.at(outer).items.iter().any(|it| roles.is_a_function(it));
+            let name = roles.symbol(form.at(&site.path)).filter(|_| site.role == Role::Name)?;
+            (!holds_code && !self.seeds.called.contains(name)).then(|| name.to_owned())
         };
         roles.sites(form).into_iter().filter_map(name).collect()
-    }
-
-    /// Whether the examples call `name`.
-    pub(super) fn is_a_function(&self, name: &str) -> bool {
-        self.seeds.slots.contains_key(&(name.to_owned(), 1))
-            || self.seeds.expressions.iter().any(|form| form.operator() == Some(name))
     }
 
     /// Adds `form`, after a definition of each global name that it needs and the program lacks.
     fn emit(&mut self, form: Form) {
         let seeds = self.seeds;
         let own = seeds.roles.defined(&form).map(str::to_owned);
-        for name in form.symbols() {
+        for name in seeds.roles.symbols(&form) {
             if own.as_deref() != Some(name)
                 && !self.globals.iter().any(|it| it == name)
                 && let Some(&index) =
@@ -129,21 +120,21 @@ impl<'a, 'c> Mutator<'a, 'c> {
 
     fn mutate(&mut self, whole: &mut Form) {
         let sites = self.seeds.roles.sites(whole);
-        let Some(site) = self.choices.pick(&sites).filter(|_| whole.size() < LARGEST) else {
+        let Some(site) = self.choices.pick(&sites) else {
             return;
         };
-        let form = whole.at(&site.path);
+        let form = whole.at_mut(&site.path);
         match site.role {
-            Role::Expression if site.is_delicate || Roles::is_a_loop(form) => {
+            Role::Expression if site.controls_a_loop || self.seeds.roles.is_a_loop(form) => {
                 self.add_to(form, site);
             }
-            _ if site.is_delicate => {}
+            _ if site.controls_a_loop => {}
             Role::Expression if self.choices.percent(35) => self.add_to(form, site),
             Role::Expression => self.change(form, site),
             Role::Operator => *form = self.operator(&site.scope).unwrap_or(form.clone()),
             Role::Name => *form = self.shadow(&site.scope).unwrap_or(form.clone()),
             Role::Parameters | Role::Bindings => self.change_names(form, site),
-            Role::Data if matches!(form, Form::Atom(_)) && self.choices.percent(50) => {
+            Role::Data if form.is_leaf() && self.choices.percent(50) => {
                 *form = edges::like(self.choices, form);
             }
             Role::Data => *form = edges::datum(self.choices, 2),
@@ -155,42 +146,31 @@ impl<'a, 'c> Mutator<'a, 'c> {
         let Some(sequence) = &self.seeds.sequence else { return };
         let before = match self.choices.below(8) {
             0..4 => self.print(&site.scope),
-            4 | 5 if !site.is_delicate => self.binding(&site.scope),
+            4 | 5 if !site.controls_a_loop => self.binding(&site.scope),
             4 | 5 => self.statement("shadow", form.clone()),
-            _ if site.is_delicate => self.print(&site.scope),
-            _ => self.busy_work(),
+            _ if site.controls_a_loop => self.print(&site.scope),
+            _ => self.long_loop(),
         };
-        *form = Form::list(
-            [Form::atom(sequence)]
-                .into_iter()
-                .chain(before)
-                .chain([form.clone()])
-                .collect::<Vec<_>>(),
-        );
+        *form = Form::call(sequence, before.into_iter().chain([form.clone()]));
     }
 
     fn change(&mut self, form: &mut Form, site: &Site) {
         let (seeds, scope) = (self.seeds, &site.scope[..]);
         let alike = site.slot.as_ref().and_then(|slot| seeds.slots.get(slot));
-        let is_literal = form.is_number() || form.is_string();
-        *form = match (self.choices.below(12), alike, &mut *form) {
-            (0..6, _, Form::List(_, items)) if !items.is_empty() => {
-                return self.change_operands(items, scope);
+        let is_literal = form.is_number() || form.shape == Shape::String;
+        *form = match (self.choices.below(12), alike) {
+            (0..6, _) if form.is_list() && !form.items.is_empty() => {
+                return self.change_operands(&mut form.items, scope);
             }
-            (0..5, ..) if is_literal => edges::like(self.choices, form),
-            (0..7, Some(alike), _) => self.expression_from(alike, scope),
-            (7 | 8, ..) => {
+            (0..5, _) if is_literal => edges::like(self.choices, form),
+            (0..7, Some(alike)) => self.expression_from(alike, scope),
+            (7 | 8, _) => {
                 // It becomes an operand of something else.
                 let mut outer = self.call(scope, 0);
-                let index = 1 + self.choices.index(outer.items().len().saturating_sub(1));
-                let is_open = self
-                    .seeds
-                    .roles
-                    .sites(&outer)
-                    .iter()
-                    .any(|it| it.path == [index] && it.role == Role::Expression);
-                if is_open && !Roles::is_a_loop(&outer) {
-                    *outer.at(&[index]) = form.clone();
+                let index = 1 + self.choices.index(outer.items.len().saturating_sub(1));
+                let is_open = seeds.roles.operands(&outer).any(|it| it.path == [index]);
+                if is_open && !seeds.roles.is_a_loop(&outer) {
+                    outer.items[index] = form.clone();
                 }
                 outer
             }
@@ -208,24 +188,17 @@ impl<'a, 'c> Mutator<'a, 'c> {
             7 => items.truncate(at),
             8 | 9 if other < items.len() => drop(items.remove(other)),
             10 if at < items.len() => items.swap(at, other),
-            11 if other < items.len() && items[other].size() < 4 => {
+            11 if other < items.len() && items[other].all().count() < 4 => {
                 let copies = vec![items[other].clone(); edges::length(self.choices)];
                 items.splice(other..other, copies);
             }
             12 if items.len() > 1 => items.insert(items.len() - 1, Form::atom(".")),
             _ => {
                 // Each operand prints as it is evaluated.
-                let whole = Form::list(items.clone());
-                for site in self
-                    .seeds
-                    .roles
-                    .sites(&whole)
-                    .iter()
-                    .filter(|it| it.path.len() == 1 && it.role == Role::Expression)
-                {
+                for site in self.seeds.roles.operands(&Form::list(items.clone())) {
                     if let (Some(sequence), Some(print)) = (&self.seeds.sequence, self.print(&[])) {
                         let item = &mut items[site.path[0]];
-                        *item = Form::list([Form::atom(sequence), print, item.clone()]);
+                        *item = Form::call(sequence, [print, item.clone()]);
                     }
                 }
             }
@@ -234,16 +207,20 @@ impl<'a, 'c> Mutator<'a, 'c> {
 
     fn change_names(&mut self, form: &mut Form, site: &Site) {
         let Some(name) = self.shadow(&site.scope) else { return };
-        let Form::List(_, items) = form else { return *form = Form::list([name]) };
+        if !form.is_list() {
+            return *form = Form::list([name]);
+        }
+        let items = &mut form.items;
         let at = self.choices.index(items.len() + 1);
         match self.choices.below(7) {
             0 if site.role == Role::Parameters => *form = items.first().cloned().unwrap_or(name),
             1 if at < items.len() => drop(items.remove(at)),
             2 if at < items.len() => items.insert(at, items[at].clone()),
             3 => items.extend([Form::atom(if self.choices.percent(70) { "." } else { "&" }), name]),
-            4 => items
-                .splice(0..0, (0..self.choices.size(1, 10)).map(|n| Form::atom(format!("p{n}"))))
-                .for_each(drop),
+            4 => {
+                let count = self.choices.size(1, 10);
+                items.splice(0..0, (0..count).map(|n| Form::atom(format!("p{n}"))));
+            }
             5 => items.insert(at, edges::datum(self.choices, 0)),
             _ => items.insert(at, name),
         }

@@ -1,23 +1,21 @@
 //! The new parts that a mutation puts into a form.
 
-use std::collections::BTreeSet;
-
 use super::edges;
-use super::form::Form;
 use super::mutate::Mutator;
-use super::roles::{Role, Roles};
+use super::roles::Role;
+use crate::form::{Form, Shape};
 
 impl Mutator<'_, '_> {
     /// An expression of any kind.
     pub(super) fn operand(&mut self, scope: &[String], depth: u32) -> Form {
-        let seeds = self.seeds;
+        let (seeds, nothing) = (self.seeds, self.seeds.roles.constant(false));
         match self.choices.below(16) {
             0 | 1 => edges::number(self.choices),
             2 => edges::string(self.choices),
-            3 => Form::atom("nil"),
+            3 => Form::atom(nothing),
             4 => edges::datum(self.choices, 2).quoted(),
             5..8 => self.expression_from(&seeds.constants, scope),
-            8 | 9 => self.variable(scope).unwrap_or(Form::atom("nil")),
+            8 | 9 => self.variable(scope).unwrap_or(Form::atom(nothing)),
             10 => self.print(scope).unwrap_or(Form::atom("1")),
             11 => self.binding(scope).unwrap_or(Form::atom("0")),
             _ => self.call(scope, depth.saturating_sub(1)),
@@ -31,26 +29,22 @@ impl Mutator<'_, '_> {
             return edges::number(self.choices);
         };
         let mut call = self.expression_from(&seeds.calls[operator], scope);
-        if depth == 0 || Roles::is_a_loop(&call) {
+        if depth == 0 || seeds.roles.is_a_loop(&call) {
             return call;
         }
-        let sites = seeds.roles.sites(&call);
         let mut previous: Option<Form> = None;
         // Operands of one type get past the check of their types.
-        let is_of_a_kind = self.choices.percent(50);
-        for site in sites
-            .iter()
-            .filter(|it| it.path.len() == 1 && it.role == Role::Expression && !it.is_delicate)
-        {
-            let item = call.at(&site.path);
+        let keeps_types = self.choices.percent(50);
+        for site in seeds.roles.operands(&call).filter(|it| !it.controls_a_loop) {
+            let item = call.at_mut(&site.path);
             let alike = site.slot.as_ref().and_then(|slot| seeds.slots.get(slot));
             *item = match (self.choices.below(10), &previous, alike) {
                 (0, Some(previous), _) => previous.clone(),
-                (1, Some(previous), _) => edges::nearly(self.choices, previous),
-                (2..8, ..) if is_of_a_kind && (item.is_number() || item.is_string()) => {
+                (1, Some(previous), _) => edges::nearly_equal(self.choices, previous),
+                (2..8, ..) if keeps_types && (item.is_number() || item.shape == Shape::String) => {
                     edges::like(self.choices, item)
                 }
-                (2..8, _, Some(alike)) if is_of_a_kind => self.expression_from(alike, scope),
+                (2..8, _, Some(alike)) if keeps_types => self.expression_from(alike, scope),
                 (2..8, ..) => self.operand(&[scope, &site.scope].concat(), depth),
                 _ => item.clone(),
             };
@@ -63,30 +57,24 @@ impl Mutator<'_, '_> {
     pub(super) fn expression_from(&mut self, indices: &[usize], scope: &[String]) -> Form {
         let seeds = self.seeds;
         let Some(&index) = self.choices.pick(indices) else { return edges::number(self.choices) };
-        let mut form = seeds.expressions[index].clone();
-        if Roles::is_a_loop(&form) {
+        let original = &seeds.expressions[index];
+        let mut form = original.clone();
+        if seeds.roles.is_a_loop(&form) {
             return form;
         }
-        let mut whole = form.clone();
-        for site in seeds
-            .roles
-            .sites(&seeds.expressions[index])
-            .iter()
-            .filter(|it| it.role == Role::Expression)
-        {
-            let Some(name) = whole.at(&site.path).symbol().map(str::to_owned) else { continue };
-            let is_free = seeds.names.contains(&name)
-                && !site.scope.contains(&name)
-                && !scope.contains(&name);
+        for site in seeds.roles.sites(original).iter().filter(|it| it.role == Role::Expression) {
+            let name = &original.at(&site.path).token;
+            let is_free =
+                seeds.names.contains(name) && !site.scope.contains(name) && !scope.contains(name);
             if is_free
-                && (!seeds.definitions.contains_key(&name)
+                && (!seeds.definitions.contains_key(name)
                     || (!scope.is_empty() && self.choices.percent(50)))
             {
                 let known = self.choices.pick(scope).map(Form::atom);
                 let new = known.or_else(|| {
                     Some(seeds.expressions[*self.choices.pick(&seeds.constants)?].clone())
                 });
-                new.iter().for_each(|new| form.rename(&name, new));
+                new.iter().for_each(|new| form.rename(name, new));
             }
         }
         form
@@ -99,7 +87,7 @@ impl Mutator<'_, '_> {
             _ => &self.seeds.names,
         };
         let name = self.choices.pick(names)?.clone();
-        (!self.is_a_function(&name) || self.choices.percent(10)).then(|| Form::atom(name))
+        (!self.seeds.called.contains(&name) || self.choices.percent(10)).then(|| Form::atom(name))
     }
 
     /// A name to bind that means something else here or nearby.
@@ -115,57 +103,47 @@ impl Mutator<'_, '_> {
             0 => Some(self.operand(scope, 0)),
             1 => self.choices.pick(&self.globals).map(Form::atom),
             _ => {
-                let operator = Form::list([Form::atom(self.choices.pick(&self.seeds.operators)?)]);
-                operator.items().first().filter(|_| !Roles::is_a_loop(&operator)).cloned()
+                let operator = self.choices.pick(&self.seeds.operators)?;
+                (!self.seeds.roles.loops.contains(operator)).then(|| Form::atom(operator))
             }
         }
     }
 
     pub(super) fn print(&mut self, scope: &[String]) -> Option<Form> {
         self.prints += 1;
-        let shown = self.choices.pick(scope).filter(|it| !self.is_a_function(it)).map(Form::atom);
+        let shown =
+            self.choices.pick(scope).filter(|it| !self.seeds.called.contains(*it)).map(Form::atom);
         let shown = shown
             .filter(|_| self.choices.percent(50))
             .unwrap_or(Form::atom(self.prints.to_string()));
-        Some(Form::list([Form::atom(self.choices.pick(&self.seeds.printers)?), shown]))
+        Some(Form::call(self.choices.pick(&self.seeds.printers)?, [shown]))
     }
 
     /// A form that binds or assigns a name which is in use.
     pub(super) fn binding(&mut self, scope: &[String]) -> Option<Form> {
         let name = self.shadow(scope)?.to_string();
-        let value =
-            if self.choices.percent(30) { Form::atom("nil") } else { self.operand(scope, 0) };
+        let nothing = Form::atom(self.seeds.roles.constant(false));
+        let value = if self.choices.percent(30) { nothing } else { self.operand(scope, 0) };
         self.statement(&name, value)
     }
 
     pub(super) fn statement(&mut self, name: &str, value: Form) -> Option<Form> {
-        let simple = self.seeds.statements.iter().map(|&index| &self.seeds.expressions[index]);
-        let binders: BTreeSet<&str> =
-            simple.filter(|it| it.items().len() == 3).filter_map(Form::operator).collect();
-        let binder = *self.choices.pick(&Vec::from_iter(binders))?;
-        Some(Form::list([Form::atom(binder), Form::atom(name), value]))
+        Some(Form::call(self.choices.pick(&self.seeds.binders)?, [Form::atom(name), value]))
     }
 
     /// A loop from the examples that runs long enough to make a collector work, on names of its own.
-    pub(super) fn busy_work(&mut self) -> Option<Form> {
+    pub(super) fn long_loop(&mut self) -> Option<Form> {
         let seeds = self.seeds;
-        let loops: Vec<_> =
-            seeds.steps.iter().filter(|seed| Roles::is_a_loop(&seed.form)).collect();
+        let loops = Vec::from_iter(seeds.steps.iter().filter(|it| seeds.roles.is_a_loop(&it.form)));
         let seed = self.choices.pick(&loops)?;
         let mut work = seed.form.clone();
-        let limit = work.items().get(1)?.items().iter().position(Form::is_number)?;
-        let Form::List(_, items) = &mut work else { return None };
-        items.retain(|item| {
-            !item.operator().is_some_and(|it| seeds.printers.iter().any(|printer| printer == it))
-        });
-        *work.at(&[1, limit]) = Form::atom(["40", "300", "2000"][self.choices.index(3)]);
-        let forms = seed.needs.iter().map(|&index| seeds.steps[index].form.clone()).chain([work]);
-        let mut all = Form::list(
-            [Form::atom(seeds.sequence.as_ref()?)].into_iter().chain(forms).collect::<Vec<_>>(),
-        );
-        for name in
-            seed.needs.iter().filter_map(|&index| seeds.roles.defined(&seeds.steps[index].form))
-        {
+        let is_printer = |operator: &str| seeds.printers.iter().any(|it| it == operator);
+        work.items.retain(|item| !seeds.roles.operator(item).is_some_and(is_printer));
+        let limit = work.items.get_mut(1)?.items.iter_mut().find(|it| it.is_number())?;
+        *limit = Form::atom(["40", "300", "2000"][self.choices.index(3)]);
+        let needed = seed.needs.iter().map(|&index| &seeds.steps[index].form);
+        let mut all = Form::call(seeds.sequence.as_ref()?, needed.clone().cloned().chain([work]));
+        for name in needed.filter_map(|form| seeds.roles.defined(form)) {
             all.rename(name, &Form::atom(format!("{name}-busy")));
         }
         Some(all)

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::form::Form;
+use lispec_conformance::Dialect;
 
-const FUNCTIONS: [&str; 8] = ["fn", "fn*", "lambda", "λ", "mac", "macro", "fun", "func"];
-const LOOPS: [&str; 8] = ["while", "until", "loop", "for", "dotimes", "repeat", "range", "iota"];
+use crate::form::{Form, Shape};
+use crate::generator::usual_names::usual_names;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Role {
+    #[default]
     Expression,
     Operator,
     /// A name that is being bound or assigned.
@@ -22,6 +23,7 @@ pub(super) enum Role {
 }
 
 /// One place in a form.
+#[derive(Default)]
 pub(super) struct Site {
     pub(super) path: Vec<usize>,
     pub(super) role: Role,
@@ -30,89 +32,137 @@ pub(super) struct Site {
     /// The names that the forms around it and before it bind.
     pub(super) scope: Vec<String>,
     /// It may decide whether a loop or a recursion ends.
-    pub(super) is_delicate: bool,
+    pub(super) controls_a_loop: bool,
 }
 
 /// All positions from the third on count as one.
 pub(super) type Slot = (String, usize);
 
-/// The slots that hold something other than an expression.
+/// The operators whose slots hold something other than an expression, and the other names that matter.
 #[derive(Debug, Default)]
 pub(super) struct Roles {
     binders: BTreeSet<String>,
     functions: BTreeSet<String>,
+    pub(super) loops: &'static [String],
+    constants: &'static [String],
+    define_prefixes: &'static [String],
+    let_prefixes: &'static [String],
+}
+
+/// What the calls of one operator have had as their first operand.
+#[derive(Default)]
+struct FirstOperands {
+    some_is_no_name: bool,
+    some_is_no_list_of_names: bool,
+    some_is_new: bool,
 }
 
 impl Roles {
     /// Learns from `forms` which further operators bind their first operand: those that always have
     /// a name there, or a list of names, and once one that no earlier form has.
-    pub(super) fn learn<'a>(binders: &[String], forms: impl Iterator<Item = &'a Form>) -> Self {
-        let mut roles = Self::default();
-        roles.binders.extend(binders.iter().cloned());
-        roles.functions.extend(FUNCTIONS.map(str::to_owned));
+    pub(super) fn learn<'a>(
+        dialect: &'static Dialect,
+        forms: impl DoubleEndedIterator<Item = &'a Form>,
+    ) -> Self {
+        let mut roles = Self {
+            binders: dialect.fuzzing().binders.iter().cloned().collect(),
+            functions: usual_names(dialect, |it| &it.functions).iter().cloned().collect(),
+            loops: usual_names(dialect, |it| &it.loops),
+            constants: usual_names(dialect, |it| &it.constants),
+            define_prefixes: usual_names(dialect, |it| &it.define_prefixes),
+            let_prefixes: usual_names(dialect, |it| &it.let_prefixes),
+        };
         let mut seen: BTreeSet<&str> = BTreeSet::new();
-        // For each operator: whether it always had a name, always a list of names, and ever a new one.
-        let mut habits: BTreeMap<&str, [bool; 3]> = BTreeMap::new();
-        let mut open: Vec<&Form> = forms.collect();
-        open.reverse();
-        while let Some(form) = open.pop() {
-            if let (Some(operator), [_, first, rest @ ..]) = (form.operator(), form.items()) {
-                let is_list = matches!(first, Form::List(..))
-                    && first.items().iter().all(|it| {
-                        matches!(it, Form::Atom(_)) && !it.is_number() && !it.is_string()
-                    });
-                let names = first.symbols();
-                let is_used =
-                    || names.iter().all(|name| rest.iter().any(|it| it.symbols().contains(name)));
+        let mut operators: BTreeMap<&str, FirstOperands> = BTreeMap::new();
+        let mut pending: Vec<&Form> = forms.rev().collect();
+        while let Some(form) = pending.pop() {
+            if let (Some(operator), [_, first, rest @ ..]) = (roles.operator(form), &form.items[..])
+            {
+                let is_name = |it: &Form| it.shape == Shape::Atom && !it.is_number();
+                let is_list = first.is_list() && first.items.iter().all(is_name);
+                let names = roles.symbols(first);
+                let is_used = |name| rest.iter().any(|it| roles.symbols(it).contains(name));
                 let is_new = names.first().is_some_and(|name| !seen.contains(name));
-                let habit = habits.entry(operator).or_insert([true, true, false]);
-                habit[0] &= first.symbol().is_some() && rest.len() == 1;
-                habit[1] &= is_list && !rest.is_empty();
-                habit[2] |= is_new && (!is_list || is_used());
+                let operands = operators.entry(operator).or_default();
+                operands.some_is_no_name |= roles.symbol(first).is_none() || rest.len() != 1;
+                operands.some_is_no_list_of_names |= !is_list || rest.is_empty();
+                operands.some_is_new |= is_new && (!is_list || names.iter().all(is_used));
             }
-            seen.extend(form.symbol());
-            open.extend(
-                form.items().iter().rev().filter(|_| !matches!(form, Form::Prefixed('\'', _))),
-            );
+            seen.extend(roles.symbol(form));
+            pending.extend(form.items.iter().rev().filter(|_| !form.has_prefix(&["'"])));
         }
-        for (operator, habit) in habits {
-            match habit {
-                [true, _, true] => roles.binders.insert(operator.to_owned()),
-                [_, true, true] => roles.functions.insert(operator.to_owned()),
-                _ => false,
-            };
+        for (operator, operands) in operators.into_iter().filter(|(_, it)| it.some_is_new) {
+            if !operands.some_is_no_name {
+                roles.binders.insert(operator.to_owned());
+            } else if !operands.some_is_no_list_of_names {
+                roles.functions.insert(operator.to_owned());
+            }
         }
         roles
     }
 
+    /// The name of the constant that is true, or of the one that is false.
+    pub(super) fn constant(&self, is_true: bool) -> &'static str {
+        &self.constants[if is_true { self.constants.len() - 1 } else { 0 }]
+    }
+
+    /// The name of `form`, if it is a symbol that is no constant.
+    pub(super) fn symbol<'a>(&self, form: &'a Form) -> Option<&'a str> {
+        let name = form.token.as_str();
+        let is_notation = matches!(name, "." | "&") || name.starts_with([':', '#', '\\']);
+        let is_constant = self.constants.iter().any(|it| it.eq_ignore_ascii_case(name));
+        (form.shape == Shape::Atom && !is_notation && !is_constant && !form.is_number())
+            .then_some(name)
+    }
+
+    /// Each symbol in `form`, as often as it stands there.
+    pub(super) fn symbols<'a>(&self, form: &'a Form) -> Vec<&'a str> {
+        form.all().filter_map(|it| self.symbol(it)).collect()
+    }
+
+    /// The symbol that `form` begins with, if it is a call.
+    pub(super) fn operator<'a>(&self, form: &'a Form) -> Option<&'a str> {
+        self.symbol(form.items.first().filter(|_| form.token == "(")?)
+    }
+
+    pub(super) fn is_a_function(&self, form: &Form) -> bool {
+        self.operator(form).is_some_and(|operator| self.functions.contains(operator))
+    }
+
+    pub(super) fn is_a_loop(&self, form: &Form) -> bool {
+        self.operator(form).is_some_and(|operator| self.loops.iter().any(|it| it == operator))
+    }
+
+    fn is_define(&self, operator: &str) -> bool {
+        self.define_prefixes.iter().any(|it| operator.starts_with(it))
+    }
+
+    fn is_let(&self, operator: &str) -> bool {
+        self.let_prefixes.iter().any(|it| operator.starts_with(it))
+    }
+
     fn binds(&self, operator: &str) -> bool {
-        self.binders.contains(operator)
-            || operator.starts_with("def")
-            || operator.starts_with("let")
+        self.binders.contains(operator) || self.is_define(operator) || self.is_let(operator)
     }
 
     /// The name that `form` defines or assigns.
     pub(super) fn defined<'a>(&self, form: &'a Form) -> Option<&'a str> {
-        let operator = form.operator().filter(|operator| self.binds(operator))?;
-        let first = form.items().get(1)?;
-        first.symbol().or(first.operator().filter(|_| operator.starts_with("def")))
+        let operator = self.operator(form).filter(|operator| self.binds(operator))?;
+        let first = form.items.get(1)?;
+        self.symbol(first).or(self.operator(first).filter(|_| self.is_define(operator)))
     }
 
     /// The role of the item at `index` of a call.
     fn of_item(&self, operator: &str, items: &[Form], index: usize) -> Role {
-        let is_list = matches!(items[index], Form::List(..));
+        let (is_list, is_define) = (items[index].is_list(), self.is_define(operator));
         match index {
             0 => Role::Operator,
             _ if operator == "quote" => Role::Data,
             1 if self.functions.contains(operator) => Role::Parameters,
             1 if self.binds(operator) && !is_list => Role::Name,
-            1 if operator.starts_with("def") => Role::Parameters,
-            1 if operator.starts_with("let") => Role::Bindings,
-            2 if operator.starts_with("def")
-                && items[1].symbol().is_some()
-                && is_list
-                && items.len() > 3 =>
-            {
+            1 if is_define => Role::Parameters,
+            1 if self.is_let(operator) => Role::Bindings,
+            2 if is_define && self.symbol(&items[1]).is_some() && is_list && items.len() > 3 => {
                 Role::Parameters
             }
             _ => Role::Expression,
@@ -121,72 +171,47 @@ impl Roles {
 
     /// Every place in `form`, itself first.
     pub(super) fn sites(&self, form: &Form) -> Vec<Site> {
-        let name = self.defined(form);
-        let is_recursive = form
-            .items()
-            .iter()
-            .skip(2)
-            .any(|it| name.is_some_and(|name| it.symbols().contains(&name)));
-        let has_a_function =
-            || form.items().len() > 3 || form.items().iter().any(|it| self.is_a_function(it));
-        let is_delicate = is_recursive && has_a_function();
+        let is_in_body = |name| form.items[2..].iter().any(|it| self.symbols(it).contains(&name));
+        let is_recursive = self.defined(form).is_some_and(is_in_body)
+            && (form.items.len() > 3 || form.items.iter().any(|it| self.is_a_function(it)));
         let mut sites = Vec::new();
-        let top = Site {
-            path: Vec::new(),
-            role: Role::Expression,
-            slot: None,
-            scope: Vec::new(),
-            is_delicate,
-        };
-        self.walk(form, top, &mut sites);
+        self.walk(form, Site { controls_a_loop: is_recursive, ..Site::default() }, &mut sites);
         sites
     }
 
-    pub(super) fn is_a_function(&self, form: &Form) -> bool {
-        form.operator().is_some_and(|operator| self.functions.contains(operator))
-    }
-
-    pub(super) fn is_a_loop(form: &Form) -> bool {
-        form.operator().is_some_and(|operator| LOOPS.contains(&operator))
+    /// The places of the operands of `call` that are evaluated.
+    pub(super) fn operands(&self, call: &Form) -> impl Iterator<Item = Site> + use<> {
+        self.sites(call).into_iter().filter(|it| it.path.len() == 1 && it.role == Role::Expression)
     }
 
     fn walk(&self, form: &Form, site: Site, sites: &mut Vec<Site>) {
-        let (path, role, mut scope) = (site.path.clone(), site.role, site.scope.clone());
-        let is_delicate = site.is_delicate || Self::is_a_loop(form);
+        let (outer, role, mut scope) = (site.path.clone(), site.role, site.scope.clone());
+        let controls_a_loop = site.controls_a_loop || self.is_a_loop(form);
+        let operator = self.operator(form).filter(|_| role == Role::Expression);
         sites.push(site);
-        let items = form.items();
-        for (index, item) in items.iter().enumerate() {
-            let operator = form.operator().filter(|_| role == Role::Expression);
-            let own = match (role, operator, form) {
-                (Role::Data, _, Form::Prefixed(',' | '~', _)) => Role::Expression,
-                (Role::Data, ..) | (_, _, Form::Prefixed('\'' | '`', _)) => Role::Data,
-                (Role::Parameters, ..) => Role::Name,
-                (Role::Bindings, ..) if items[0].symbol().is_none() => Role::Bindings,
-                (Role::Bindings, ..) if index % 2 == 0 => Role::Name,
-                (_, Some(operator), _) => self.of_item(operator, items, index),
+        for (index, item) in form.items.iter().enumerate() {
+            let own = match (role, operator) {
+                (Role::Data, _) if form.has_prefix(&[",", "~"]) => Role::Expression,
+                _ if role == Role::Data || form.has_prefix(&["'", "`"]) => Role::Data,
+                (Role::Parameters, _) => Role::Name,
+                (Role::Bindings, _) if self.symbol(&form.items[0]).is_none() => Role::Bindings,
+                (Role::Bindings, _) if index % 2 == 0 => Role::Name,
+                (_, Some(operator)) => self.of_item(operator, &form.items, index),
                 _ => Role::Expression,
             };
             let slot = operator.map(|operator| (operator.to_owned(), index.min(3)));
-            let path = [&path[..], &[index]].concat();
-            let start = sites.len();
-            self.walk(
-                item,
-                Site { path, role: own, slot, scope: scope.clone(), is_delicate },
-                sites,
-            );
+            let (path, start) = ([&outer[..], &[index]].concat(), sites.len());
+            let site = Site { path, role: own, slot, scope: scope.clone(), controls_a_loop };
+            self.walk(item, site, sites);
             let bound: Vec<&str> = match own {
-                Role::Parameters => item.symbols(),
-                Role::Name if role == Role::Bindings => item.symbols(),
+                Role::Parameters => self.symbols(item),
+                Role::Name if role == Role::Bindings => self.symbols(item),
                 Role::Bindings => {
-                    let names = sites[start..].iter().filter(|it| {
-                        it.role == Role::Name && it.path.len() <= sites[start].path.len() + 2
-                    });
-                    let at = |site: &Site| {
-                        site.path[sites[start].path.len()..]
-                            .iter()
-                            .fold(item, |form, &index| &form.items()[index])
-                    };
-                    names.filter_map(|site| at(site).symbol()).collect()
+                    // Deeper names belong to the values.
+                    let names = sites[start..].iter().filter(|it| it.role == Role::Name);
+                    let paths =
+                        names.map(|it| &it.path[outer.len() + 1..]).filter(|it| it.len() <= 2);
+                    paths.filter_map(|path| self.symbol(item.at(path))).collect()
                 }
                 _ => self.defined(item).into_iter().collect(),
             };

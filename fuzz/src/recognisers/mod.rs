@@ -3,40 +3,60 @@
 //! Any listed rule absorbs the differences that have its cause, but finding that out takes a reduction.
 //! For these rules it is enough to watch the reference, so the program is cut before the implementation
 //! sees it. That is quick, spares an original its crashes, and serves property tests, which reduce nothing.
+//!
+//! Each file here knows the originals of one language. No other code does.
 
 mod amalgam;
 mod fe;
 
 use lispec_conformance::Dialect;
 use lispec_conformance::internal::Observed;
+use lispec_reference::Language;
 
 /// How much of a step is watched. Generated programs stay far below it.
 pub(crate) const MOST_EVENTS: usize = 1_000_000;
 
-/// The id of such a rule, without its dialect.
-pub(crate) type Corner = &'static str;
+/// The id of a rule, without its dialect.
+pub(crate) type RuleName = &'static str;
 
-/// The corners that can be recognised in `dialect`.
-pub(crate) fn all(dialect: &Dialect) -> &'static [Corner] {
-    match dialect.language().map(|language| language.name) {
-        Some("fe" | "fe-nc") => &fe::ALL,
-        Some("amalgam") => &amalgam::ALL,
-        _ => &[],
-    }
+struct Recogniser {
+    /// It serves each dialect that has this reference.
+    language: &'static Language,
+    rules: &'static [RuleName],
+    watch: Watch,
 }
 
-/// The corners that each step reaches.
-pub(crate) fn reached(dialect: &Dialect, inputs: &[&str], steps: &[Observed]) -> Vec<Vec<Corner>> {
-    let mut corners = match dialect.language().map(|language| language.name) {
-        Some(name @ ("fe" | "fe-nc")) => fe::reached(steps, name == "fe-nc"),
-        Some("amalgam") => amalgam::reached(dialect.syntax(), inputs, steps),
-        _ => vec![Vec::new(); steps.len()],
+/// Gives the rules that each step reaches. Those that are not among the recogniser's do not count.
+type Watch = fn(&Dialect, &[&str], &[Observed]) -> Vec<Vec<RuleName>>;
+
+static ALL: [&Recogniser; 3] = [&fe::FE, &fe::FE_NC, &amalgam::AMALGAM];
+
+fn recogniser(dialect: &Dialect) -> Option<&'static Recogniser> {
+    let language = dialect.language()?;
+    ALL.into_iter().find(|it| it.language.name == language.name)
+}
+
+/// The rules that can be recognised in `dialect`.
+pub(crate) fn rules(dialect: &Dialect) -> &'static [RuleName] {
+    recogniser(dialect).map_or(&[], |it| it.rules)
+}
+
+/// Those that each step reaches.
+pub(crate) fn reached(
+    dialect: &Dialect,
+    inputs: &[&str],
+    steps: &[Observed],
+) -> Vec<Vec<RuleName>> {
+    let Some(Recogniser { rules, watch, .. }) = recogniser(dialect) else {
+        return vec![Vec::new(); steps.len()];
     };
-    for step in &mut corners {
+    let mut reached = watch(dialect, inputs, steps);
+    for step in &mut reached {
         step.sort_unstable();
         step.dedup();
+        step.retain(|rule| rules.contains(rule));
     }
-    corners
+    reached
 }
 
 #[cfg(test)]
@@ -46,7 +66,7 @@ mod tests {
     /// One that is missed blames an original for what is listed, and one that is seen too readily hides
     /// other faults.
     #[test]
-    fn each_corner_is_reached_in_its_own_rule_alone() {
+    fn each_rule_is_reached_in_its_own_examples_alone() {
         let mut wrong = Vec::new();
         for dialect in [&dialect::FE, &dialect::FE_NC, &dialect::AMALGAM, &dialect::KEITHLISP] {
             let lists = KnownFailures::of_originals(dialect);
@@ -56,17 +76,17 @@ mod tests {
                 let inputs: Vec<&str> = example.inputs().collect();
                 let steps =
                     dialect.reference().unwrap().trace(&inputs, super::MOST_EVENTS).unwrap();
-                let mut corners = super::reached(dialect, &inputs, &steps).concat();
-                corners.sort_unstable();
-                corners.dedup();
+                let mut reached = super::reached(dialect, &inputs, &steps).concat();
+                reached.sort_unstable();
+                reached.dedup();
                 let is_listed = lists.iter().any(|(_, list)| list.reason(id).is_some());
                 let expected = match rule {
                     "rest/too-few" => vec!["rest/collects"],
-                    _ if is_listed && super::all(dialect).contains(&rule) => vec![rule],
+                    _ if is_listed && super::rules(dialect).contains(&rule) => vec![rule],
                     _ => vec![],
                 };
-                if corners != expected {
-                    wrong.push((example.name.clone(), corners));
+                if reached != expected {
+                    wrong.push((example.name.clone(), reached));
                 }
             }
         }

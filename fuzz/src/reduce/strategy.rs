@@ -4,8 +4,9 @@ use proptest::prelude::any;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
-use crate::reduce::Reducer;
-use crate::{Generator, Program};
+use super::Reducer;
+use crate::generator::Generator;
+use crate::program::Program;
 
 impl Generator {
     /// Programs for a property test. One that has been shrunk may no longer end, or may rely on

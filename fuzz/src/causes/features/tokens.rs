@@ -1,35 +1,34 @@
 //! The few features that can be told where no reference of ours knows the language.
 
 use super::Features;
-use crate::reduce::tree::{Shape, Tree};
-use crate::{Difference, Generator};
+use crate::compare::Difference;
+use crate::form::{Form, Shape, Tree};
+use crate::generator::Generator;
 
 impl Features {
     /// The built-in names and the kinds of unusual notation in the program, and how it ended. Without
     /// `has_counts`, one call of a built-in is like any other.
-    pub(crate) fn of_ingredients(
+    pub(crate) fn of_tokens(
         difference: &Difference,
         generator: &Generator,
         has_counts: bool,
     ) -> Self {
         let tree = Tree::new(&difference.program, generator.syntax());
         let mut features = Self::default();
-        for node in &tree.nodes {
-            let text = tree.source(node);
-            let ingredient = match node.shape {
-                Shape::Token if generator.is_built_in(text) => Some(text),
-                Shape::Token => unusual_token(text),
-                Shape::String if text.contains('\\') => Some("an escape"),
+        for Form { shape, token, items, .. } in tree.all() {
+            let feature = match shape {
+                Shape::Atom if generator.is_built_in(token) => Some(token.as_str()),
+                Shape::Atom => unusual_token(token),
+                Shape::String if token.contains('\\') => Some("an escape"),
                 Shape::String => Some("a string"),
-                Shape::List | Shape::Quoted => None,
+                Shape::List | Shape::Prefixed => None,
             };
-            ingredient.into_iter().for_each(|it| features.add(format_args!("{it}")));
-            let head = tree.children(node).next().map(|head| tree.source(head));
-            if let Some(head) = head
-                .filter(|it| has_counts && node.shape == Shape::List && generator.is_built_in(it))
+            feature.into_iter().for_each(|it| features.add(format_args!("{it}")));
+            if let (Shape::List, [head, operands @ ..]) = (shape, &items[..])
+                && has_counts
+                && generator.is_built_in(&head.token)
             {
-                features
-                    .add(format_args!("{head} with {} operands", node.children.len().min(4) - 1));
+                features.add(format_args!("{head} with {} operands", operands.len().min(3)));
             }
         }
         if !tree.text.is_ascii() {
