@@ -2,27 +2,33 @@
 
 use std::path::Path;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::{Folder, LISPEC, ROOT, Ran};
 
-/// Runs a command line in the release's own folder, with `lispec` on the path.
-fn run(line: &str) -> Ran {
-    let path = format!(
-        "{}:{}",
-        Path::new(LISPEC).parent().unwrap().display(),
-        std::env::var("PATH").unwrap()
-    );
-    let folder = Folder::new();
-    let mut command = folder.command(&line.split(' ').collect::<Vec<_>>());
-    Ran::of(command.current_dir(format!("{ROOT}/promises/6b22559/stored")).env("PATH", path), "")
-}
+/// A folder below `promises/`.
+struct Stored(&'static str);
 
-fn stored(name: &str) -> Value {
-    serde_json::from_slice(
-        &std::fs::read(format!("{ROOT}/promises/6b22559/stored/{name}")).unwrap(),
-    )
-    .unwrap()
+const FIRST: Stored = Stored("6b22559/stored");
+const SECOND: Stored = Stored("48d5369/stored");
+
+impl Stored {
+    /// Runs a command line in the folder, with `lispec` on the path.
+    fn run(&self, line: &str) -> Ran {
+        let path = format!(
+            "{}:{}",
+            Path::new(LISPEC).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
+        let folder = Folder::new();
+        let mut command = folder.command(&line.split(' ').collect::<Vec<_>>());
+        Ran::of(command.current_dir(format!("{ROOT}/promises/{}", self.0)).env("PATH", path), "")
+    }
+
+    fn json(&self, name: &str) -> Value {
+        let bytes = std::fs::read(format!("{ROOT}/promises/{}/{name}", self.0)).unwrap();
+        serde_json::from_slice(&bytes).unwrap()
+    }
 }
 
 /// Keys may be added. With `is_exact`, no value may change, and else no type.
@@ -48,29 +54,99 @@ fn holds(old: &Value, new: &Value, is_exact: bool) {
 
 #[test]
 fn the_list_and_the_configuration() {
-    run("check -i doubles")
+    FIRST
+        .run("check -i doubles")
         .shows(0, &["known: fe/number/single-precision: ", "3 passed, 0 failed"]);
-    run("check -i doubles --known-failures rxi-fe").shows(1, &["fe/number/single-precision"]);
+    FIRST.run("check -i doubles --known-failures rxi-fe").shows(1, &["fe/number/single-precision"]);
 }
 
 #[test]
 fn the_findings() {
-    run("check findings -- lispec repl").shows(0, &["examples: 3 passed, 0 failed"]);
-    run("check findings -- lispec repl --dialect fe-nc")
+    FIRST.run("check findings -- lispec repl").shows(0, &["examples: 3 passed, 0 failed"]);
+    FIRST
+        .run("check findings -- lispec repl --dialect fe-nc")
         .shows(1, &["examples: 0 passed, 3 failed"]);
 }
 
 #[test]
 fn the_adapter_and_the_json() {
     holds(
-        &stored("check.json"),
-        &run("check numbers.md -i numbers --format json").shows(0, &[]).json(),
+        &FIRST.json("check.json"),
+        &FIRST.run("check numbers.md -i numbers --format json").shows(0, &[]).json(),
         true,
     );
-    holds(&stored("extract.json"), &run("extract numbers.md").json(), true);
+    holds(&FIRST.json("extract.json"), &FIRST.run("extract numbers.md").json(), true);
     holds(
-        &stored("fuzz.json"),
-        &run("fuzz -i numbers --seed 1 --cases 1 --format json").shows(1, &[]).json(),
+        &FIRST.json("fuzz.json"),
+        &FIRST.run("fuzz -i numbers --seed 1 --cases 1 --format json").shows(1, &[]).json(),
         false,
     );
+}
+
+#[test]
+fn a_list_that_records_how_examples_fail() {
+    SECOND.run("check -i faulty").shows(0, &["known: fe/and/empty: ", "0 failed, 3 known"]);
+    let mended = SECOND.run("check -i faulty --format json -- lispec repl").shows(1, &[]).json();
+    assert_eq!(mended["now_passing"], json!(["fe/and/empty", "fe/do/empty", "fe/or/none-true"]));
+    let list = "--known-failures known-failures.toml --filter fe/do/empty";
+    SECOND.run(&format!("check {list} -- lispec repl --dialect ./no-do")).shows(1, &["1 failed"]);
+}
+
+#[test]
+fn what_init_wrote() {
+    Stored("48d5369/stored/init")
+        .run("check --filter /number/ --filter /is/ --filter /print/")
+        .shows(0, &["known: my-fe/number/range: ", " 0 failed"]);
+}
+
+#[test]
+fn the_folder_of_a_fork() {
+    SECOND.run("check -i fork").shows(0, &["examples: 3 passed, 0 failed"]);
+    SECOND
+        .run("check --dialect ./fork --filter greater --driver script -- lispec run --dialect ./fork")
+        .shows(0, &["steps: 2 passed, 0 failed"]);
+    SECOND.run("explain fork/and/empty --dialect ./fork").shows(0, &["Other Lisps"]);
+    SECOND.run("explain fork/let/top-level --dialect ./fork").shows(2, &[]);
+    SECOND.run("explain stages/corners --dialect ./fork").shows(0, &["fork/and/empty"]);
+    SECOND
+        .run("fuzz --dialect ./fork --seed 1 --cases 50 -- lispec repl --dialect ./fork")
+        .shows(0, &["0 findings"]);
+}
+
+#[test]
+fn folders_that_extend_nothing() {
+    SECOND.run("check --dialect ./embedded").shows(0, &["examples: 1 passed, 0 failed"]);
+    SECOND.run("check -i sprout").shows(0, &["steps: 3 passed, 0 failed"]);
+    SECOND.run("check sprout/spec -i told").shows(0, &["steps: 3 passed, 0 failed"]);
+}
+
+#[test]
+fn findings_in_two_dialects() {
+    SECOND.run("check findings").shows(0, &["examples: 2 passed, 0 failed"]);
+    SECOND
+        .run("check findings -- lispec repl --dialect ./doubles")
+        .shows(1, &["examples: 0 passed, 2 failed"]);
+    SECOND.run("check sprout-findings -i sprout").shows(0, &["examples: 1 passed, 0 failed"]);
+}
+
+#[test]
+fn the_further_notations() {
+    SECOND.run("check notations").shows(0, &["examples: 8 passed, 0 failed, 1 skipped"]);
+    holds(&SECOND.json("extract.json"), &SECOND.run("extract notations").json(), true);
+}
+
+#[test]
+fn json_with_causes_stages_and_absorbed_programs() {
+    let wrong = "--dialect ./sprout --format json -- sh sprout/repl.sh 8";
+    let mut old = SECOND.json("check.json");
+    let new = SECOND.run(&format!("check {wrong}")).shows(1, &[]).json();
+    // These are written for people, so only their form is promised.
+    for key in ["causes", "notes"] {
+        holds(&old.as_object_mut().unwrap().remove(key).unwrap(), &new[key], false);
+    }
+    holds(&old, &new, true);
+    let found = SECOND.run(&format!("fuzz --seed 1 --cases 5 {wrong}"));
+    holds(&SECOND.json("fuzz.json"), &found.shows(1, &[]).json(), false);
+    let absorbed = SECOND.run("fuzz --seed 1 --cases 1000 --known-failures rxi-fe --format json");
+    holds(&SECOND.json("absorbed.json"), &absorbed.shows(0, &[]).json(), false);
 }
