@@ -30,14 +30,13 @@ pub use host::{Host, Limits};
 pub use keithlisp::KEITHLISP;
 pub use source::Source;
 pub use stop::{Limit, Stop};
-pub use syntax::Syntax;
+pub use syntax::{Scanner, Syntax, Token};
 
 // These serve lispec's other crates, and may change in any release.
 #[doc(hidden)]
 pub use {
     event::{Datum, Event, Name},
     host::Spelling,
-    syntax::{Scanner, Token},
 };
 
 /// A language that has a reference interpreter.

@@ -5,39 +5,51 @@ use std::ops::Range;
 use crate::source::is_space;
 
 /// As much of a language's notation as it takes to find the end of a form.
+///
+/// The signs of comments that have two characters count only if the first is one of the `prefixes`.
 #[derive(Clone, Copy, Debug)]
 pub struct Syntax {
     /// Each opening bracket, followed by its closing one.
-    #[doc(hidden)]
     pub brackets: &'static str,
     /// The characters that begin and end a string.
-    #[doc(hidden)]
     pub strings: &'static str,
     /// The characters that begin a comment to the end of the line.
-    #[doc(hidden)]
     pub comments: &'static str,
-    /// The characters that make one form of themselves and the next. With `#`, `#|` opens a comment.
-    #[doc(hidden)]
+    /// The characters that make one form of themselves and the next.
     pub prefixes: &'static str,
+    /// The prefixes that are names where no form follows at once.
+    pub lone_prefixes: &'static str,
     /// The prefixes and string characters that also end a token.
-    #[doc(hidden)]
     pub ends_tokens: &'static str,
     /// Outside a string, `\` hides the next character, and `|` those up to the next `|`.
-    #[doc(hidden)]
     pub characters: bool,
+    /// The sign that opens a block comment and the one that closes it, or neither.
+    pub block_comments: &'static [&'static str],
+    /// A block comment may hold others.
+    pub nested_comments: bool,
+    /// The signs that make a comment of the next form.
+    pub datum_comments: &'static [&'static str],
+    /// The signs that begin a comment to the end of the line, but not within a list.
+    pub top_level_comments: &'static [&'static str],
+    /// Leaves room for more fields. `non_exhaustive` would break `Syntax { ..other }`.
+    #[doc(hidden)]
+    pub _more: (),
 }
 
 /// What a stretch of text is.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
+    /// An opening bracket.
     Open,
+    /// A closing bracket.
     Close,
+    /// A character that belongs to the next form, as those of a datum comment's sign do.
     Prefix,
+    /// A string, with its quotes.
     String,
     /// A symbol, a number or a character.
     Atom,
-    /// White space and comments.
+    /// White space, line comments and block comments.
     Gap,
 }
 
@@ -46,8 +58,13 @@ impl Syntax {
     pub const COMMON: Self = Self {
         brackets: "()[]{}",
         prefixes: "'`,@#",
+        lone_prefixes: "#@",
         ends_tokens: "\"",
         characters: true,
+        block_comments: &["#|", "|#"],
+        nested_comments: true,
+        datum_comments: &["#;", "#_"],
+        top_level_comments: &["# "],
         ..Self::PLAIN
     };
 
@@ -57,17 +74,22 @@ impl Syntax {
         strings: "\"",
         comments: ";",
         prefixes: "'",
+        lone_prefixes: "",
         ends_tokens: "'\"",
         characters: false,
+        block_comments: &[],
+        nested_comments: false,
+        datum_comments: &[],
+        top_level_comments: &[],
+        _more: (),
     };
 
     /// A scanner at the start of a text.
-    #[doc(hidden)]
     pub fn scanner(self) -> Scanner {
-        Scanner { syntax: self, mode: Mode::Between, depth: 0, in_form: false }
+        Scanner { syntax: self, mode: Mode::Between, depth: 0, in_form: false, ignored: 0 }
     }
 
-    /// Whether `text` leaves no list, string or quote open.
+    /// Whether `text` leaves no list, string, quote or comment open.
     ///
     /// ```
     /// let syntax = lispec_reference::FE.syntax;
@@ -87,7 +109,7 @@ impl Syntax {
 
     /// Where those forms are.
     pub fn spans(self, text: &str) -> Vec<Range<usize>> {
-        let (mut forms, mut depth, mut start) = (Vec::new(), 0_usize, None);
+        let (mut forms, mut depth, mut start, mut ignored) = (Vec::new(), 0_usize, None, 0);
         for (token, range) in self.tokens(text) {
             match token {
                 Token::Gap => continue,
@@ -95,10 +117,21 @@ impl Syntax {
                 Token::Close => depth = depth.saturating_sub(1),
                 _ => {}
             }
-            let first = *start.get_or_insert(range.start);
-            if depth == 0 && token != Token::Prefix {
-                forms.push(first..range.end);
+            let form = *start.get_or_insert(range.start)..range.end;
+            let mut signs = self.datum_comments.iter();
+            if depth > 0 {
+                continue;
+            } else if token == Token::Prefix {
+                ignored += usize::from(signs.any(|sign| text[form.clone()].ends_with(sign)));
+            } else if ignored == 0 {
+                forms.push(form);
                 start = None;
+            } else {
+                ignored -= 1;
+                // After a quote, the comment is part of a form that goes on.
+                start.take_if(|_| {
+                    ignored == 0 && signs.any(|it| text[form.clone()].starts_with(it))
+                });
             }
         }
         forms.extend(start.map(|start| start..text.len()));
@@ -106,76 +139,79 @@ impl Syntax {
     }
 
     /// All of `text`, piece by piece.
-    #[doc(hidden)]
     pub fn tokens(self, text: &str) -> Vec<(Token, Range<usize>)> {
         let mut scanner = self.scanner();
         let mut tokens: Vec<(Token, Range<usize>)> = Vec::new();
         for (index, byte) in text.bytes().enumerate() {
-            // `#` and `@` turn out to be a name, the start of one, or the start of a comment.
-            let was_sign = matches!(scanner.mode, Mode::Hash | Mode::At);
-            let was_hash = scanner.mode == Mode::Hash;
-            let has_ended = scanner.ends_token(byte);
-            let before = scanner.mode;
+            let mut before = scanner.mode;
+            if scanner.ends_token(byte) {
+                before = Mode::Between;
+            }
             scanner.advance(byte);
             let token = match (before, scanner.mode) {
                 (Mode::String(_) | Mode::StringEscape(_), _) | (_, Mode::String(_)) => {
                     Token::String
                 }
-                (Mode::Comment | Mode::BlockComment | Mode::BlockCommentBar, _) => Token::Gap,
-                (_, Mode::Comment | Mode::BlockComment) => Token::Gap,
-                (_, Mode::Token | Mode::TokenEscape | Mode::Bar | Mode::BetweenBars) => Token::Atom,
-                _ if is_space(byte) => Token::Gap,
-                _ if self.opens(byte) => Token::Open,
-                _ if self.closes(byte) => Token::Close,
-                _ => Token::Prefix,
+                (Mode::BlockComment { .. }, _) | (_, Mode::Comment | Mode::BlockComment { .. }) => {
+                    Token::Gap
+                }
+                (_, Mode::Between) if is_space(byte) => Token::Gap,
+                (_, Mode::Between) if self.opens(byte) => Token::Open,
+                (_, Mode::Between) if self.closes(byte) => Token::Close,
+                (_, Mode::Between) => Token::Prefix,
+                (_, Mode::Prefix(_)) if !has(self.lone_prefixes, byte) => Token::Prefix,
+                _ => Token::Atom,
             };
             let mut goes_on = match token {
-                Token::Gap => true,
-                Token::Atom | Token::String => {
-                    !matches!(before, Mode::Between | Mode::Hash | Mode::At)
-                }
-                _ => false,
+                Token::Atom | Token::String => before != Mode::Between,
+                _ => token == Token::Gap,
             };
-            if let Some((last, _)) = tokens.last_mut().filter(|_| was_sign) {
-                if has_ended
-                    || matches!(token, Token::Close)
-                    || (token == Token::Gap && !scanner.in_comment())
-                {
-                    *last = Token::Atom;
-                } else if was_hash && matches!(token, Token::Atom | Token::Gap) {
-                    (*last, goes_on) = (token, true);
-                }
+            // Only the character after a prefix shows what the prefix was.
+            if let (Mode::Prefix(prefix), Some((last, _))) = (before, tokens.last_mut()) {
+                goes_on = match scanner.mode {
+                    Mode::Prefix(_) => false,
+                    _ if token == Token::Atom => self.begins_a_sign(prefix),
+                    _ => token == Token::Gap && self.is_sign([prefix, byte]),
+                };
+                *last = if goes_on { token } else { Token::Prefix };
             }
             match tokens.last_mut().filter(|(last, _)| goes_on && *last == token) {
                 Some((_, range)) => range.end += 1,
                 None => tokens.push((token, index..index + 1)),
             }
         }
-        if let Some((last, _)) =
-            tokens.last_mut().filter(|_| matches!(scanner.mode, Mode::Hash | Mode::At))
-        {
-            *last = Token::Atom;
-        }
         tokens
     }
 
     /// Whether `byte` opens a list or vector.
-    #[doc(hidden)]
     pub fn opens(self, byte: u8) -> bool {
         self.brackets.bytes().step_by(2).any(|bracket| bracket == byte)
     }
 
     /// Whether `byte` closes a list or vector.
-    #[doc(hidden)]
     pub fn closes(self, byte: u8) -> bool {
         self.brackets.bytes().skip(1).step_by(2).any(|bracket| bracket == byte)
     }
 
     /// Whether `byte` cannot continue a symbol or number.
-    #[doc(hidden)]
     pub fn delimits(self, byte: u8) -> bool {
         is_space(byte)
             || [self.brackets, self.comments, self.ends_tokens].iter().any(|it| has(it, byte))
+    }
+
+    /// The signs that begin with a prefix, and make a comment.
+    fn signs(self) -> impl Iterator<Item = &'static [u8]> {
+        let opening = self.block_comments.first().into_iter();
+        opening.chain(self.datum_comments).chain(self.top_level_comments).map(|it| it.as_bytes())
+    }
+
+    fn is_sign(self, pair: [u8; 2]) -> bool {
+        self.signs().any(|sign| sign == pair)
+    }
+
+    /// Such a prefix is part of the token after it, as in `#t`.
+    fn begins_a_sign(self, prefix: u8) -> bool {
+        self.signs().any(|sign| sign.starts_with(&[prefix]))
     }
 }
 
@@ -183,14 +219,17 @@ fn has(characters: &str, byte: u8) -> bool {
     characters.bytes().any(|own| own == byte)
 }
 
+fn is_among(signs: &[&str], pair: [u8; 2]) -> bool {
+    signs.iter().any(|sign| sign.as_bytes() == pair)
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Mode {
     Between,
     Token,
     TokenEscape,
-    /// After `#` or `@`, which are prefixes before a form and names before a space.
-    Hash,
-    At,
+    /// After this prefix, which may turn out to be a name or the start of a comment.
+    Prefix(u8),
     /// After a `|` that begins a token.
     Bar,
     BetweenBars,
@@ -198,8 +237,11 @@ enum Mode {
     String(u8),
     StringEscape(u8),
     Comment,
-    BlockComment,
-    BlockCommentBar,
+    /// In so many block comments, after a character that may be the first of a sign.
+    BlockComment {
+        levels: usize,
+        last: u8,
+    },
 }
 
 /// Follows a text piece by piece, and knows at each point what is open.
@@ -209,6 +251,8 @@ pub struct Scanner {
     mode: Mode,
     depth: usize,
     in_form: bool,
+    /// How many datum comments at the top level still wait for the end of their form.
+    ignored: usize,
 }
 
 impl Scanner {
@@ -222,11 +266,9 @@ impl Scanner {
 
     /// Whether the text could end here.
     pub fn is_complete(&self) -> bool {
-        match self.mode {
-            Mode::Token | Mode::Hash | Mode::At | Mode::Bar | Mode::BetweenBars => self.depth == 0,
-            Mode::BlockComment | Mode::BlockCommentBar => false,
-            _ => !self.in_form,
-        }
+        let mut end = self.clone();
+        end.ends_token(b'\n');
+        matches!(end.mode, Mode::Between | Mode::Comment) && !end.in_form && end.ignored == 0
     }
 
     /// Whether a string is open.
@@ -234,17 +276,21 @@ impl Scanner {
         matches!(self.mode, Mode::String(_) | Mode::StringEscape(_))
     }
 
-    /// Whether a comment is open.
+    /// Whether a line comment or a block comment is open.
     pub fn in_comment(&self) -> bool {
-        matches!(self.mode, Mode::Comment | Mode::BlockComment | Mode::BlockCommentBar)
+        matches!(self.mode, Mode::Comment | Mode::BlockComment { .. })
     }
 
     /// Closes the open token if `next` delimits it, and says so.
     fn ends_token(&mut self, next: u8) -> bool {
         let ends = match self.mode {
             Mode::Token | Mode::Bar => self.syntax.delimits(next),
-            Mode::Hash | Mode::BetweenBars => next == b'\n',
-            Mode::At => is_space(next),
+            Mode::BetweenBars => next == b'\n',
+            Mode::Prefix(prefix) => {
+                has(self.syntax.lone_prefixes, prefix)
+                    && (is_space(next) || self.syntax.closes(next))
+                    && !self.begins_a_line_comment([prefix, next])
+            }
             _ => false,
         };
         if ends {
@@ -253,50 +299,73 @@ impl Scanner {
         ends
     }
 
+    /// Within a list, a lone `#` may as well be a name as PicoLisp's or Janet's comment.
+    fn begins_a_line_comment(&self, pair: [u8; 2]) -> bool {
+        self.depth == 0 && is_among(self.syntax.top_level_comments, pair)
+    }
+
     fn end_datum(&mut self) -> Mode {
-        self.in_form = self.depth > 0;
+        match (self.depth, self.ignored) {
+            (0, 0) => self.in_form = false,
+            (0, _) => self.ignored -= 1,
+            _ => {}
+        }
         Mode::Between
     }
 
     fn advance(&mut self, byte: u8) {
         self.mode = match (self.mode, byte) {
-            (Mode::Comment, b'\n') | (Mode::BlockCommentBar, b'#') => Mode::Between,
+            (Mode::Comment, b'\n') => Mode::Between,
             (Mode::Comment, _) => Mode::Comment,
-            (Mode::BlockComment | Mode::BlockCommentBar, b'|') => Mode::BlockCommentBar,
-            (Mode::BlockComment | Mode::BlockCommentBar, _) => Mode::BlockComment,
+            (Mode::BlockComment { levels, last }, _) => self.in_block_comment(levels, [last, byte]),
             (Mode::String(end), _) if byte == end => self.end_datum(),
             (Mode::String(end), b'\\') => Mode::StringEscape(end),
             (Mode::String(end) | Mode::StringEscape(end), _) => Mode::String(end),
-            (Mode::Hash, b'|') => {
-                self.end_datum();
-                Mode::BlockComment
-            }
-            // Within a list, a lone `#` may as well be a name as PicoLisp's or Janet's comment.
-            (Mode::Hash, b' ') if self.depth == 0 => {
-                self.end_datum();
-                Mode::Comment
-            }
-            (Mode::Hash, b';') => Mode::Between,
             (Mode::Token, b'\\') if self.syntax.characters => Mode::TokenEscape,
             (Mode::BetweenBars, b'|') => Mode::Token,
             (Mode::BetweenBars, _) => Mode::BetweenBars,
             (Mode::Bar, _) if byte.is_ascii_alphanumeric() => Mode::BetweenBars,
             (Mode::Token | Mode::TokenEscape | Mode::Bar, _) => Mode::Token,
-            (Mode::Between | Mode::Hash | Mode::At, _) => self.begin(byte),
+            (Mode::Prefix(prefix), _) => self.after_prefix([prefix, byte]),
+            (Mode::Between, _) => self.begin(byte),
         };
     }
 
+    fn in_block_comment(&self, levels: usize, pair: [u8; 2]) -> Mode {
+        let is_sign = |at: usize| self.syntax.block_comments[at].as_bytes() == pair;
+        // No character is part of two signs, so `#|#` opens and does not close.
+        match (is_sign(0) && self.syntax.nested_comments, is_sign(1)) {
+            (_, true) if levels == 1 => Mode::Between,
+            (_, true) => Mode::BlockComment { levels: levels - 1, last: 0 },
+            (true, _) => Mode::BlockComment { levels: levels + 1, last: 0 },
+            _ => Mode::BlockComment { levels, last: pair[1] },
+        }
+    }
+
+    fn after_prefix(&mut self, pair: [u8; 2]) -> Mode {
+        if matches!(self.syntax.block_comments, [opening, _] if opening.as_bytes() == pair) {
+            Mode::BlockComment { levels: 1, last: 0 }
+        } else if self.begins_a_line_comment(pair) {
+            Mode::Comment
+        } else if is_among(self.syntax.datum_comments, pair) {
+            self.ignored += usize::from(self.depth == 0);
+            Mode::Between
+        } else {
+            self.in_form |= self.ignored == 0;
+            self.begin(pair[1])
+        }
+    }
+
     fn begin(&mut self, byte: u8) -> Mode {
+        let is_string = has(self.syntax.strings, byte);
         match byte {
             _ if is_space(byte) => return Mode::Between,
             _ if has(self.syntax.comments, byte) => return Mode::Comment,
-            _ => self.in_form = true,
+            _ if has(self.syntax.prefixes, byte) && !is_string => return Mode::Prefix(byte),
+            _ => self.in_form |= self.ignored == 0,
         }
         match byte {
-            _ if has(self.syntax.strings, byte) => Mode::String(byte),
-            b'#' if has(self.syntax.prefixes, byte) => Mode::Hash,
-            b'@' if has(self.syntax.prefixes, byte) => Mode::At,
-            _ if has(self.syntax.prefixes, byte) => Mode::Between,
+            _ if is_string => Mode::String(byte),
             b'|' if self.syntax.characters => Mode::Bar,
             b'\\' if self.syntax.characters => Mode::TokenEscape,
             _ if self.syntax.opens(byte) => {
@@ -347,5 +416,19 @@ mod tests {
         assert_eq!(Syntax::COMMON.forms(&forms.join("\n")), forms);
         assert!(forms.iter().all(|form| Syntax::COMMON.is_complete(form)));
         assert_eq!(Syntax::COMMON.forms("#| a |# 1 # it's (one"), ["1"]);
+    }
+
+    #[test]
+    fn comments_nest_and_stack_and_are_no_forms() {
+        let blocks = ["#| a #| b |# c |#", "#|#|\"|#(\n|#", "#||#", "#|# |#", "#| ; |#"];
+        let data = ["#;a", "#;#;a (b)", "#_ #_ 'a \"(\"", "#;(a #;b)", "#; #|c|# ; d\n'#;a b"];
+        for comment in blocks.into_iter().chain(data) {
+            assert!(Syntax::COMMON.is_complete(comment), "{comment}");
+            let text = format!("{comment} 1 {comment} '{comment} x {comment}");
+            assert_eq!(Syntax::COMMON.forms(&text), ["1", &format!("'{comment} x")]);
+        }
+        for open in ["#| #| |#", "#|#", "#;", "#;#;a", "#_(a", "' #|a|#", "'#;a"] {
+            assert!(!Syntax::COMMON.is_complete(open), "{open}");
+        }
     }
 }

@@ -10,6 +10,7 @@ use super::manifest::{Fuzzing, Script};
 use super::plan::Plan;
 use super::repl::ReplKeys;
 use super::rows::Row;
+use super::syntax::Joining;
 use super::{Dialect, Renames};
 
 /// A dialect, with all that it inherits in its own names.
@@ -37,6 +38,7 @@ pub(crate) struct Definition {
     /// Each under the name that `--known-failures` takes.
     pub(crate) known_failures: Vec<File>,
     pub(crate) syntax: Syntax,
+    pub(crate) joining: Joining,
     pub(crate) prompt: Option<String>,
     pub(crate) repl: ReplKeys,
     pub(crate) script: Option<Script>,

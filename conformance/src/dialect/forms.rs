@@ -2,68 +2,78 @@
 
 use std::ops::Range;
 
+use fancy_regex::Regex;
 use lispec_reference::{Syntax, Token};
 
-use crate::dialect::Dialect;
+use super::Dialect;
+use super::syntax::Joining;
 use crate::text::pattern;
 
-/// Where the top-level forms of `text` are. In a language that we do not know, whatever may modify
-/// the next form stays with it: `#C(1 1)`, `#inst "2020"`, `#+sbcl x`, `^:private f`, `,doc car`.
+/// Where the top-level forms of `text` are, each with whatever the dialect joins to it. A datum comment
+/// is no form, however much it takes.
 pub(crate) fn spans(dialect: &Dialect, text: &str) -> Vec<Range<usize>> {
-    let spans = dialect.syntax().spans(text);
-    if !dialect.is_unknown() {
-        return spans;
-    }
-    let mut forms: Vec<Range<usize>> = Vec::new();
-    // How many more forms the last one needs.
-    let mut needed = 0;
-    for span in spans {
-        let (piece, after) = (&text[span.clone()], &text[span.end..]);
-        let is_part = forms.last().is_some_and(|form| {
-            let (before, gap) = (&text[form.clone()], &text[form.end..span.start]);
-            let is_glued = gap.is_empty() && !before.ends_with([')', ']', '}', '"']);
-            is_glued || (is_command(before) && !gap.contains('\n'))
-        });
-        match forms.last_mut() {
-            Some(form) if is_part => form.end = span.end,
-            Some(form) if needed > 0 => (form.end, needed) = (span.end, needed - 1),
-            _ => forms.push(span),
+    let (syntax, joining) = (dialect.syntax(), &dialect.data().joining);
+    let mut tokens = syntax.tokens(text).into_iter().filter(|it| it.0 != Token::Gap).peekable();
+    let (mut forms, mut depth, mut ignored) = (Vec::new(), 0_usize, 0);
+    // Where the form begins, and the piece of it after its last modifier or comment.
+    let (mut start, mut piece_start) = (None, None);
+    while let Some((token, range)) = tokens.next() {
+        depth += usize::from(token == Token::Open);
+        depth = depth.saturating_sub(usize::from(token == Token::Close));
+        let form = *start.get_or_insert(range.start)..range.end;
+        let piece = &text[*piece_start.get_or_insert(range.start)..range.end];
+        let gap = tokens.peek().map(|(_, next)| &text[range.end..next.start]);
+        let mut signs = syntax.datum_comments.iter();
+        if depth > 0 {
+            continue;
+        } else if signs
+            .clone()
+            .any(|it| piece == *it || token == Token::Prefix && piece.ends_with(it))
+        {
+            ignored += 1;
+        } else if gap.is_some_and(|gap| joining.modifies_next(piece, gap)) {
+            // It ends a piece, and neither a form nor a comment.
+        } else if token == Token::Prefix
+            || gap.is_some_and(|gap| joining.goes_on(piece, token, gap))
+        {
+            continue;
+        } else if ignored == 0 {
+            forms.push(form);
+            start = None;
+        } else {
+            ignored -= 1;
+            start.take_if(|_| ignored == 0 && signs.any(|it| text[form.clone()].starts_with(it)));
         }
-        needed += usize::from(modifies_next(piece, after));
+        piece_start = None;
     }
+    forms.extend(start.map(|start| start..text.len()));
     forms
 }
 
-fn is_command(text: &str) -> bool {
-    text.strip_prefix([',', ':']).is_some_and(|name| name.starts_with(char::is_alphabetic))
-}
+impl Joining {
+    /// Whether `piece` is about the form that comes after the `gap`.
+    fn modifies_next(&self, piece: &str, gap: &str) -> bool {
+        let is_tag = |tags: &Regex| gap.starts_with(' ') && tags.is_match(piece).unwrap_or(false);
+        self.modifiers.iter().any(|sign| piece.starts_with(sign) && piece != sign)
+            || self.tags.as_ref().is_some_and(is_tag)
+    }
 
-/// Whether `piece` is about a form that comes after it and after whatever is glued to it.
-fn modifies_next(piece: &str, after: &str) -> bool {
-    let is_tag = after.starts_with(' ')
-        && pattern!(r"^#[a-z][a-z./-]{2,}$").is_match(piece)
-        && !matches!(piece, "#true" | "#false" | "#nil");
-    let is_metadata = piece.starts_with('^') && (piece.len() > 1 || after.starts_with('{'));
-    is_tag || is_metadata || ["#+", "#-", "#_", "#;"].iter().any(|sign| piece.starts_with(sign))
+    /// Whether what comes after the `gap` is more of `piece`, whose `last` token is no prefix.
+    fn goes_on(&self, piece: &str, last: Token, gap: &str) -> bool {
+        let name = piece.strip_prefix(|sign| self.commands.contains(sign));
+        let is_command = name.is_some_and(|name| name.starts_with(char::is_alphabetic));
+        (self.adjacent && last == Token::Atom && gap.is_empty())
+            || (is_command && !gap.contains('\n'))
+    }
 }
 
 /// `form` on one line and without its comments, unless a string in it holds a line end.
 pub(crate) fn on_one_line(syntax: Syntax, form: &str) -> Option<String> {
-    let mut scanner = syntax.scanner();
-    let mut line = String::with_capacity(form.len());
-    for character in form.chars() {
-        let was_in_comment = scanner.in_comment();
-        scanner.feed(character.encode_utf8(&mut [0; 4]).as_bytes());
-        match character {
-            '\n' if scanner.in_string() => return None,
-            '\n' => line.push(' '),
-            // The `#` of `#|` was taken for code.
-            '|' if scanner.in_comment() && !was_in_comment => drop(line.pop()),
-            _ if scanner.in_comment() || was_in_comment => {}
-            _ => line.push(character),
-        }
-    }
-    Some(line)
+    let piece = |(token, range): (Token, Range<usize>)| match token {
+        Token::Gap => Some(" "),
+        _ => Some(&form[range]).filter(|text| !text.contains('\n')),
+    };
+    syntax.tokens(form).into_iter().map(piece).collect()
 }
 
 /// A symbol or number in an input.
@@ -119,7 +129,7 @@ mod tests {
             "#P\"a b\"",
             "#inst \"2020\"",
             "#+sbcl\n(f)",
-            "#+(or) (f)",
+            "#+(and) (f)",
             "^:a [1]",
             "^{:a 1} [1]",
             "#t",
@@ -136,9 +146,20 @@ mod tests {
     }
 
     #[test]
+    fn a_datum_comment_takes_all_that_belongs_to_its_form() {
+        for comment in
+            ["#;#u8(1 2)", "#_^:a [1]", "#_#_#inst \"1\" x", "#+(or) (f)", "#+nil\n#+a b"]
+        {
+            let text = format!("{comment} 1 {comment}");
+            let start = comment.len() + 1;
+            assert_eq!(spans(&NONE, &text), vec![start..start + 1], "{comment}");
+        }
+    }
+
+    #[test]
     fn joining_lines_drops_comments_and_spares_strings() {
         let joined = |form| on_one_line(Syntax::COMMON, form);
-        assert_eq!(joined("(a ; b\n \";\" #|c|#d)").as_deref(), Some("(a   \";\" d)"));
+        assert_eq!(joined("(a ; b\n \";\" #|c|#d)").as_deref(), Some("(a \";\"  d)"));
         assert_eq!(joined("\"a\nb\""), None);
     }
 }

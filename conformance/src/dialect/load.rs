@@ -7,7 +7,7 @@ use toml::Spanned;
 
 use super::definition::{Command, Definition};
 use super::folder::{File, Folder};
-use super::manifest::{Fuzzing, Manifest, Script, SyntaxKeys};
+use super::manifest::{Fuzzing, Manifest, Script};
 use super::plan::Plan;
 use super::repl::ReplKeys;
 use super::rows::Row;
@@ -102,6 +102,13 @@ fn load(
     Ok((loader.name()?, loader.definition()?))
 }
 
+/// A fork that adds a prefix such as `#` to `language` gets the comments that most Lisps begin with it.
+fn syntax_of(language: &Language) -> Syntax {
+    let Syntax { brackets, strings, comments, prefixes, ends_tokens, characters, .. } =
+        language.syntax;
+    Syntax { brackets, strings, comments, prefixes, ends_tokens, characters, ..NONE.syntax() }
+}
+
 struct Loader<'a> {
     folder: Folder<'a>,
     toml: TomlFile,
@@ -136,8 +143,9 @@ impl Loader<'_> {
         let choose =
             |name: &Spanned<String>| toml.choose(name, name.get_ref(), &LANGUAGES, |it| it.name);
         let own_language = self.manifest.built_in.as_ref().map(choose).transpose()?;
-        let syntax = own_language.map(|it| it.syntax).or(parent.map(|it| it.syntax));
-        let syntax = self.syntax(syntax.unwrap_or(Syntax::COMMON))?;
+        let syntax = own_language.map(syntax_of).or(parent.map(|it| it.syntax));
+        let syntax = self.manifest.syntax.syntax(toml, syntax.unwrap_or(Syntax::COMMON))?;
+        let joining = parent.filter(|_| own_language.is_none()).map(|it| it.joining.clone());
         let renames = self.renames(syntax)?;
         let rename = |text: &String| renames.apply(syntax, text);
         let inherited = |key: fn(&Definition) -> &[String]| -> Vec<String> {
@@ -181,6 +189,7 @@ impl Loader<'_> {
                 .transpose()?,
             known_failures: self.known_failures()?,
             syntax,
+            joining: self.manifest.syntax.joining(toml, joining.unwrap_or_default())?,
             prompt: self
                 .prompt()?
                 .or(own_language.map(|it| it.prompt.to_owned()))
@@ -202,7 +211,9 @@ impl Loader<'_> {
                 printers: or_inherited(&fuzz.printers, |it| &it.fuzzing.printers),
                 sequences: or_inherited(&fuzz.sequences, |it| &it.fuzzing.sequences),
                 constants: or_inherited(&fuzz.constants, |it| &it.fuzzing.constants),
-                define_prefixes: or_inherited(&fuzz.define_prefixes, |it| &it.fuzzing.define_prefixes),
+                define_prefixes: or_inherited(&fuzz.define_prefixes, |it| {
+                    &it.fuzzing.define_prefixes
+                }),
                 let_prefixes: or_inherited(&fuzz.let_prefixes, |it| &it.fuzzing.let_prefixes),
                 synonyms: or_inherited(&fuzz.synonyms, |it| &it.fuzzing.synonyms),
                 avoid: [inherited(|it| &it.fuzzing.avoid), fuzz.avoid.clone()].concat(),
@@ -213,35 +224,6 @@ impl Loader<'_> {
             definition.prelude = self.prelude(name, &definition)?.leak();
         }
         Ok(definition)
-    }
-
-    fn syntax(&self, inherited: Syntax) -> Result<Syntax, FileError> {
-        let SyntaxKeys { brackets, strings, comments, prefixes, ends_tokens, characters } =
-            &self.manifest.syntax;
-        let signs = |key: &Option<Spanned<String>>, inherited: &'static str| {
-            let Some(key) = key else { return Ok(inherited) };
-            let signs = key.get_ref().replace(' ', "");
-            match signs.bytes().all(|sign| sign.is_ascii_punctuation()) {
-                true => Ok(&*signs.leak()),
-                false => Err(self.toml.error(key, "may hold only ASCII punctuation")),
-            }
-        };
-        let mut syntax = inherited;
-        syntax.brackets = signs(brackets, inherited.brackets)?;
-        syntax.strings = signs(strings, inherited.strings)?;
-        syntax.comments = signs(comments, inherited.comments)?;
-        syntax.prefixes = signs(prefixes, inherited.prefixes)?;
-        syntax.ends_tokens = signs(
-            ends_tokens,
-            if strings.is_some() { syntax.strings } else { inherited.ends_tokens },
-        )?;
-        syntax.characters = characters.unwrap_or(inherited.characters);
-        let pairs = syntax.brackets.as_bytes().chunks(2);
-        let are_pairs = pairs.clone().all(|pair| matches!(pair, [open, close] if open != close));
-        match brackets.as_ref().filter(|_| !are_pairs || !pairs.clone().any(|pair| pair == b"()")) {
-            Some(key) => Err(self.toml.error(key, "must be pairs, and `()` among them: \"()[]\"")),
-            None => Ok(syntax),
-        }
     }
 
     fn renames(&self, syntax: Syntax) -> Result<Renames, FileError> {

@@ -7,6 +7,7 @@ use toml::Spanned;
 
 use super::repl::ReplKeys;
 use super::rows::Row;
+use super::syntax::SyntaxKeys;
 use crate::text::toml_file::Strings;
 
 #[derive(Deserialize)]
@@ -37,17 +38,6 @@ pub(crate) struct Manifest {
     pub(super) fuzz: Fuzzing,
     #[serde(default)]
     pub(super) rows: Vec<Spanned<Row>>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct SyntaxKeys {
-    pub(super) brackets: Option<Spanned<String>>,
-    pub(super) strings: Option<Spanned<String>>,
-    pub(super) comments: Option<Spanned<String>>,
-    pub(super) prefixes: Option<Spanned<String>>,
-    pub(super) ends_tokens: Option<Spanned<String>>,
-    pub(super) characters: Option<bool>,
 }
 
 /// How inputs become a file that prints what a REPL would.

@@ -12,6 +12,7 @@ pub(crate) mod plan;
 mod renames;
 pub(crate) mod repl;
 pub(crate) mod rows;
+mod syntax;
 
 use std::fmt;
 use std::sync::OnceLock;
@@ -54,7 +55,7 @@ pub static KEITHLISP: Dialect = Dialect::built_in("keithlisp");
 /// Any other Lisp. It has no reference and no specification: it checks documents against a REPL.
 pub static NONE: Dialect = Dialect::built_in("none");
 
-/// These have only a syntax, and the habits of their REPLs.
+/// These have only a syntax, and what is known of their REPLs.
 static MAL: Dialect = Dialect::built_in("mal");
 static SCHEME: Dialect = Dialect::built_in("scheme");
 static COMMON_LISP: Dialect = Dialect::built_in("common-lisp");

@@ -155,7 +155,7 @@ impl<'a> Reader<'a> {
 
     /// An input and the number of lines it takes, if it balances before the next prompt.
     fn input(&self, entry: Entry<'a>) -> Option<(String, usize)> {
-        let lines = &self.block.lines;
+        let (lines, dialect) = (&self.block.lines, self.reading.dialect);
         let indent = indentation(&lines[entry.anchor].text);
         let width = lines[entry.index].text.chars().count() - entry.input.chars().count() - indent;
         let more = lines[entry.index + 1..].iter().map(|line| dedent(&line.text, indent));
@@ -163,10 +163,16 @@ impl<'a> Reader<'a> {
         // A further line may begin with `...` of its own, but then not every one does.
         let signs = learnt.chain(CONTINUATIONS).map(Some).chain([None]);
         signs.into_iter().find_map(|sign| {
-            let mut scanner = self.reading.dialect.syntax().scanner();
+            let mut scanner = dialect.syntax().scanner();
             let (mut input, mut length, mut more) = (String::new(), 1, more.clone());
             push_code(&mut input, entry.input, &mut scanner);
-            while !scanner.is_complete() {
+            // A comment has no result, and a REPL need not prompt again for the call below it.
+            let is_only_a_comment = |input: &str, next: Option<&str>| {
+                next.is_some_and(|line| line.trim_start().starts_with('('))
+                    && !is_blank(input)
+                    && forms::spans(dialect, input).is_empty()
+            };
+            while !scanner.is_complete() || is_only_a_comment(&input, more.clone().next()) {
                 let mut line = more.next()?;
                 if let Some(sign) = sign {
                     line = after(line, sign).or((line == sign.trim_end()).then_some(""))?;
@@ -256,6 +262,9 @@ impl<'a> Reader<'a> {
         {
             self.read_arrows(&mut step, entry, start..start + shown.len(), transcript)?;
         }
+        if !entry.input.starts_with(expected::EXACTLY) {
+            drop_last_comments(&mut step.input, self.reading.dialect);
+        }
         Ok(step)
     }
 
@@ -319,6 +328,14 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Past a block or datum comment a reader looks for one more form, and its REPL does not prompt.
+fn drop_last_comments(input: &mut String, dialect: &Dialect) {
+    let end = forms::spans(dialect, input).last().map_or(input.len(), |form| form.end);
+    if input[end..].trim_start().starts_with(|sign| dialect.syntax().prefixes.contains(sign)) {
+        input.truncate(end);
+    }
+}
+
 /// Outside strings, a no-break space in a document stands for the space that it looks like.
 pub(super) fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
     for found in text.chars() {
@@ -345,11 +362,9 @@ pub(super) fn unprompted_steps(lines: &[Line], dialect: &Dialect) -> Result<Vec<
         }
         Ok(Step { line, input: form.to_owned(), expected: Expected::any_value(), slot: None })
     };
-    let is_discarded = |span: &Range<usize>| {
-        let form = &code[span.clone()];
-        dialect.is_unknown()
-            && pattern!("^#[_;]").is_match(form)
-            && dialect.syntax().forms(&form[2..]).len() == 1
-    };
-    forms::spans(dialect, &code).into_iter().filter(|span| !is_discarded(span)).map(step).collect()
+    let steps = forms::spans(dialect, &code).into_iter().map(step).collect::<Result<_, _>>()?;
+    match lines.last().filter(|_| !dialect.syntax().is_complete(&code)) {
+        Some(last) => Err((last.number, "a comment is still open here".to_owned())),
+        None => Ok(steps),
+    }
 }

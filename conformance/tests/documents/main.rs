@@ -1,6 +1,7 @@
 //! Reading documents as they are published, and judging by what they say.
 
 mod account;
+mod dialects;
 mod formats;
 mod hostile;
 mod notations;

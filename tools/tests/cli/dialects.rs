@@ -133,6 +133,8 @@ fn a_mistake_in_a_manifest_has_its_file_line_and_cause() {
         ("[renames]\nis = 'x'\nnot = 'x'", 5, "collides"),
         ("[renames]\nis = 'a b'", 4, "not a symbol"),
         ("[syntax]\nbrackets = '(['", 4, "pairs"),
+        ("[syntax]\nblock-comments = ['/*', '*/']", 4, "`prefixes`"),
+        ("[syntax]\ntags = '('", 4, "not usable"),
         ("[repl]\nerror-pattern = '('", 4, "not usable"),
         ("[[rows]]\nname = 'x'\nsign = '('", 3, "the row `x`"),
         ("= 1", 3, ""),

@@ -75,7 +75,7 @@ impl<'a> Conversation<'a> {
         }
         let form = if external.dialect.is_unknown() { piece.trim_start() } else { piece };
         // A REPL need not prompt again after a mere comment.
-        if frame.prompt.is_some() && syntax.spans(form).is_empty() {
+        if frame.prompt.is_some() && forms::spans(external.dialect, form).is_empty() {
             return Ok(Outcome::value(""));
         }
         if frame.reads_one_line {

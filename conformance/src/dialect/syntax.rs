@@ -1,0 +1,122 @@
+//! The table `[syntax]` of a folder, which `docs/dialects.md` describes.
+
+use fancy_regex::Regex;
+use lispec_reference::Syntax;
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::text::file::FileError;
+use crate::text::toml_file::TomlFile;
+
+type Characters = Option<Spanned<String>>;
+type Signs = Option<Spanned<Vec<String>>>;
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct SyntaxKeys {
+    brackets: Characters,
+    strings: Characters,
+    comments: Characters,
+    prefixes: Characters,
+    lone_prefixes: Characters,
+    ends_tokens: Characters,
+    characters: Option<bool>,
+    block_comments: Signs,
+    nested_comments: Option<bool>,
+    datum_comments: Signs,
+    top_level_comments: Signs,
+    joins_adjacent: Option<bool>,
+    modifiers: Option<Vec<String>>,
+    tags: Option<Spanned<String>>,
+    commands: Option<String>,
+}
+
+/// What makes one input of pieces that a [`Syntax`] takes for several forms.
+#[derive(Clone, Default)]
+pub(crate) struct Joining {
+    /// A token belongs to what follows it without a space: `#C(1 1)`.
+    pub(super) adjacent: bool,
+    /// The starts of what modifies the next form: `#+sbcl x`, `^:private f`.
+    pub(super) modifiers: Vec<String>,
+    /// Matches a token that modifies the next form on its line: `#inst "2020"`.
+    pub(super) tags: Option<Regex>,
+    /// The characters that make a REPL's command of a word and the rest of its line: `,doc car`.
+    pub(super) commands: String,
+}
+
+impl SyntaxKeys {
+    /// The `inherited` syntax, with these keys in place of its own.
+    pub(super) fn syntax(&self, toml: &TomlFile, inherited: Syntax) -> Result<Syntax, FileError> {
+        let mut syntax = inherited;
+        for (key, field) in [
+            (&self.brackets, &mut syntax.brackets),
+            (&self.strings, &mut syntax.strings),
+            (&self.comments, &mut syntax.comments),
+            (&self.prefixes, &mut syntax.prefixes),
+            (&self.lone_prefixes, &mut syntax.lone_prefixes),
+            (&self.ends_tokens.clone().or(self.strings.clone()), &mut syntax.ends_tokens),
+        ] {
+            let Some(key) = key else { continue };
+            *field = key.get_ref().replace(' ', "").leak();
+            if !field.bytes().all(|sign| sign.is_ascii_punctuation()) {
+                return Err(toml.error(key, "may hold only ASCII punctuation"));
+            }
+        }
+        let mut pairs = syntax.brackets.as_bytes().chunks(2);
+        let are_pairs = pairs.clone().all(|pair| matches!(pair, [open, close] if open != close));
+        if let Some(key) = &self.brackets
+            && !(are_pairs && pairs.any(|pair| pair == b"()"))
+        {
+            return Err(toml.error(key, "must be pairs, and `()` among them: \"()[]\""));
+        }
+        syntax.characters = self.characters.unwrap_or(syntax.characters);
+        syntax.nested_comments = self.nested_comments.unwrap_or(syntax.nested_comments);
+        self.add_comments(toml, syntax)
+    }
+
+    fn add_comments(&self, toml: &TomlFile, mut syntax: Syntax) -> Result<Syntax, FileError> {
+        let is_prefixed = |sign: &str| sign.starts_with(|first| syntax.prefixes.contains(first));
+        let read = |key: &Signs, what: &str, fits: &dyn Fn(&[&str]) -> bool| {
+            let Some(key) = key else { return Ok(None) };
+            let signs: Vec<&str> = key.get_ref().iter().map(|it| &*it.clone().leak()).collect();
+            match signs.is_empty() || fits(&signs) {
+                true => Ok(Some(&*signs.leak())),
+                false => Err(toml.error(key, format!("must be {what} with one of the `prefixes`"))),
+            }
+        };
+        let is_pair = |sign: &str| sign.len() == 2 && is_prefixed(sign);
+        let block = read(
+            &self.block_comments,
+            "two signs of two characters, of which the first begins",
+            &|signs| matches!(signs, [opening, closing] if is_pair(opening) && closing.len() == 2),
+        )?;
+        let datum =
+            read(&self.datum_comments, "signs of two characters or more that begin", &|all| {
+                all.iter().all(|sign| sign.len() > 1 && is_prefixed(sign))
+            })?;
+        let line = read(&self.top_level_comments, "signs of two characters that begin", &|all| {
+            all.iter().all(|sign| is_pair(sign))
+        })?;
+        syntax.block_comments = block.unwrap_or(syntax.block_comments);
+        syntax.datum_comments = datum.unwrap_or(syntax.datum_comments);
+        syntax.top_level_comments = line.unwrap_or(syntax.top_level_comments);
+        Ok(syntax)
+    }
+
+    pub(super) fn joining(
+        &self,
+        toml: &TomlFile,
+        inherited: Joining,
+    ) -> Result<Joining, FileError> {
+        let compile = |key: &Spanned<String>| {
+            let whole = Regex::new(&format!("^(?:{key})$"));
+            whole.map_err(|why| toml.error(key, format!("is not usable: {why}")))
+        };
+        Ok(Joining {
+            adjacent: self.joins_adjacent.unwrap_or(inherited.adjacent),
+            modifiers: self.modifiers.clone().unwrap_or(inherited.modifiers),
+            tags: self.tags.as_ref().map(compile).transpose()?.or(inherited.tags),
+            commands: self.commands.clone().unwrap_or(inherited.commands),
+        })
+    }
+}
