@@ -1,5 +1,8 @@
 //! Fuzzing from the examples of documents.
 
+use lispec_conformance::{Dialect, Reading, Suite};
+use lispec_fuzz::Generator;
+
 use crate::{Folder, LISPEC};
 
 const PAGE: &str = "```
@@ -49,4 +52,21 @@ fn without_a_grammar_or_a_seed_there_is_nothing_to_do() {
     let rest = "--dialect scheme --reference 'lispec repl' -- lispec repl";
     folder.line(&format!("fuzz {rest}")).shows(2, &["has no grammar"]);
     folder.line(&format!("fuzz page.md {rest}")).shows(2, &["no example can be a seed"]);
+}
+
+#[test]
+fn a_folder_says_which_forms_print_and_make_a_sequence() {
+    let mutants = |keys: &str| {
+        let folder = Folder::new()
+            .with("page.md", "```\n> (seq (say 1) (+ 1 2))\n3\n```")
+            .with("own/dialect.toml", &format!("name = 'own'\n[fuzz]\n{keys}"));
+        let dialect = Dialect::load(folder.0.path().join("own")).unwrap();
+        let seeds = Suite::load(&[folder.0.path().join("page.md")], &Reading::new(dialect));
+        let generator = Generator::load(dialect, Some(&seeds)).unwrap();
+        String::from_iter((0..200).map(|index| generator.program(1, index).to_string()))
+    };
+    // Forms are made to print ever new numbers, so that the order of evaluation shows.
+    let shows_order = |text: &str| text.contains("(seq (say 3) ");
+    assert!(shows_order(&mutants("printers = ['say']\nsequences = ['seq']")));
+    assert!(!shows_order(&mutants("")));
 }
