@@ -13,7 +13,7 @@ use crate::generator::usual_names::usual_names;
 /// No Lisp binds this.
 const UNBOUND: &str = "lispec-unbound";
 
-/// On how many steps another name is tried.
+/// On how many examples another name is tried, so that one may fail for a cause of its own.
 const TRIES: usize = 4;
 
 /// How an implementation spells its dialect.

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use super::choices::Choices;
-use super::grammar::{Features, Filler, Grammar, KindId, Piece, Production, Separator};
+use super::grammar::{Features, Filler, Grammar, KindId, Piece, Production, Repeat, Separator};
 use crate::program::END_OF_STEP;
 
 struct Expansion<'a, 'c> {
@@ -72,14 +72,13 @@ impl<'a> Expansion<'a, '_> {
         for &piece in &production.pieces {
             match piece {
                 Piece::Text(text) => self.text.push_str(text),
-                Piece::Gap => self.separate(Separator::Gap),
-                Piece::EndOfStep => self.separate(Separator::EndOfStep),
-                Piece::Hole { label, filler } => {
+                Piece::Separator(separator) => self.separate(separator),
+                Piece::Hole { label, filler, repeat: None } => {
                     let start = self.text.len();
                     self.fill(filler, inner);
                     labels.extend(label.map(|label| (label, start..self.text.len())));
                 }
-                Piece::Repeat { filler, count, separator } => {
+                Piece::Hole { filler, repeat: Some(Repeat { count, separator }), .. } => {
                     repeats = count.map_or(repeats, |(least, most)| self.choices.size(least, most));
                     for index in 0..repeats {
                         if index > 0 {

@@ -1,5 +1,6 @@
 //! A grammar: kinds of form, each with its weighted productions.
 
+use lispec_conformance::FileError;
 use lispec_conformance::dialect::Renames;
 use lispec_reference::Syntax;
 
@@ -45,21 +46,18 @@ pub(super) struct Production {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Piece {
     Text(&'static str),
-    /// A space between tokens.
-    Gap,
-    EndOfStep,
-    Hole {
-        label: Option<u8>,
-        filler: Filler,
-    },
-    Repeat {
-        filler: Filler,
-        count: Option<(u32, u32)>,
-        separator: Separator,
-    },
+    Separator(Separator),
+    Hole { label: Option<u8>, filler: Filler, repeat: Option<Repeat> },
     Recall(u8),
     Declare(u8, KindId),
     Switch(Features, bool),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Repeat {
+    /// The least and the most. Without them, it is as many as the last repetition had.
+    pub(super) count: Option<(u32, u32)>,
+    pub(super) separator: Separator,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -71,34 +69,41 @@ pub(super) enum Filler {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Separator {
+    /// A space between tokens.
     Gap,
     Nothing,
     EndOfStep,
 }
 
+impl Grammar {
+    /// For each kind, whether it ends. `ends` tells that from the kinds that are known to.
+    pub(super) fn kinds_that_end(&self, ends: impl Fn(&Kind, &[bool]) -> bool) -> Vec<bool> {
+        let mut known = vec![false; self.kinds.len()];
+        while let Some(id) =
+            (0..known.len()).find(|&id| !known[id] && ends(&self.kinds[id], &known))
+        {
+            known[id] = true;
+        }
+        known
+    }
+}
+
 impl Production {
-    fn fillers(&self) -> impl Iterator<Item = Filler> {
+    /// The kinds that it expands, each with whether it always does.
+    pub(super) fn kinds(&self) -> impl Iterator<Item = (KindId, bool)> {
         self.pieces.iter().filter_map(|piece| match *piece {
-            Piece::Hole { filler, .. } | Piece::Repeat { filler, .. } => Some(filler),
-            _ => None,
-        })
-    }
-
-    pub(super) fn kinds(&self) -> impl Iterator<Item = KindId> {
-        self.fillers()
-            .filter_map(|filler| if let Filler::Kind(id) = filler { Some(id) } else { None })
-    }
-
-    /// The kinds that it cannot do without.
-    pub(super) fn needed_kinds(&self) -> impl Iterator<Item = KindId> {
-        self.pieces.iter().filter_map(|piece| match *piece {
-            Piece::Hole { filler: Filler::Kind(id), .. }
-            | Piece::Repeat { filler: Filler::Kind(id), count: Some((1.., _)), .. } => Some(id),
+            Piece::Hole { filler: Filler::Kind(id), repeat, .. } => {
+                Some((id, repeat.is_none_or(|it| matches!(it.count, Some((1.., _))))))
+            }
             _ => None,
         })
     }
 
     pub(super) fn only_passes_on(&self) -> bool {
-        matches!(self.pieces[..], [Piece::Hole { .. }])
+        matches!(self.pieces[..], [Piece::Hole { repeat: None, .. }])
+    }
+
+    pub(super) fn fault(&self, message: String) -> FileError {
+        FileError::at(self.place.0, self.place.1, message)
     }
 }

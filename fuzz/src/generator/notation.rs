@@ -5,7 +5,9 @@ use lispec_conformance::internal::suggestion;
 use lispec_conformance::{Dialect, FileError};
 use lispec_reference::Syntax;
 
-use super::grammar::{Features, Filler, Grammar, Kind, KindId, Piece, Production, Separator};
+use super::grammar::{
+    Features, Filler, Grammar, Kind, KindId, Piece, Production, Repeat, Separator,
+};
 
 /// The highest weight, and the most repetitions.
 const LARGEST: u32 = 100_000;
@@ -23,11 +25,8 @@ impl Grammar {
             grammar.read(file, &to_own.then(&from_oldest.inverse()), syntax)?;
         }
         if grammar.kinds[grammar.start].productions.is_empty() {
-            return Err(FileError::at(
-                &first.name,
-                1,
-                "the kind `program`, where generation begins, has no production",
-            ));
+            let message = "the kind `program`, where generation begins, has no production";
+            return Err(FileError::at(&first.name, 1, message));
         }
         grammar.refuse_dead_ends()?;
         grammar.mark_shallow();
@@ -42,7 +41,7 @@ impl Grammar {
     ) -> Result<(), FileError> {
         let mut open: Vec<KindId> = Vec::new();
         for (number, line) in (1..).zip(file.text.lines()) {
-            let fault = |message: String| FileError::at(&file.name, number, message);
+            let fault = |message: &str| FileError::at(&file.name, number, message);
             let text = line.trim();
             if text.is_empty() || text.starts_with('#') {
                 continue;
@@ -50,10 +49,7 @@ impl Grammar {
             if !line.starts_with(char::is_whitespace) {
                 let names = text.strip_suffix(':').filter(|names| !names.trim().is_empty());
                 let names = names.ok_or_else(|| {
-                    fault(
-                        "expected the names of kinds and a colon, or an indented production"
-                            .to_owned(),
-                    )
+                    fault("expected the names of kinds and a colon, or an indented production")
                 })?;
                 open.clear();
                 for name in names.split_whitespace() {
@@ -65,8 +61,7 @@ impl Grammar {
                 }
             } else if open.is_empty() {
                 return Err(fault(
-                    "this production belongs to no kind; put a line such as `top:` above it"
-                        .to_owned(),
+                    "this production belongs to no kind; put a line such as `top:` above it",
                 ));
             } else {
                 for &kind in &open {
@@ -74,8 +69,9 @@ impl Grammar {
                         renamed if renamed == code => code,
                         renamed => renamed.leak(),
                     };
-                    let production =
-                        self.production(text, kind, (&file.name, number), rename).map_err(fault)?;
+                    let production = self
+                        .production(text, kind, (&file.name, number), rename)
+                        .map_err(|why| fault(&why))?;
                     self.kinds[kind].productions.push(production);
                 }
             }
@@ -85,40 +81,24 @@ impl Grammar {
 
     /// Refuses a kind that is used and has no production, or only such as never end.
     fn refuse_dead_ends(&self) -> Result<(), FileError> {
-        let mut ends = vec![false; self.kinds.len()];
-        let can_end = |kind: &Kind, ends: &[bool]| {
-            kind.productions.iter().any(|it| it.needed_kinds().all(|id| ends[id]))
-        };
-        while let Some(id) =
-            (0..ends.len()).find(|&id| !ends[id] && can_end(&self.kinds[id], &ends))
-        {
-            ends[id] = true;
+        let is_empty = |id: KindId| self.kinds[id].productions.is_empty();
+        for production in self.kinds.iter().flat_map(|kind| &kind.productions) {
+            if let Some((empty, _)) = production.kinds().find(|&(id, _)| is_empty(id)) {
+                let others = self.kinds.iter().filter(|kind| !kind.productions.is_empty());
+                let name = self.kinds[empty].name;
+                let hint = suggestion(name, &others.map(|kind| kind.name).collect::<Vec<_>>());
+                return Err(production.fault(format!("the kind `{name}` has no production.{hint}")));
+            }
         }
-        let productions = || self.kinds.iter().flat_map(|kind| &kind.productions);
-        let is_empty = |&id: &KindId| self.kinds[id].productions.is_empty();
-        if let Some((production, empty)) =
-            productions().find_map(|it| Some((it, it.kinds().find(is_empty)?)))
-        {
-            let others = self.kinds.iter().filter(|kind| !kind.productions.is_empty());
-            let name = self.kinds[empty].name;
-            let hint = suggestion(name, &others.map(|kind| kind.name).collect::<Vec<_>>());
-            let (file, line) = production.place;
-            return Err(FileError::at(
-                file,
-                line,
-                format!("the kind `{name}` has no production.{hint}"),
-            ));
-        }
+        let can_end = self.kinds_that_end(|kind, ends| {
+            kind.productions.iter().any(|it| it.kinds().all(|(id, always)| ends[id] || !always))
+        });
         // The innermost of them is the cause.
-        let mut endless = self.kinds.iter().zip(ends).filter(|(_, ends)| !ends).rev();
-        match endless.find_map(|(kind, _)| Some((kind.name, kind.productions.first()?.place))) {
-            Some((name, (file, line))) => Err(FileError::at(
-                file,
-                line,
-                format!("no production of the kind `{name}` ever ends"),
-            )),
-            None => Ok(()),
-        }
+        let Some(id) = (0..self.kinds.len()).rfind(|&id| !can_end[id] && !is_empty(id)) else {
+            return Ok(());
+        };
+        let Kind { name, productions, .. } = &self.kinds[id];
+        Err(productions[0].fault(format!("no production of the kind `{name}` ever ends")))
     }
 
     fn kind(&mut self, name: &'static str) -> KindId {
@@ -170,7 +150,7 @@ impl Grammar {
                 let (hole, rest) = hole.split_once('}').ok_or("a `{` is never closed")?;
                 (self.piece(hole, kind)?, rest)
             } else if let Some(rest) = template.strip_prefix(' ').filter(|_| !in_string) {
-                (Piece::Gap, rest)
+                (Piece::Separator(Separator::Gap), rest)
             } else {
                 let ends = |&(at, c): &(usize, char)| at > 0 && matches!(c, '{' | ' ');
                 let (text, rest) = template.split_at(
@@ -188,10 +168,7 @@ impl Grammar {
                     ));
                 }
                 Piece::Declare(_, kind) => declared.push(kind),
-                Piece::Hole { filler: Filler::Variable(kind), .. }
-                | Piece::Repeat { filler: Filler::Variable(kind), .. }
-                    if !declared.contains(&kind) =>
-                {
+                Piece::Hole { filler: Filler::Variable(kind), .. } if !declared.contains(&kind) => {
                     needs.push(kind);
                 }
                 _ => {}
@@ -225,32 +202,19 @@ impl Grammar {
             return Ok(Piece::Switch(feature, switch == "on"));
         }
         Ok(match *hole.as_bytes() {
-            [b';'] => Piece::EndOfStep,
+            [b';'] => Piece::Separator(Separator::EndOfStep),
             [label] => Piece::Recall(label),
             [b'+', label, b':', ..] => Piece::Declare(label, self.kind_or_self(&hole[3..], kind)),
-            [label, b'=', ..] => {
-                Piece::Hole { label: Some(label), filler: self.filler(&hole[2..], kind) }
-            }
-            _ => match hole.find([' ', '~', ';']) {
-                None => Piece::Hole { label: None, filler: self.filler(hole, kind) },
-                Some(at) => {
-                    let range = hole[at + 1..]
-                        .split_once("..")
-                        .and_then(|(a, b)| Some((a.parse().ok()?, b.parse().ok()?)));
-                    let count = range.filter(|&(least, most)| least <= most && most <= LARGEST);
-                    if count.is_none() && &hole[at + 1..] != "=" {
-                        return Err(format!(
-                            "in `{{{hole}}}`, expected `=` or a range such as `1..3`, up to {LARGEST}"
-                        ));
-                    }
-                    let separator = match &hole[at..=at] {
-                        " " => Separator::Gap,
-                        "~" => Separator::Nothing,
-                        _ => Separator::EndOfStep,
-                    };
-                    Piece::Repeat { filler: self.filler(&hole[..at], kind), count, separator }
-                }
+            [label, b'=', ..] => Piece::Hole {
+                label: Some(label),
+                filler: self.filler(&hole[2..], kind),
+                repeat: None,
             },
+            _ => {
+                let (name, rest) = hole.split_at(hole.find([' ', '~', ';']).unwrap_or(hole.len()));
+                let repeat = repetition(rest).map_err(|why| format!("in `{{{hole}}}`, {why}"))?;
+                Piece::Hole { label: None, filler: self.filler(name, kind), repeat }
+            }
         })
     }
 
@@ -267,16 +231,28 @@ impl Grammar {
     }
 
     fn mark_shallow(&mut self) {
-        let mut finite = vec![false; self.kinds.len()];
         let ends =
-            |production: &Production, finite: &[bool]| production.kinds().all(|id| finite[id]);
-        while let Some(id) = (0..finite.len())
-            .find(|&id| !finite[id] && self.kinds[id].productions.iter().all(|p| ends(p, &finite)))
-        {
-            finite[id] = true;
-        }
+            |production: &Production, known: &[bool]| production.kinds().all(|(id, _)| known[id]);
+        let finite =
+            self.kinds_that_end(|kind, known| kind.productions.iter().all(|it| ends(it, known)));
         for production in self.kinds.iter_mut().flat_map(|kind| &mut kind.productions) {
             production.is_shallow = production.only_passes_on() || ends(production, &finite);
         }
     }
+}
+
+/// Reads what follows the name in a hole, such as `~1..3`.
+fn repetition(text: &str) -> Result<Option<Repeat>, String> {
+    let Some((sign, range)) = text.split_at_checked(1) else { return Ok(None) };
+    let count = range.split_once("..").and_then(|(a, b)| Some((a.parse().ok()?, b.parse().ok()?)));
+    let count = count.filter(|&(least, most)| least <= most && most <= LARGEST);
+    if count.is_none() && range != "=" {
+        return Err(format!("expected `=` or a range such as `1..3`, up to {LARGEST}"));
+    }
+    let separator = match sign {
+        " " => Separator::Gap,
+        "~" => Separator::Nothing,
+        _ => Separator::EndOfStep,
+    };
+    Ok(Some(Repeat { count, separator }))
 }
