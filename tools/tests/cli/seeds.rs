@@ -59,7 +59,7 @@ fn a_folder_says_which_forms_print_and_make_a_sequence() {
     let mutants = |keys: &str| {
         let folder = Folder::new()
             .with("page.md", "```\n> (seq (say 1) (+ 1 2))\n3\n```")
-            .with("own/dialect.toml", &format!("name = 'own'\n[fuzz]\n{keys}"));
+            .with("own/dialect.toml", format!("name = 'own'\n[fuzz]\n{keys}"));
         let dialect = Dialect::load(folder.0.path().join("own")).unwrap();
         let seeds = Suite::load(&[folder.0.path().join("page.md")], &Reading::new(dialect));
         let generator = Generator::load(dialect, Some(&seeds)).unwrap();
