@@ -1,9 +1,7 @@
 //! A new result, in the notation of the old one.
 
 use super::merge::merge;
-use crate::document::expected::{
-    self, Expected, Notation, printed_text, split_value_remark, value_text,
-};
+use crate::document::expected::{self, Expected, Notation, split_value_remark};
 use crate::document::{Prompts, mal};
 use crate::implementation::{Ending, Errors, Outcome, Verdict};
 use crate::text::file::TextFile;
@@ -41,7 +39,7 @@ pub(super) fn lines(
             .unwrap_or_else(|| write(&outcome.text))
     };
     let is_value = outcome.ending == Ending::Value;
-    let value = if is_value { value_text(old, outcome) } else { String::new() };
+    let value = if is_value { old.values(outcome).join("\n") } else { String::new() };
     match old.notation {
         Notation::Mal => in_mal(old, outcome),
         Notation::Arrow => {
@@ -68,7 +66,7 @@ pub(super) fn lines(
         Notation::Block { is_printed, is_unquoted } => {
             let mut texts = vec![outcome.text.clone()];
             if is_printed {
-                texts.insert(0, printed_text(old, outcome));
+                texts.insert(0, old.printed_text(outcome));
             } else if is_unquoted {
                 texts.insert(0, value.trim_matches('"').to_owned());
             }

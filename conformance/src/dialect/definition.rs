@@ -1,10 +1,12 @@
 //! What is known of a dialect once its folder is read.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use lispec_reference::{Language, Spelling, Syntax};
 
+use super::documents::{DocumentKeys, Names};
 use super::folder::File;
 use super::manifest::{Fuzzing, Script};
 use super::plan::Plan;
@@ -41,6 +43,8 @@ pub(crate) struct Definition {
     pub(crate) joining: Joining,
     pub(crate) prompt: Option<String>,
     pub(crate) repl: ReplKeys,
+    pub(crate) documents: DocumentKeys,
+    pub(crate) names: BTreeMap<Names, Vec<String>>,
     pub(crate) script: Option<Script>,
     pub(crate) rows: Vec<Row>,
     pub(crate) fuzzing: Fuzzing,

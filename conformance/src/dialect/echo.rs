@@ -1,6 +1,7 @@
 //! What a dialect's REPL leaves out of what its parent's shows.
 
-use super::{Dialect, forms};
+use super::Dialect;
+use super::documents::Names;
 use crate::text::remark::{is_remark, split_remark};
 
 impl Dialect {
@@ -22,7 +23,7 @@ impl Dialect {
         }
         let forms = self.syntax().forms(input).len();
         let mut lines: Vec<&str> = text.split_inclusive('\n').collect();
-        if forms > 1 && !forms::prints(input) {
+        if forms > 1 && !self.lists_any(Names::Printers, input) {
             lines.retain(|line| !is_silent(line));
         } else if let Some(last) = lines.iter().rposition(|it| !is_remark(it))
             && has_value

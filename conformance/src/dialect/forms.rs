@@ -92,6 +92,11 @@ pub(crate) fn words(input: &str) -> impl Iterator<Item = Word<'_>> {
     })
 }
 
+/// The first word of `input`, if that begins a list.
+pub(crate) fn operator(input: &str) -> Option<&str> {
+    words(input).next().filter(|word| word.is_operator).map(|word| word.text)
+}
+
 /// Whether `input` names a function for printing.
 pub(crate) fn prints(input: &str) -> bool {
     words(input).any(|word| pattern!("prin|display|write|format|^pr$").is_match(word.text))

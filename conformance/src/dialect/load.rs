@@ -1,5 +1,6 @@
 //! Makes a dialect of a folder and its parent, and refuses what does not fit together.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lispec_reference::{Host, Language, Limits, Source, Spelling, Syntax, Token};
@@ -162,6 +163,19 @@ impl Loader<'_> {
         let repl = repl.clone().or(&usual, String::clone);
         let any_lisp = || own_language.map(|_| NONE.data());
         let repl = parent.or_else(any_lisp).iter().fold(repl, |own, it| own.or(&it.repl, rename));
+        let (mut documents, mut names) = (self.manifest.documents.clone(), BTreeMap::new());
+        if own_language.is_some() {
+            // A reference of ours ends each line that it prints, and gives one value.
+            documents.open_lines.get_or_insert(false);
+            documents.value_lists.get_or_insert(false);
+        }
+        if let Some(parent) = parent.or_else(any_lisp) {
+            documents = documents.or(&parent.documents, rename);
+            names.extend(
+                parent.names.iter().map(|(key, all)| (*key, all.iter().map(rename).collect())),
+            );
+        }
+        names.extend(self.manifest.names.clone());
         let silent = repl.silent.clone().unwrap_or_default();
         let (drops, chapters) = (self.drops(), self.chapters()?);
         let mut definition = Definition {
@@ -195,6 +209,8 @@ impl Loader<'_> {
                 .or(own_language.map(|it| it.prompt.to_owned()))
                 .or(parent.and_then(|it| it.prompt.clone())),
             repl,
+            documents,
+            names,
             script: self.manifest.script.clone().or(parent.and_then(|it| it.script.clone()).map(
                 |script| Script {
                     opening: rename(&script.opening),

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::documents::{DocumentKeys, Names};
 use super::repl::ReplKeys;
 use super::rows::Row;
 use super::syntax::SyntaxKeys;
@@ -33,6 +34,10 @@ pub(crate) struct Manifest {
     pub(super) syntax: SyntaxKeys,
     #[serde(default)]
     pub(super) repl: ReplKeys,
+    #[serde(default)]
+    pub(super) documents: DocumentKeys,
+    #[serde(default)]
+    pub(super) names: BTreeMap<Names, Vec<String>>,
     pub(super) script: Option<Script>,
     #[serde(default)]
     pub(super) fuzz: Fuzzing,

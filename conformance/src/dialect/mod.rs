@@ -2,6 +2,7 @@
 //! built in are embedded, and go through the same loader.
 
 mod definition;
+pub(crate) mod documents;
 mod echo;
 mod error_pattern;
 pub(crate) mod folder;

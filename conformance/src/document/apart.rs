@@ -1,14 +1,12 @@
-//! Code whose result, or whose definitions, stand in another block.
-
-use std::collections::hash_map::Entry;
-use std::collections::{HashMap, HashSet};
+//! Code whose result stands in another block.
 
 use lispec_reference::Syntax;
 
 use super::block::{Block, Line, indentation, is_blank};
+use super::definitions::is_a_definition;
 use super::slot::Slot;
-use super::{Example, Role, Step, prompts};
-use crate::dialect::forms;
+use super::{Step, prompts};
+use crate::dialect::Dialect;
 use crate::document::expected::{Expected, Notation};
 use crate::text::pattern;
 
@@ -58,11 +56,12 @@ pub(super) fn notation(code: &Block, second: &Block, lines: &[&str]) -> Option<N
 
 /// Makes the forms after the leading definitions one step, which has `result`.
 pub(super) fn attach(
+    dialect: &'static Dialect,
     steps: &mut Vec<Step>,
     result: &Block,
     notation: Notation,
 ) -> Result<(), String> {
-    let leading = steps.iter().take_while(|step| is_a_definition(&step.input)).count();
+    let leading = steps.iter().take_while(|step| is_a_definition(dialect, &step.input)).count();
     let rest = steps.split_off(leading.min(steps.len().saturating_sub(1)));
     let Some(line) = rest.first().map(|step| step.line) else { return Ok(()) };
     let input = rest.iter().map(|step| step.input.as_str()).collect::<Vec<_>>().join("\n");
@@ -72,80 +71,11 @@ pub(super) fn attach(
     let outermost =
         lines.iter().filter(|it| !is_blank(&it.text)).min_by_key(|it| indentation(&it.text));
     let slot = outermost.and_then(|it| Slot::from(shown[0], lines, &it.margin, result.markup));
-    steps.push(Step { line, expected: Expected::parse(&input, &shown, notation)?, input, slot });
+    steps.push(Step {
+        line,
+        expected: Expected::parse(dialect, &input, &shown, notation)?,
+        input,
+        slot,
+    });
     Ok(())
-}
-
-fn is_a_definition(form: &str) -> bool {
-    defined_name(form).is_some()
-        || pattern!(r"^\((require|import|use|in-package|ns)\s").is_match(form)
-}
-
-/// The name that `form` defines or assigns.
-fn defined_name(form: &str) -> Option<&str> {
-    let mut words = forms::words(form);
-    let operator = words.next().filter(|word| word.is_operator)?.text;
-    pattern!(r"(?i-u)^(def[a-z!*-]*|de|=|set[qvf!]?|local|var|fn)$")
-        .is_match(operator)
-        .then_some(words.next()?.text)
-}
-
-/// Lets the blocks of definitions run that later optional examples need. Each of `idle` is the place
-/// in `examples` of a block with neither prompts nor results, and its steps.
-pub(super) fn run_needed(examples: &mut [Example], idle: Vec<(usize, Vec<Step>)>) {
-    let mut idle: HashMap<usize, Vec<Step>> = idle.into_iter().collect();
-    if idle.is_empty() {
-        return;
-    }
-    let mut needed: HashSet<String> = HashSet::new();
-    for (index, example) in examples.iter_mut().enumerate().rev() {
-        if let Entry::Occupied(steps) = idle.entry(index)
-            && defines_one_of(&needed, steps.get())
-        {
-            (example.role, example.steps, example.is_optional) = (Role::Test, steps.remove(), true);
-        }
-        let steps = example.steps.iter().filter(|_| example.is_optional && example.rule.is_none());
-        for Step { input, .. } in steps.rev() {
-            let name = defined_name(input)
-                .filter(|_| !input.starts_with("(set") && !input.starts_with("(="));
-            needed.extend(forms::words(input).map(|word| word.text.to_owned()));
-            name.into_iter().for_each(|name| _ = needed.remove(name));
-        }
-    }
-    note_what_is_left_out(examples, &idle);
-}
-
-/// Whether `steps` are whole definitions and nothing else, and one of them is of a `needed` name.
-fn defines_one_of(needed: &HashSet<String>, steps: &[Step]) -> bool {
-    let is_whole = |input: &str| !input.contains("...") || input.contains("syntax-rules");
-    steps.iter().all(|step| is_a_definition(&step.input) && is_whole(&step.input))
-        && steps
-            .iter()
-            .filter_map(|step| defined_name(&step.input))
-            .any(|name| needed.contains(name))
-}
-
-/// Tells each optional example of the last block that does not run, and that defines one of its
-/// names or may change the value of one.
-fn note_what_is_left_out(examples: &mut [Example], idle: &HashMap<usize, Vec<Step>>) {
-    let mut defined: HashSet<String> = HashSet::new();
-    let mut touched: HashMap<String, usize> = HashMap::new();
-    for (index, example) in examples.iter_mut().enumerate() {
-        let left_out = idle.get(&index);
-        for Step { input, .. } in left_out.unwrap_or(&example.steps) {
-            let name = defined_name(input);
-            defined.extend(name.map(str::to_owned));
-            let operands =
-                forms::words(input).filter(|word| !word.is_operator).map(|word| word.text);
-            if left_out.is_some() {
-                let names = operands.chain(name).filter(|name| defined.contains(*name));
-                touched.extend(names.map(|name| (name.to_owned(), example.line)));
-            } else if let Some(name) = name {
-                touched.remove(name);
-            } else if example.is_optional {
-                let lines = forms::words(input).filter_map(|word| touched.get(word.text).copied());
-                example.may_need = lines.chain(example.may_need).max();
-            }
-        }
-    }
 }

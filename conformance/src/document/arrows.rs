@@ -6,6 +6,7 @@ use super::block::{Line, Markup, indentation, is_blank};
 use super::slot::Slot;
 use super::transcript::{Fault, push_code, unprompted_steps};
 use super::{Reading, Step};
+use crate::dialect::Dialect;
 use crate::document::expected::{ERROR, Expected, Notation, split_value_remark};
 use crate::text::pattern;
 
@@ -210,14 +211,22 @@ impl Written {
         Self { lines, prose: whole - kept, is_printed, length: whole, slot }
     }
 
-    pub(super) fn expected(&self, input: &str) -> Result<Expected, String> {
+    pub(super) fn expected(
+        &self,
+        dialect: &'static Dialect,
+        input: &str,
+    ) -> Result<Expected, String> {
         let lines: Vec<&str> = self.lines.iter().map(String::as_str).collect();
         let printed = Notation::Block { is_printed: true, is_unquoted: false };
         let notation = if self.is_printed { printed } else { Notation::Arrow };
-        let mut expected =
-            Expected::parse(input, &lines[..lines.len().saturating_sub(self.prose)], notation)?;
+        let mut expected = Expected::parse(
+            dialect,
+            input,
+            &lines[..lines.len().saturating_sub(self.prose)],
+            notation,
+        )?;
         if self.prose > 0 {
-            expected.alternative = Some(Expected::parse(input, &lines, notation)?.into());
+            expected.alternative = Some(Expected::parse(dialect, input, &lines, notation)?.into());
         }
         Ok(expected)
     }
@@ -281,7 +290,7 @@ fn read_with(lines: &[Line], markup: Markup, reading: &Reading, may_be_thin: boo
             found.loose.push(line.number);
             continue;
         };
-        match written.expected(&step.input) {
+        match written.expected(reading.dialect, &step.input) {
             Ok(expected) => (step.expected, step.slot) = (expected, written.slot),
             Err(message) => drop(found.fault.get_or_insert((line.number, message))),
         }

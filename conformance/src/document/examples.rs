@@ -1,13 +1,13 @@
 //! Decides what each block is for, so that whatever looks like an example is run or is counted.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::block::{Block, Mark};
 use super::language::Kinship;
 use super::prompts::{self, Family, Prompts, any_prompt};
 use super::transcript::{self, Fault, Reader};
-use super::{Document, Example, Reading, Role, Step, apart, arrows, mal};
+use super::{Document, Example, Reading, Role, Step, apart, arrows, definitions, mal};
 use crate::document::expected::Notation;
 use crate::text::format::Format;
 use crate::text::pattern;
@@ -22,7 +22,7 @@ pub(super) struct Sorter<'a> {
     pub(super) reading: &'a Reading,
     pub(super) examples: Vec<Example>,
     /// Blocks with neither prompts nor results, by their places in `examples`, with their steps.
-    pub(super) idle: Vec<(usize, Vec<Step>)>,
+    pub(super) idle: HashMap<usize, Vec<Step>>,
 }
 
 impl Sorter<'_> {
@@ -63,7 +63,12 @@ impl Sorter<'_> {
                 }
             }
         }
-        apart::run_needed(&mut self.examples, std::mem::take(&mut self.idle));
+        definitions::run_needed(
+            self.reading.dialect,
+            &mut self.examples,
+            std::mem::take(&mut self.idle),
+        );
+        definitions::count_values(self.reading.dialect, &mut self.examples);
         for (number, line) in (1..).zip(self.lines) {
             if !covered.contains(&number) && is_stray(line, self.prompts) {
                 self.skip_line(number, NOT_LISP);
@@ -87,7 +92,7 @@ impl Sorter<'_> {
     }
 
     fn add_mal(&mut self, block: &Block) {
-        for found in mal::steps(block) {
+        for found in mal::steps(block, self.reading.dialect) {
             match found {
                 Ok((step, is_soft)) => {
                     self.add(block, Ok(vec![step]), true);
@@ -160,7 +165,7 @@ impl Sorter<'_> {
                 self.skip_block(block, reason.clone());
                 return true;
             }
-            let attached = apart::attach(&mut code.steps, next, notation);
+            let attached = apart::attach(self.reading.dialect, &mut code.steps, next, notation);
             code.fault = code.fault.or(attached.err().map(|message| (next.first_line, message)));
         }
         let has_results = code.results > 0 || result.is_some();

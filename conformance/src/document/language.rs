@@ -43,14 +43,14 @@ impl Block {
         family: Option<&Family<'_>>,
     ) -> Kinship {
         let (tag, program) = (self.tag.as_str(), prompts.repl.program.as_str());
-        let is_unknown = !is_in(OTHER_TAGS, tag);
+        let may_be_lisp = !is_in(OTHER_TAGS, tag);
         if self.mark.is_some()
             || tag.is_empty()
             || tag.contains("lisp")
             || is_in(LISP_TAGS, tag)
             || dialect.name().to_lowercase().split(['_', '.']).next() == Some(tag)
-            || Dialect::named(tag).is_some_and(|named| !named.is_unknown())
-            || (is_unknown && self.texts().any(|line| prompts.is_given_call(line)))
+            || Dialect::named(tag).is_some_and(Dialect::has_spec)
+            || (may_be_lisp && self.texts().any(|line| prompts.is_given_call(line)))
         {
             return Kinship::Ours;
         }
@@ -67,9 +67,9 @@ impl Block {
         let has_results = self.opening().starts_with(['(', ';']) && self.texts().any(arrows::is_in);
         let is_ours = match family {
             _ if is_in(FURTHER_TAGS, tag) || tag == program => true,
-            Some(_) if is_in(SHELL_TAGS, tag) => starts_the_repl || (is_unknown && has_call),
-            Some(_) => is_unknown && has_call,
-            None => is_unknown && has_results,
+            Some(_) if is_in(SHELL_TAGS, tag) => starts_the_repl || (may_be_lisp && has_call),
+            Some(_) => may_be_lisp && has_call,
+            None => may_be_lisp && has_results,
         };
         if is_ours { Kinship::Optional } else { Kinship::Foreign }
     }

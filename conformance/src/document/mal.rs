@@ -6,6 +6,7 @@ use super::Step;
 use super::block::{Block, Markup, is_blank};
 use super::slot::Slot;
 use super::transcript::Fault;
+use crate::dialect::Dialect;
 use crate::document::expected::{Expected, Notation, Text};
 use crate::text::pattern;
 
@@ -18,7 +19,7 @@ pub(super) fn has_results(block: &Block) -> bool {
 }
 
 /// Each step, and whether the file calls its failure soft.
-pub(super) fn steps(block: &Block) -> Vec<Result<(Step, bool), Fault>> {
+pub(super) fn steps(block: &Block, dialect: &'static Dialect) -> Vec<Result<(Step, bool), Fault>> {
     let lines = &block.lines;
     let (mut steps, mut is_soft, mut next) = (Vec::new(), false, 0);
     while let Some(line) = lines.get(next) {
@@ -37,7 +38,8 @@ pub(super) fn steps(block: &Block) -> Vec<Result<(Step, bool), Fault>> {
                 Slot::below(&lines[start..next], "", Markup::Plain).filter(|_| !shown.is_empty());
             let step =
                 |expected| Step { line: line.number, input: line.text.clone(), expected, slot };
-            let expected = expected(&line.text, &shown).map_err(|why| (line.number + 1, why));
+            let expected =
+                expected(dialect, &line.text, &shown).map_err(|why| (line.number + 1, why));
             steps.push(expected.map(|expected| (step(expected), is_soft)));
         }
     }
@@ -46,10 +48,10 @@ pub(super) fn steps(block: &Block) -> Vec<Result<(Step, bool), Fault>> {
 
 /// The patterns match from the start of any line. A value must then be all the rest. A test without
 /// either may fail, as mal's own tests do on purpose, to see that an error changes nothing.
-fn expected(input: &str, lines: &[&str]) -> Result<Expected, String> {
+fn expected(dialect: &'static Dialect, input: &str, lines: &[&str]) -> Result<Expected, String> {
     let value = lines.last().and_then(|last| last.strip_prefix(VALUE)).filter(|it| !it.is_empty());
     let patterns = lines.iter().filter_map(|line| line.strip_prefix(PATTERN));
-    let mut expected = Expected::as_written(input, lines, Notation::Mal);
+    let mut expected = Expected::as_written(dialect, input, lines, Notation::Mal);
     let parts: Vec<String> = patterns.map(from_python).collect();
     if parts.is_empty() {
         expected.text = Text::Mal { regex: None, value: value.map(str::to_owned) };

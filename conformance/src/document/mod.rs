@@ -3,6 +3,7 @@
 mod apart;
 mod arrows;
 mod block;
+mod definitions;
 mod examples;
 pub(crate) mod expected;
 mod format;

@@ -1,7 +1,8 @@
 //! The prompts that may begin an input in a document, and which of them a block uses.
 
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
+use indexmap::IndexSet;
 use regex::Regex;
 
 use super::block::{Block, after};
@@ -94,10 +95,11 @@ pub(super) struct Family<'a> {
 
 impl Prompts {
     pub(crate) fn new(reading: &Reading) -> Self {
-        static USUAL: LazyLock<Vec<Prompt>> = LazyLock::new(|| {
-            let texts = [lispec_reference::FE.prompt, lispec_reference::FE_NC.prompt].into_iter();
-            texts.filter_map(Prompt::from_text).collect()
-        });
+        let usual = reading.dialect.documents().prompts.iter().flatten().map(String::as_str);
+        let given: IndexSet<&str> = match &reading.prompt {
+            Some(text) => [text.as_str()].into(),
+            None => reading.dialect.prompt().into_iter().chain(usual).collect(),
+        };
         let repl = reading.repl.clone();
         let compile = |patterns: &[String], is_debugger| {
             let prompts = patterns.iter().filter_map(|pattern| Prompt::from_pattern(pattern));
@@ -105,16 +107,7 @@ impl Prompts {
         };
         let commands = repl.debugger_commands.as_ref().map(|start| format!("^(?:{start})"));
         Self {
-            given: match &reading.prompt {
-                Some(text) => Prompt::from_text(text).into_iter().collect(),
-                None => {
-                    let is_further =
-                        |text: &&str| USUAL.iter().all(|it| it.literal.as_deref() != Some(text));
-                    let own =
-                        reading.dialect.prompt().filter(is_further).and_then(Prompt::from_text);
-                    own.into_iter().chain(USUAL.clone()).collect()
-                }
-            },
+            given: given.into_iter().filter_map(Prompt::from_text).collect(),
             own: compile(&repl.prompts, false),
             debugger: compile(&repl.debugger_prompts, true),
             debugger_commands: commands.and_then(|it| Some(Regex::new(&it).ok()?.into())),

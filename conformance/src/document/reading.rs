@@ -9,8 +9,8 @@ use crate::implementation::{Implementation, ReplInfo};
 pub struct Reading {
     /// The language of the examples.
     pub dialect: &'static Dialect,
-    /// The prompt to look for, with any number in place of one that it has. Without one, the
-    /// prompts of all dialects are recognised.
+    /// The prompt to look for, with any number in place of one that it has. Without one, those
+    /// in the dialect's folder are recognised.
     pub prompt: Option<String>,
     /// Run the blocks that have no prompt, and require a value from each of their forms. It implies
     /// `all_notations`.

@@ -9,18 +9,16 @@ use super::block::{Block, Line, after, dedent, indentation, is_blank};
 use super::prompts::{Family, Prompt, Prompts};
 use super::slot::{Position, Slot};
 use super::{Reading, Step};
+use crate::dialect::documents::Names;
 use crate::dialect::{Dialect, forms};
 use crate::document::expected::{self, Expected, Notation, Want};
+use crate::text::NO_BREAK_SPACE;
 use crate::text::remark::is_remark;
-use crate::text::{NO_BREAK_SPACE, pattern};
 
 /// A line number and what is wrong there.
 pub(super) type Fault = (usize, String);
 
 const NEVER_BALANCES: &str = "this input never balances: a bracket or a string is still open";
-
-/// What REPLs write before each further line of an input, besides `| `.
-const CONTINUATIONS: [&str; 5] = ["... ", "...: ", "..   ", ".. ", "  #_=> "];
 
 /// The steps of a transcript, and what else it shows that is not compared.
 #[derive(Default)]
@@ -88,10 +86,11 @@ impl<'a> Reader<'a> {
             });
             let is_command = entry.prompt.is_debugger
                 && self.prompts.debugger_commands.as_ref().is_some_and(|it| it.is_match(&input));
-            let is_the_way_out = entry.prompt.is_debugger
-                && (self.prompts.repl.leave.as_ref() == Some(&input)
-                    || pattern!(r"(?i)^(:?a(bort)?|[:,]q|:?top(level)?|[0-9]+)$").is_match(&input)
-                        && is_command);
+            // A number picks one of the debugger's restarts.
+            let may_leave = input.bytes().all(|byte| byte.is_ascii_digit())
+                || self.reading.dialect.lists(Names::DebuggerExits, &input);
+            let is_the_way_out = (is_command && may_leave)
+                || (entry.prompt.is_debugger && self.prompts.repl.leave.as_ref() == Some(&input));
             if is_the_way_out || input.trim() == "^D" {
                 continue;
             } else if is_command {
@@ -123,7 +122,8 @@ impl<'a> Reader<'a> {
     fn glued(&self, index: usize, before: Entry<'a>, input: &str) -> Option<Entry<'a>> {
         let lines = &self.block.lines;
         let line = dedent(&lines[index].text, indentation(&lines[before.anchor].text));
-        let can_print = self.reading.dialect.is_unknown() || !self.prompts.repl.program.is_empty();
+        let has_open_lines = self.reading.dialect.documents().open_lines == Some(true);
+        let can_print = has_open_lines || !self.prompts.repl.program.is_empty();
         if !can_print
             || self.block.open_ended
             || self.block.rule.is_some()
@@ -144,8 +144,8 @@ impl<'a> Reader<'a> {
                     && !output.contains(['<', '('])
                     && !output.starts_with(' ');
                 let is_call = next.starts_with('(') && syntax.forms(next).len() == 1;
-                let is_telling = (sign.len() > 3 && !next.is_empty())
-                    || (is_call && self.reading.dialect.is_unknown());
+                let is_telling =
+                    (sign.len() > 3 && !next.is_empty()) || (is_call && has_open_lines);
                 ((may_be_prompt && is_telling) || (is_printed && sign.ends_with('>')))
                     .then_some(Entry { index, prompt, output, input: next, anchor: before.anchor })
             })
@@ -159,9 +159,10 @@ impl<'a> Reader<'a> {
         let indent = indentation(&lines[entry.anchor].text);
         let width = lines[entry.index].text.chars().count() - entry.input.chars().count() - indent;
         let more = lines[entry.index + 1..].iter().map(|line| dedent(&line.text, indent));
-        let learnt = self.prompts.repl.continuations.iter().map(String::as_str);
+        let learnt = self.prompts.repl.continuations.iter();
+        let usual = dialect.documents().continuations.iter().flatten();
         // A further line may begin with `...` of its own, but then not every one does.
-        let signs = learnt.chain(CONTINUATIONS).map(Some).chain([None]);
+        let signs = learnt.chain(usual).map(|sign| Some(sign.as_str())).chain([None]);
         signs.into_iter().find_map(|sign| {
             let mut scanner = dialect.syntax().scanner();
             let (mut input, mut length, mut more) = (String::new(), 1, more.clone());
@@ -247,13 +248,14 @@ impl<'a> Reader<'a> {
             slot.is_glued = true;
         }
         shown.extend(glued.map(|next| next.output));
-        let mut expected = Expected::parse(&input, &shown, notation)?;
+        let parse = |lines| Expected::parse(self.reading.dialect, &input, lines, notation);
+        let mut expected = parse(&shown)?;
         if shown.is_empty() && !written.is_empty() {
-            expected.alternative = Some(Expected::parse(&input, &written, notation)?.into());
+            expected.alternative = Some(parse(&written)?.into());
         }
         if entry.prompt.is_debugger && shown.first().is_some_and(|first| is_blank(first)) {
             // It runs at the top level, where the REPL may not begin with a line end.
-            expected.alternative = Some(Expected::parse(&input, &shown[1..], notation)?.into());
+            expected.alternative = Some(parse(&shown[1..])?.into());
         }
         let mut step = Step { line: lines[entry.index].number, input, expected, slot };
         if notation != Notation::OpenEnded
@@ -316,7 +318,10 @@ impl<'a> Reader<'a> {
             step.expected.alternative = Some(step.expected.with_lines(&lines)?.into());
             return Ok(());
         }
-        let literal = std::mem::replace(&mut step.expected, written.expected(&step.input)?);
+        let literal = std::mem::replace(
+            &mut step.expected,
+            written.expected(self.reading.dialect, &step.input)?,
+        );
         step.slot = written.slot;
         if beside.is_none() && !literal.lines.iter().all(|it| is_blank(it) || is_remark(it)) {
             step.expected.alternative = Some(literal.into());
@@ -346,7 +351,10 @@ pub(super) fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
 }
 
 /// Each form in `lines`, which have no prompts, as a step that must give some value.
-pub(super) fn unprompted_steps(lines: &[Line], dialect: &Dialect) -> Result<Vec<Step>, Fault> {
+pub(super) fn unprompted_steps(
+    lines: &[Line],
+    dialect: &'static Dialect,
+) -> Result<Vec<Step>, Fault> {
     let mut code = String::new();
     let texts: Vec<&str> = lines.iter().map(|line| line.text.as_str()).collect();
     push_code(&mut code, &texts.join("\n"), &mut dialect.syntax().scanner());
@@ -360,7 +368,12 @@ pub(super) fn unprompted_steps(lines: &[Line], dialect: &Dialect) -> Result<Vec<
         if !dialect.syntax().is_complete(form) {
             return Err((line, NEVER_BALANCES.to_owned()));
         }
-        Ok(Step { line, input: form.to_owned(), expected: Expected::any_value(), slot: None })
+        Ok(Step {
+            line,
+            input: form.to_owned(),
+            expected: Expected::any_value(dialect),
+            slot: None,
+        })
     };
     let steps = forms::spans(dialect, &code).into_iter().map(step).collect::<Result<_, _>>()?;
     match lines.last().filter(|_| !dialect.syntax().is_complete(&code)) {

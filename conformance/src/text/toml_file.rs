@@ -93,6 +93,9 @@ impl TomlFile {
                 };
                 format!("`{key}` is not a known key.{hint}")
             }
+            (Some((given, choices)), _) if message.starts_with("unknown variant") => {
+                format!("`{given}` is not known here; the choices are {}", choices.join(", "))
+            }
             (Some((key, _)), _) if message.starts_with("missing field") => {
                 format!("`{key}` is missing")
             }

@@ -134,6 +134,8 @@ fn a_mistake_in_a_manifest_has_its_file_line_and_cause() {
         ("[renames]\nis = 'a b'", 4, "not a symbol"),
         ("[syntax]\nbrackets = '(['", 4, "pairs"),
         ("[syntax]\nblock-comments = ['/*', '*/']", 4, "`prefixes`"),
+        ("[names]\nprinter = []", 4, "printers"),
+        ("[documents.several-values]\nf = 'two'", 4, "a number"),
         ("[syntax]\ntags = '('", 4, "not usable"),
         ("[repl]\nerror-pattern = '('", 4, "not usable"),
         ("[[rows]]\nname = 'x'\nsign = '('", 3, "the row `x`"),

@@ -11,13 +11,14 @@ use std::sync::Arc;
 
 use fancy_regex::Regex;
 
-use crate::dialect::forms;
+use crate::dialect::documents::Names;
+use crate::dialect::{Dialect, forms};
 use crate::implementation::Outcome;
 use crate::text::pattern;
 use crate::text::remark::{is_remark, split_remark};
 pub(crate) use lines::line_matches;
 pub(crate) use pasted::begins_an_error;
-pub(crate) use value::{printed_text, split_value_remark, value_text};
+pub(crate) use value::split_value_remark;
 pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
 
 /// Introduces a JSON string that gives an input or an output byte for byte.
@@ -66,6 +67,9 @@ pub struct Expected {
     pub(crate) notation: Notation,
     /// The input, which tells what is printed on purpose from what has a meaning in the notation.
     input: String,
+    dialect: &'static Dialect,
+    /// The most values that the input is known to give.
+    most_values: usize,
     /// The step may go beyond what an interpreter holds, if that says so and carries on.
     pub(crate) allows_limit: bool,
     /// Another way to read the same lines.
@@ -99,26 +103,38 @@ pub(crate) enum Want {
 }
 
 impl Expected {
-    pub(crate) fn any_value() -> Self {
-        Self { text: Text::Any, ..Self::as_written("", &[], Notation::Strict) }
+    pub(crate) fn any_value(dialect: &'static Dialect) -> Self {
+        Self { text: Text::Any, ..Self::as_written(dialect, "", &[], Notation::Strict) }
     }
 
     /// The lines as text, whatever they say.
-    pub(crate) fn as_written(input: &str, lines: &[&str], notation: Notation) -> Self {
+    pub(crate) fn as_written(
+        dialect: &'static Dialect,
+        input: &str,
+        lines: &[&str],
+        notation: Notation,
+    ) -> Self {
         Self {
             lines: lines.iter().map(|&line| line.to_owned()).collect(),
             text: Text::Lines(lines.len()),
             ending: Want::Value,
             notation,
             input: input.to_owned(),
+            dialect,
+            most_values: 1,
             allows_limit: false,
             alternative: None,
             unless_silent: None,
         }
     }
 
-    pub(crate) fn parse(input: &str, lines: &[&str], notation: Notation) -> Result<Self, String> {
-        let mut expected = Self::as_written(input, lines, notation);
+    pub(crate) fn parse(
+        dialect: &'static Dialect,
+        input: &str,
+        lines: &[&str],
+        notation: Notation,
+    ) -> Result<Self, String> {
+        let mut expected = Self::as_written(dialect, input, lines, notation);
         if notation == Notation::OpenEnded {
             return Ok(expected);
         }
@@ -133,7 +149,9 @@ impl Expected {
             });
         }
         let is_trace = |line: &str| {
-            notation != Notation::Strict && (is_trace(line) || line.trim() == ELLIPSIS)
+            let mut starts = dialect.documents().traces.iter().flatten();
+            notation != Notation::Strict
+                && (starts.any(|start| line.starts_with(start)) || line.trim() == ELLIPSIS)
         };
         if let Some(last) = lines.iter().rposition(|line| !is_filler(line) && !is_trace(line))
             && let Some(ending) = parse_ending(lines[last])
@@ -142,7 +160,8 @@ impl Expected {
             expected.text =
                 if matches!(ending, Want::Orderly) { Text::Any } else { Text::Lines(last) };
             if matches!(ending, Want::Error(_)) && expected.is_spelt_out(lines[last]) {
-                expected.alternative = Some(Self::as_written(input, lines, notation).into());
+                expected.alternative =
+                    Some(Self::as_written(dialect, input, lines, notation).into());
             }
             expected.ending = match ending {
                 Want::Error(text) if notation == Notation::Arrow => Want::Error(
@@ -166,7 +185,7 @@ impl Expected {
             bare[index + 1..]
                 .iter_mut()
                 .for_each(|it| *it = it.strip_prefix(&indent).unwrap_or(it));
-            expected.alternative = Some(Self::as_written(input, &bare, notation).into());
+            expected.alternative = Some(Self::as_written(dialect, input, &bare, notation).into());
         }
         if let Text::Lines(count @ 1..) = expected.text
             && lines[1..count].iter().all(|line| is_filler(line))
@@ -185,8 +204,8 @@ impl Expected {
     /// Whether the input is how one leaves a REPL, and the document shows no other ending.
     pub(crate) fn may_exit(&self) -> bool {
         let words: Vec<&str> = forms::words(&self.input).map(|word| word.text).take(2).collect();
-        let is_leaving = |word: &str| ["exit", "quit", "bye", "q", ":q", "%exit"].contains(&word);
-        self.notation == Notation::Published && matches!(words[..], [word] if is_leaving(word))
+        self.notation == Notation::Published
+            && matches!(words[..], [word] if self.dialect.lists(Names::Exits, word))
     }
 
     /// Whether the end of the result is a guess, made from what the step really writes.
@@ -204,7 +223,8 @@ impl Expected {
         let mut results = self.lines.iter().map(String::as_str).filter(|line| !is_remark(line));
         let mut taken: Vec<&str> = results.by_ref().take(produced).collect();
         taken.extend(results.next().filter(|next| produced == 0 || parse_ending(next).is_some()));
-        Self::parse(&self.input, &taken, Notation::Strict).map_or(Cow::Borrowed(self), Cow::Owned)
+        Self::parse(self.dialect, &self.input, &taken, Notation::Strict)
+            .map_or(Cow::Borrowed(self), Cow::Owned)
     }
 
     /// The same for another `input`, with the text that `change` makes of its text. `change` is told
@@ -233,11 +253,16 @@ impl Expected {
 
     /// Other lines, read in the same notation.
     pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
-        Self::parse(
-            &self.input,
-            &lines.iter().map(String::as_str).collect::<Vec<_>>(),
-            self.notation,
-        )
+        let lines: Vec<&str> = lines.iter().map(String::as_str).collect();
+        let mut new = Self::parse(self.dialect, &self.input, &lines, self.notation)?;
+        new.allow_values(self.most_values);
+        Ok(new)
+    }
+
+    /// Lets the last lines that the step writes be so many values.
+    pub(super) fn allow_values(&mut self, most: usize) {
+        self.most_values = most.max(1);
+        self.alternative.iter_mut().for_each(|other| other.allow_values(most));
     }
 
     /// How many of the last lines may only separate this step from the next: a blank one, and any

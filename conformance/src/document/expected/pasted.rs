@@ -79,7 +79,9 @@ impl Expected {
     fn shows(&self, report: &Report<'_>, written: &[String]) -> bool {
         let Some((first, rest)) = written.split_first() else { return false };
         let is_lenient = report.errors == Errors::Any;
-        let is_an_error = begins_an_error(first) || report.has_the_label_of(first);
+        let usual = self.dialect.documents().error_starts.as_ref();
+        let is_an_error =
+            usual.is_some_and(|it| it.0.is_match(first)) || report.has_the_label_of(first);
         let begins =
             report.begins_with(first) || (is_lenient && is_an_error && !self.is_spelt_out(first));
         let has_frames = report.lines().any(|line| line.starts_with('('));

@@ -5,50 +5,43 @@ use lispec_reference::Syntax;
 
 use super::lines::fits;
 use super::{Expected, Notation, Want, is_filler};
+use crate::dialect::documents::Names;
 use crate::dialect::forms;
 use crate::implementation::Outcome;
 use crate::text::{NO_BREAK_SPACE, pattern};
 
-/// Operators of Common Lisp and Scheme whose values take a line each, and would pass for output.
-const SEVERAL_VALUES: &str = "values values-list floor ceiling truncate round floor/ truncate/ gethash \
-    parse-integer read-from-string macroexpand macroexpand-1 intern find-symbol subtypep \
-    exact-integer-sqrt quotient/remainder";
-
-/// What REPLs echo for a form that is there for its effect.
-const NO_VALUE: &str = "nil NIL () #t #<unspecified> #<undef> #<void> #!void";
-
 impl Expected {
     pub(super) fn accepts_value(&self, actual: &Outcome) -> bool {
         let written = self.required_lines();
-        if matches!(self.ending, Want::Error(_)) && written.is_empty() {
+        if (matches!(self.ending, Want::Error(_)) && written.is_empty()) || self.shows_all(actual) {
             return true;
-        }
-        let texts = [&actual.text].into_iter().chain(&actual.screen.views);
-        if texts.clone().any(|text| self.is_all_of(text)) {
-            return true;
-        }
-        let lines: Vec<&str> = actual.text.lines().collect();
-        if self.gives_several_values() {
-            return self.is_all_of(&lines.join(", "))
-                || lines.first().is_some_and(|it| self.is_all_of(it));
         }
         if written.iter().all(|line| is_filler(line)) {
             return false;
         }
-        let value = value_text(self, actual);
-        let readings = match self.notation {
-            Notation::Block { is_printed: true, .. } => vec![printed_text(self, actual)],
+        let (lines, values) = (Vec::from_iter(actual.text.lines()), self.values(actual));
+        let mut readings = vec![values[0].clone(), values.join("\n"), values.join(", ")];
+        // A written list says that every line is a value, unless a sign or a printer says otherwise.
+        if self.dialect.documents().value_lists == Some(true)
+            && written.iter().any(|line| line.contains(", "))
+            && actual.screen.sign.is_none()
+            && !self.dialect.lists_any(Names::Printers, &self.input)
+        {
+            readings.push(lines.join(", "));
+        }
+        match self.notation {
+            Notation::Block { is_printed: true, .. } => readings = vec![self.printed_text(actual)],
             Notation::Block { is_unquoted, .. } => {
-                let content = value.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-                let content = content.filter(|_| is_unquoted).map(str::to_owned);
-                content.into_iter().chain([printed_text(self, actual), value]).collect()
+                let content = values[0].strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+                readings.extend(content.filter(|_| is_unquoted).map(str::to_owned));
+                readings.push(self.printed_text(actual));
             }
             // What is printed last may be shown with the value.
             _ if written.len() > 1 => {
-                vec![lines[lines.len().saturating_sub(written.len())..].join("\n"), value]
+                readings.push(lines[lines.len().saturating_sub(written.len())..].join("\n"));
             }
-            _ => vec![value],
-        };
+            _ => {}
+        }
         readings.iter().any(|text| self.is_all_of(text))
     }
 
@@ -56,10 +49,11 @@ impl Expected {
     pub(crate) fn leaves_out_output(&self, actual: &Outcome) -> bool {
         matches!(self.notation, Notation::Arrow | Notation::Block { .. })
             && !actual.text.is_empty()
-            && ![&actual.text]
-                .into_iter()
-                .chain(&actual.screen.views)
-                .any(|text| self.is_all_of(text))
+            && !self.shows_all(actual)
+    }
+
+    fn shows_all(&self, actual: &Outcome) -> bool {
+        [&actual.text].into_iter().chain(&actual.screen.views).any(|text| self.is_all_of(text))
     }
 
     /// Whether the written lines are `text`, however either is broken into lines.
@@ -81,60 +75,78 @@ impl Expected {
         }
     }
 
-    fn gives_several_values(&self) -> bool {
-        let operator = forms::words(&self.input).next().filter(|word| word.is_operator);
-        operator.is_some_and(|word| {
-            SEVERAL_VALUES.split(' ').any(|it| it.eq_ignore_ascii_case(word.text))
-        })
+    /// The text of `actual` without what a REPL echoes for forms that are there to print.
+    pub(crate) fn printed_text(&self, actual: &Outcome) -> String {
+        let is_void = |word: &str| self.dialect.lists(Names::NoValue, word);
+        let is_echo = |line: &&str| {
+            let items = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+            is_void(line) || items.is_some_and(|items| items.split(' ').all(is_void))
+        };
+        let mut lines: Vec<&str> = actual.text.lines().filter(|line| !is_echo(line)).collect();
+        if let [.., before, last] = lines[..]
+            && forms::operator(&self.input)
+                .is_some_and(|it| self.dialect.lists(Names::ReturnPrinted, it))
+            && before.trim().trim_matches('"') == last.trim_matches('"')
+        {
+            lines.pop();
+            return lines.join("\n").trim().to_owned();
+        }
+        lines.join("\n")
+    }
+
+    /// The values in the text of `actual`, of which there is at least one. Output that did not end its
+    /// line is cut off the first: up to a sign, or the strings of the input.
+    pub(crate) fn values(&self, actual: &Outcome) -> Vec<String> {
+        if let Some(values) = self.numbered_values(actual) {
+            return values;
+        }
+        let prints = self.dialect.lists_any(Names::Printers, &self.input);
+        let mut lines: Vec<&str> = actual.text.lines().collect();
+        // A string may be echoed without its quotes.
+        if lines.is_empty() || (!prints && self.input.contains(&lines.join("\\n"))) {
+            return vec![lines.join("\n")];
+        }
+        // A REPL may count its values in a comment below them, or end each with an empty one.
+        let is_several = self.most_values > 1;
+        if is_several && lines.len() > 1 {
+            lines.pop_if(|last| Syntax::COMMON.spans(last).is_empty());
+        }
+        let mut values = Vec::new();
+        while values.len() < self.most_values && !lines.is_empty() {
+            let value = lines.split_off(start_of_last_value(&lines)).join("\n");
+            values.insert(
+                0,
+                if is_several { split_value_remark(&value).0.to_owned() } else { value },
+            );
+        }
+        let first = values[0].as_str();
+        let strings = self.input.split('"').skip(1).step_by(2).filter(|_| prints);
+        let bare = match actual.screen.sign.as_ref().and_then(|sign| sign.find(first)) {
+            Some(sign) => &first[sign.end()..],
+            None => strings.fold(first, |rest, string| {
+                rest.strip_prefix(string).filter(|after| !after.is_empty()).unwrap_or(rest)
+            }),
+        };
+        values[0] = bare.to_owned();
+        values
+    }
+
+    /// The values of one form, if the REPL numbers them as in `$1 = `. Output may hold a plainer sign.
+    fn numbered_values(&self, actual: &Outcome) -> Option<Vec<String>> {
+        let (sign, view) = (actual.screen.sign.as_ref()?, actual.screen.views.first()?);
+        let is_numbered = sign.find(view)?.as_str().contains(|it: char| it.is_ascii_digit());
+        let values: Vec<&str> = sign.split(view).skip(1).collect();
+        // A sign in the middle of a value is part of a string.
+        let are_whole = values.iter().all(|value| value.ends_with('\n'));
+        (is_numbered && are_whole && forms::spans(self.dialect, &self.input).len() == 1)
+            .then(|| values.iter().map(|value| value.trim_end().to_owned()).collect())
     }
 }
 
-/// The text of `actual` without what a REPL echoes for forms that are there to print.
-pub(crate) fn printed_text(expected: &Expected, actual: &Outcome) -> String {
-    let is_void = |word: &str| NO_VALUE.split(' ').any(|void| void == word);
-    let is_echo = |line: &&str| {
-        let items = line.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
-        is_void(line) || items.is_some_and(|items| items.split(' ').all(is_void))
-    };
-    let mut lines: Vec<&str> = actual.text.lines().filter(|line| !is_echo(line)).collect();
-    // Common Lisp's functions for printing give what they have printed.
-    if let [.., before, last] = lines[..]
-        && expected.input.starts_with("(prin")
-        && before.trim().trim_matches('"') == last.trim_matches('"')
-    {
-        lines.pop();
-        return lines.join("\n").trim().to_owned();
-    }
-    lines.join("\n")
-}
-
-/// The value in the text of `actual`, without output that did not end its line: up to a sign, or the
-/// strings of the input.
-pub(crate) fn value_text(expected: &Expected, actual: &Outcome) -> String {
-    let value = value_lines(expected, actual).join("\n");
-    if let Some(sign) = actual.screen.sign.as_ref().and_then(|sign| sign.find(&value)) {
-        return value[sign.end()..].to_owned();
-    }
-    let strings =
-        expected.input.split('"').skip(1).step_by(2).filter(|_| forms::prints(&expected.input));
-    let after = |rest: String, string| match rest.strip_prefix(string) {
-        Some(after) if !after.is_empty() => after.to_owned(),
-        _ => rest,
-    };
-    strings.fold(value, after)
-}
-
-/// The last lines of the text of `actual`, which hold its value.
-fn value_lines<'a>(expected: &Expected, actual: &'a Outcome) -> Vec<&'a str> {
-    let lines: Vec<&str> = actual.text.lines().collect();
-    // A string may be echoed without its quotes.
-    let is_a_string =
-        || !forms::prints(&expected.input) && expected.input.contains(&lines.join("\\n"));
-    if expected.gives_several_values() || is_a_string() {
-        return lines;
-    }
-    // A value over several lines is one datum, whose further lines are indented or in a string.
-    const LONGEST: usize = 200;
+/// A value over several lines is one datum, whose further lines are indented or in a string.
+fn start_of_last_value(lines: &[&str]) -> usize {
+    /// Each line that is tried has all the later ones scanned again.
+    const MOST_LINES: usize = 200;
     let is_value = |start: &usize| {
         let text = lines[*start..].join("\n");
         let closes_more =
@@ -144,8 +156,7 @@ fn value_lines<'a>(expected: &Expected, actual: &'a Outcome) -> Vec<&'a str> {
             && Syntax::COMMON.is_complete(&text)
             && (is_one || (!closes_more && *start + 1 == lines.len()))
     };
-    let start = (0..lines.len()).rev().take(LONGEST).find(is_value);
-    lines[start.unwrap_or(lines.len().saturating_sub(1))..].to_vec()
+    (0..lines.len()).rev().take(MOST_LINES).find(is_value).unwrap_or(lines.len() - 1)
 }
 
 fn joined<'a>(lines: impl Iterator<Item = &'a str>) -> String {

@@ -1,0 +1,123 @@
+//! What follows from the definitions in a document: which blocks have to run, and which names are no
+//! longer the language's.
+
+use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
+
+use super::{Example, Role, Step};
+use crate::dialect::documents::{Names, ValueCount};
+use crate::dialect::{Dialect, forms};
+
+fn calls(dialect: &Dialect, key: Names, form: &str) -> bool {
+    forms::operator(form).is_some_and(|operator| dialect.lists(key, operator))
+}
+
+pub(super) fn is_a_definition(dialect: &Dialect, form: &str) -> bool {
+    defined_name(dialect, form).is_some() || calls(dialect, Names::Imports, form)
+}
+
+/// The name that `form` defines or assigns.
+fn defined_name<'a>(dialect: &Dialect, form: &'a str) -> Option<&'a str> {
+    let binds = calls(dialect, Names::Definers, form) || calls(dialect, Names::Setters, form);
+    forms::words(form).nth(1).filter(|_| binds).map(|word| word.text)
+}
+
+/// Tells each step how many values it gives, if the dialect says so of its operator, and the document
+/// has not made that name its own.
+pub(super) fn count_values(dialect: &Dialect, examples: &mut [Example]) {
+    let mut counts = dialect.documents().several_values.clone().unwrap_or_default();
+    for Step { input, expected, .. } in examples.iter_mut().flat_map(|it| &mut it.steps) {
+        if counts.is_empty() {
+            return;
+        }
+        let words: Vec<_> = forms::words(input).collect();
+        for (binder, name) in words.iter().zip(words.iter().skip(1)).filter(|it| it.0.is_operator) {
+            // `(setf (gethash key table) 1)` does not assign `gethash`.
+            let is_assigned = dialect.lists(Names::Setters, binder.text) && !name.is_operator;
+            if is_assigned || dialect.lists(Names::Definers, binder.text) {
+                counts.retain(|known, _| !known.eq_ignore_ascii_case(name.text));
+            }
+        }
+        let Some(items) = input.strip_prefix('(').and_then(|it| it.strip_suffix(')')) else {
+            continue;
+        };
+        let operator = forms::operator(input).filter(|_| forms::spans(dialect, input).len() == 1);
+        let is_operator = |name: &str| operator.is_some_and(|it| it.eq_ignore_ascii_case(name));
+        match counts.iter().find(|(name, _)| is_operator(name)).map(|(_, count)| *count) {
+            Some(ValueCount::Fixed(count)) => expected.allow_values(count),
+            Some(ValueCount::Operands) => {
+                expected.allow_values(forms::spans(dialect, items).len().saturating_sub(1))
+            }
+            Some(ValueCount::Any) => expected.allow_values(usize::MAX),
+            None => {}
+        }
+    }
+}
+
+/// Lets the blocks of definitions run that later optional examples need. Each of `idle` is the place
+/// in `examples` of a block with neither prompts nor results, and its steps.
+pub(super) fn run_needed(
+    dialect: &Dialect,
+    examples: &mut [Example],
+    mut idle: HashMap<usize, Vec<Step>>,
+) {
+    if idle.is_empty() {
+        return;
+    }
+    let mut needed: HashSet<String> = HashSet::new();
+    for (index, example) in examples.iter_mut().enumerate().rev() {
+        if let Entry::Occupied(steps) = idle.entry(index)
+            && defines_one_of(dialect, &needed, steps.get())
+        {
+            (example.role, example.steps, example.is_optional) = (Role::Test, steps.remove(), true);
+        }
+        let steps = example.steps.iter().filter(|_| example.is_optional && example.rule.is_none());
+        for Step { input, .. } in steps.rev() {
+            let name =
+                defined_name(dialect, input).filter(|_| !calls(dialect, Names::Setters, input));
+            needed.extend(forms::words(input).map(|word| word.text.to_owned()));
+            name.into_iter().for_each(|name| _ = needed.remove(name));
+        }
+    }
+    note_what_is_left_out(dialect, examples, &idle);
+}
+
+/// Whether `steps` are whole definitions and nothing else, and one of them is of a `needed` name.
+fn defines_one_of(dialect: &Dialect, needed: &HashSet<String>, steps: &[Step]) -> bool {
+    let is_whole =
+        |input: &str| !input.contains("...") || dialect.lists_any(Names::Templates, input);
+    steps.iter().all(|step| is_a_definition(dialect, &step.input) && is_whole(&step.input))
+        && steps
+            .iter()
+            .filter_map(|step| defined_name(dialect, &step.input))
+            .any(|name| needed.contains(name))
+}
+
+/// Tells each optional example of the last block that does not run, and that defines one of its
+/// names or may change the value of one.
+fn note_what_is_left_out(
+    dialect: &Dialect,
+    examples: &mut [Example],
+    idle: &HashMap<usize, Vec<Step>>,
+) {
+    let mut defined: HashSet<String> = HashSet::new();
+    let mut touched: HashMap<String, usize> = HashMap::new();
+    for (index, example) in examples.iter_mut().enumerate() {
+        let left_out = idle.get(&index);
+        for Step { input, .. } in left_out.unwrap_or(&example.steps) {
+            let name = defined_name(dialect, input);
+            defined.extend(name.map(str::to_owned));
+            let operands =
+                forms::words(input).filter(|word| !word.is_operator).map(|word| word.text);
+            if left_out.is_some() {
+                let names = operands.chain(name).filter(|name| defined.contains(*name));
+                touched.extend(names.map(|name| (name.to_owned(), example.line)));
+            } else if let Some(name) = name {
+                touched.remove(name);
+            } else if example.is_optional {
+                let lines = forms::words(input).filter_map(|word| touched.get(word.text).copied());
+                example.may_need = lines.chain(example.may_need).max();
+            }
+        }
+    }
+}
