@@ -109,29 +109,18 @@ impl Syntax {
 
     /// Where those forms are.
     pub fn spans(self, text: &str) -> Vec<Range<usize>> {
-        let (mut forms, mut depth, mut start, mut ignored) = (Vec::new(), 0_usize, None, 0);
+        let (mut forms, mut scanner, mut start) = (Vec::new(), self.scanner(), None);
         for (token, range) in self.tokens(text) {
-            match token {
-                Token::Gap => continue,
-                Token::Open => depth += 1,
-                Token::Close => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            let form = *start.get_or_insert(range.start)..range.end;
-            let mut signs = self.datum_comments.iter();
-            if depth > 0 {
+            scanner.feed(text[range.clone()].as_bytes());
+            if token == Token::Gap {
                 continue;
-            } else if token == Token::Prefix {
-                ignored += usize::from(signs.any(|sign| text[form.clone()].ends_with(sign)));
-            } else if ignored == 0 {
-                forms.push(form);
+            }
+            let first = *start.get_or_insert(range.start);
+            if token != Token::Prefix && scanner.depth == 0 && scanner.is_complete() {
+                let is_comment = matches!(text.as_bytes()[first..], [prefix, next, ..]
+                    if has(self.prefixes, prefix) && is_among(self.datum_comments, [prefix, next]));
+                forms.extend((!is_comment).then_some(first..range.end));
                 start = None;
-            } else {
-                ignored -= 1;
-                // After a quote, the comment is part of a form that goes on.
-                start.take_if(|_| {
-                    ignored == 0 && signs.any(|it| text[form.clone()].starts_with(it))
-                });
             }
         }
         forms.extend(start.map(|start| start..text.len()));

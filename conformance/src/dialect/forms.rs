@@ -23,7 +23,8 @@ pub(crate) fn spans(dialect: &Dialect, text: &str) -> Vec<Range<usize>> {
         let form = *start.get_or_insert(range.start)..range.end;
         let piece = &text[*piece_start.get_or_insert(range.start)..range.end];
         let gap = tokens.peek().map(|(_, next)| &text[range.end..next.start]);
-        let mut signs = syntax.datum_comments.iter();
+        let is_prefixed = |sign: &&&str| sign.starts_with(|first| syntax.prefixes.contains(first));
+        let mut signs = syntax.datum_comments.iter().filter(is_prefixed);
         if depth > 0 {
             continue;
         } else if signs

@@ -69,37 +69,25 @@ impl SyntaxKeys {
         {
             return Err(toml.error(key, "must be pairs, and `()` among them: \"()[]\""));
         }
+        // Each key, the most characters of a sign, and how many of its signs open a comment.
+        for (key, field, longest, openings) in [
+            (&self.block_comments, &mut syntax.block_comments, 2, 1),
+            (&self.datum_comments, &mut syntax.datum_comments, usize::MAX, usize::MAX),
+            (&self.top_level_comments, &mut syntax.top_level_comments, 2, usize::MAX),
+        ] {
+            let Some(key) = key else { continue };
+            *field = Vec::from_iter(key.get_ref().iter().map(|it| &*it.clone().leak())).leak();
+            let is_prefixed = |sign: &&str| sign.starts_with(|it| syntax.prefixes.contains(it));
+            if !field.iter().all(|sign| (2..=longest).contains(&sign.len())) {
+                return Err(toml.error(key, "needs signs of two characters"));
+            } else if !field.iter().take(openings).all(is_prefixed) {
+                return Err(toml.error(key, "needs signs that begin with one of the `prefixes`"));
+            } else if openings == 1 && !matches!(field.len(), 0 | 2) {
+                return Err(toml.error(key, "needs an opening sign and a closing one"));
+            }
+        }
         syntax.characters = self.characters.unwrap_or(syntax.characters);
         syntax.nested_comments = self.nested_comments.unwrap_or(syntax.nested_comments);
-        self.add_comments(toml, syntax)
-    }
-
-    fn add_comments(&self, toml: &TomlFile, mut syntax: Syntax) -> Result<Syntax, FileError> {
-        let is_prefixed = |sign: &str| sign.starts_with(|first| syntax.prefixes.contains(first));
-        let read = |key: &Signs, what: &str, fits: &dyn Fn(&[&str]) -> bool| {
-            let Some(key) = key else { return Ok(None) };
-            let signs: Vec<&str> = key.get_ref().iter().map(|it| &*it.clone().leak()).collect();
-            match signs.is_empty() || fits(&signs) {
-                true => Ok(Some(&*signs.leak())),
-                false => Err(toml.error(key, format!("must be {what} with one of the `prefixes`"))),
-            }
-        };
-        let is_pair = |sign: &str| sign.len() == 2 && is_prefixed(sign);
-        let block = read(
-            &self.block_comments,
-            "two signs of two characters, of which the first begins",
-            &|signs| matches!(signs, [opening, closing] if is_pair(opening) && closing.len() == 2),
-        )?;
-        let datum =
-            read(&self.datum_comments, "signs of two characters or more that begin", &|all| {
-                all.iter().all(|sign| sign.len() > 1 && is_prefixed(sign))
-            })?;
-        let line = read(&self.top_level_comments, "signs of two characters that begin", &|all| {
-            all.iter().all(|sign| is_pair(sign))
-        })?;
-        syntax.block_comments = block.unwrap_or(syntax.block_comments);
-        syntax.datum_comments = datum.unwrap_or(syntax.datum_comments);
-        syntax.top_level_comments = line.unwrap_or(syntax.top_level_comments);
         Ok(syntax)
     }
 

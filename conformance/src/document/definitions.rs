@@ -38,19 +38,15 @@ pub(super) fn count_values(dialect: &Dialect, examples: &mut [Example]) {
                 counts.retain(|known, _| !known.eq_ignore_ascii_case(name.text));
             }
         }
-        let Some(items) = input.strip_prefix('(').and_then(|it| it.strip_suffix(')')) else {
-            continue;
-        };
-        let operator = forms::operator(input).filter(|_| forms::spans(dialect, input).len() == 1);
-        let is_operator = |name: &str| operator.is_some_and(|it| it.eq_ignore_ascii_case(name));
-        match counts.iter().find(|(name, _)| is_operator(name)).map(|(_, count)| *count) {
-            Some(ValueCount::Fixed(count)) => expected.allow_values(count),
-            Some(ValueCount::Operands) => {
-                expected.allow_values(forms::spans(dialect, items).len().saturating_sub(1))
-            }
-            Some(ValueCount::Any) => expected.allow_values(usize::MAX),
-            None => {}
-        }
+        let [span] = &forms::spans(dialect, input)[..] else { continue };
+        let call = input[span.clone()].strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+        let Some((items, operator)) = call.zip(forms::operator(input)) else { continue };
+        expected.allow_values(match counts.iter().find(|it| it.0.eq_ignore_ascii_case(operator)) {
+            Some((_, ValueCount::Fixed(count))) => *count,
+            Some((_, ValueCount::Operands)) => forms::spans(dialect, items).len().saturating_sub(1),
+            Some((_, ValueCount::Any)) => usize::MAX,
+            None => 1,
+        });
     }
 }
 

@@ -53,7 +53,7 @@ fn comments_are_those_of_the_folder() {
     assert_eq!(inputs(flat, "#| #| |# 1 ; => 1"), ["1"]);
     let starred = own("[syntax]\nprefixes = '/'\nblock-comments = ['/*', '*/']");
     assert_eq!(inputs(starred, "/* ( /* */ */ #| 1 ; => 1"), ["#|", "1"]);
-    assert_eq!(inputs(named("fe"), "#| 1 ; => 1"), ["#|", "1"]);
+    assert_eq!(inputs(named("fe"), "#| #_ #+nil 1 ; => 1"), ["#|", "#_", "#+nil", "1"]);
     let fork = own("extends = 'fe'\n[syntax]\nprefixes = \"'#\"");
     assert_eq!(inputs(fork, "#| ( |# 1 ; => 1"), ["1"]);
 }
