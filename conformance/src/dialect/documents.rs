@@ -11,6 +11,10 @@ use super::{Dialect, ErrorPattern};
 #[derive(Clone, Default, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct DocumentKeys {
+    /// The language tags of its blocks, besides its name and those that contain `lisp`.
+    pub(crate) block_tags: Option<Vec<String>>,
+    /// Further tags, whose blocks run only with all notations.
+    pub(crate) further_block_tags: Option<Vec<String>>,
     /// The prompts that are recognised besides the dialect's own.
     pub(crate) prompts: Option<Vec<String>>,
     /// What REPLs write before each further line of an input, besides `| `.
@@ -67,6 +71,8 @@ impl DocumentKeys {
             counts.into_iter().map(|(name, count)| (rename(&name), count)).collect()
         };
         Self {
+            block_tags: self.block_tags.or(parent.block_tags),
+            further_block_tags: self.further_block_tags.or(parent.further_block_tags),
             prompts: self.prompts.or(parent.prompts),
             continuations: self.continuations.or(parent.continuations),
             traces: self.traces.or(parent.traces),

@@ -6,14 +6,6 @@ use super::prompts::{Family, Prompts};
 use crate::dialect::Dialect;
 use crate::text::pattern;
 
-/// Tags that Lisp transcripts are published under, besides those that contain `lisp`.
-const LISP_TAGS: &str =
-    "clojure clj scheme scm racket cl el fennel janet text txt plain plaintext none repl";
-
-/// Tags of further Lisps, whose blocks run only with all notations.
-const FURTHER_TAGS: &str = "hy mal guile chicken chez gambit sbcl cljs cljc clojurescript edn rkt \
-    fnl lfe shen arc pil sexp";
-
 /// Tags of a shell's session, which may start a REPL.
 const SHELL_TAGS: &str = "sh bash shell zsh fish console terminal shell-session shellsession";
 
@@ -44,10 +36,11 @@ impl Block {
     ) -> Kinship {
         let (tag, program) = (self.tag.as_str(), prompts.repl.program.as_str());
         let may_be_lisp = !is_in(OTHER_TAGS, tag);
+        let is_listed = |tags: &Option<Vec<String>>| tags.iter().flatten().any(|it| it == tag);
         if self.mark.is_some()
             || tag.is_empty()
             || tag.contains("lisp")
-            || is_in(LISP_TAGS, tag)
+            || is_listed(&dialect.documents().block_tags)
             || dialect.name().to_lowercase().split(['_', '.']).next() == Some(tag)
             || Dialect::named(tag).is_some_and(Dialect::has_spec)
             || (may_be_lisp && self.texts().any(|line| prompts.is_given_call(line)))
@@ -66,7 +59,7 @@ impl Block {
         });
         let has_results = self.opening().starts_with(['(', ';']) && self.texts().any(arrows::is_in);
         let is_ours = match family {
-            _ if is_in(FURTHER_TAGS, tag) || tag == program => true,
+            _ if is_listed(&dialect.documents().further_block_tags) || tag == program => true,
             Some(_) if is_in(SHELL_TAGS, tag) => starts_the_repl || (may_be_lisp && has_call),
             Some(_) => may_be_lisp && has_call,
             None => may_be_lisp && has_results,

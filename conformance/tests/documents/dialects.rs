@@ -118,3 +118,12 @@ fn prompts_and_traces_are_those_of_the_folder() {
         document.examples[0].steps[0].expected.judge(&Outcome::error("", "no"), Errors::Any);
     assert_eq!(verdict, Verdict::Passed);
 }
+
+#[test]
+fn a_folder_names_the_tags_of_its_blocks() {
+    let steps = |dialect| {
+        let document = Document::parse("a.md", "```lua\n> 1\n1\n```", &Reading::new(dialect));
+        document.examples.iter().flat_map(|example| &example.steps).count()
+    };
+    assert_eq!([named("none"), own("[documents]\nblock-tags = ['lua']")].map(steps), [0, 1]);
+}
