@@ -44,6 +44,9 @@ pub use text::file::FileError;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::thread_pool;
+    pub use crate::dialect::folder::File;
+    pub use crate::dialect::manifest::Fuzzing;
+    pub use crate::dialect::renames::Renames;
     pub use crate::implementation::Observed;
     pub use crate::implementation::ReplInfo;
     pub use crate::report::ci;

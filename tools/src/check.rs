@@ -37,12 +37,12 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let settings = arguments.target.under_test()?;
     arguments.target.note_if_absent(&settings);
     let (suite, report) = run(&arguments.runnable, &settings, output::interrupt_flag()?)?;
-    let report = report.with_arguments(shell_words(&arguments.target.words_with_lists()));
+    let target = shell_words(&arguments.target.words_with_lists());
     let rerun = |example: &Example| Some(arguments.rerun(example));
     let format = arguments.format.or(&settings);
     output::report(
         format,
-        || report.to_pretty(&rerun, arguments.lists_all(&report)),
+        || report.to_pretty(&rerun, arguments.lists_all(&report), Some(&target)),
         || report.to_json(),
         || report.test_cases(&rerun),
     )?;

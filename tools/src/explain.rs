@@ -22,13 +22,7 @@ pub(crate) fn main(Arguments { topic, context }: Arguments) -> Status {
     let explain = |dialect| {
         let suite = Suite::spec(dialect);
         suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
-        // A stage may have the name of a chapter, or of a group of rules.
-        match (suite.explain_stages(&topic), suite.explain(&topic)) {
-            (Ok(stage), Ok(rules)) => Ok(format!("{stage}\n{rules}")),
-            (Ok(text), _) | (_, Ok(text)) => Ok(text),
-            (Err(why), _) if topic.starts_with("stages") => Err(Failure::usage(why)),
-            (_, Err(why)) => Err(Failure::usage(why)),
-        }
+        suite.explain(&topic).map_err(Failure::usage)
     };
     // The id of a built-in rule says which dialect is meant.
     let owner = topic.split_once('/').and_then(|(name, _)| Dialect::named(name));

@@ -78,7 +78,7 @@ impl Blessing {
         let mut recorded = HashMap::new();
         for result in results.iter().filter(|result| result.verdict.is_failure()) {
             let mut written = Vec::new();
-            for (step, judged) in result.culprits() {
+            for (step, judged) in result.failing_steps() {
                 if step.expected.is_inferred() {
                     let message = "in plain text the end of a result is a guess, so it is not \
                         rewritten; put the examples in fenced blocks";

@@ -1,9 +1,10 @@
 //! The results of a check.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::{Cause, Check, KnownFailures};
@@ -40,18 +41,18 @@ pub struct ExampleResult {
 }
 
 impl ExampleResult {
-    /// The steps that failed, or else the first that was never reached.
-    pub(crate) fn culprits(&self) -> Vec<(&Step, &StepResult)> {
-        let steps = || self.example.steps.iter().zip(&self.steps);
-        let failed: Vec<_> = steps().filter(|(_, result)| result.verdict.is_failure()).collect();
-        match failed.is_empty() {
-            true => steps().filter(|(_, result)| result.outcome.is_none()).take(1).collect(),
-            false => failed,
-        }
+    /// Each step with its result.
+    pub(crate) fn judged_steps(&self) -> impl Iterator<Item = (&Step, &StepResult)> + Clone {
+        self.example.steps.iter().zip(&self.steps)
     }
 
-    /// The index of the first step that went wrong.
-    #[doc(hidden)]
+    /// The steps that failed, or else the first that was never reached.
+    pub(crate) fn failing_steps(&self) -> Vec<(&Step, &StepResult)> {
+        let mut rest = self.judged_steps().skip(self.first_failure().unwrap_or(usize::MAX));
+        rest.next().into_iter().chain(rest.filter(|(_, it)| it.verdict.is_failure())).collect()
+    }
+
+    /// The index of the first step that failed, or else of the first that was never reached.
     pub fn first_failure(&self) -> Option<usize> {
         let failed = self.steps.iter().position(|step| step.verdict.is_failure());
         failed.or(self.steps.iter().position(|step| step.outcome.is_none()))
@@ -59,7 +60,7 @@ impl ExampleResult {
 
     /// The line of the first step that went wrong, or else of the example.
     pub(crate) fn line(&self) -> usize {
-        self.culprits().first().map_or(self.example.line, |(step, _)| step.line)
+        self.failing_steps().first().map_or(self.example.line, |(step, _)| step.line)
     }
 
     /// The file and that line, unless the example is built in, so that the user has no such file.
@@ -72,7 +73,7 @@ impl ExampleResult {
     /// The first thing that went wrong, on one line.
     pub(crate) fn describe(&self) -> String {
         let brief = |text: &str| shortened(&printable(text.trim_end()).replace('\n', "\\n"), 80);
-        let Some(&(step, result)) = self.culprits().first() else { return String::new() };
+        let Some(&(step, result)) = self.failing_steps().first() else { return String::new() };
         let input = brief(&step.input.split_whitespace().collect::<Vec<_>>().join(" "));
         match &result.outcome {
             Some(outcome) => {
@@ -124,8 +125,6 @@ pub(crate) struct Scope {
     pub(crate) limit: Option<Stage>,
     /// Something else than a stage selected the examples.
     pub(crate) is_filtered: bool,
-    /// What follows `lispec check` on a command line that names the same implementation.
-    pub(crate) arguments: Option<String>,
 }
 
 impl Scope {
@@ -135,7 +134,6 @@ impl Scope {
             spec: suite.examples().filter(|_| is_spec).cloned().collect(),
             limit: check.stage,
             is_filtered: !check.filters.is_empty() || !check.levels.is_empty(),
-            arguments: None,
         }
     }
 }
@@ -146,10 +144,11 @@ pub struct Report {
     pub(crate) dialect: &'static Dialect,
     pub(crate) results: Vec<ExampleResult>,
     pub(crate) errors: Vec<FileError>,
-    passing_rules: Vec<String>,
+    /// The rules whose examples were all selected, and passed.
+    pub(crate) passing_rules: HashSet<String>,
     pub(crate) now_passing: Vec<String>,
-    /// The rules with an example that was not selected, or was skipped.
-    unfinished_rules: HashSet<String>,
+    /// The rules whose examples were all selected, and not skipped.
+    pub(crate) finished_rules: HashSet<String>,
     pub(crate) causes: Vec<Cause>,
     pub(crate) elapsed: Duration,
     /// What the driver has to say about its own limits.
@@ -164,26 +163,25 @@ impl Report {
         known: &KnownFailures,
         caveats: Vec<String>,
     ) -> Self {
-        let passed = results.iter().filter(|result| result.verdict == Verdict::Passed);
-        let passed: HashSet<*const Example> = passed.map(|r| Arc::as_ptr(&r.example)).collect();
-        let mut rules: HashMap<&str, bool> = HashMap::new();
-        for example in suite.examples() {
-            if let Some(rule) = &example.rule {
-                *rules.entry(&rule.id).or_insert(true) &= passed.contains(&Arc::as_ptr(example));
-            }
-        }
-        let ran = results.iter().filter(|result| !matches!(result.verdict, Verdict::Skipped(_)));
-        let ran: HashSet<*const Example> = ran.map(|result| Arc::as_ptr(&result.example)).collect();
-        let unfinished = suite.examples().filter(|example| !ran.contains(&Arc::as_ptr(example)));
-        let passes = |id: &&str| rules.get(id) == Some(&true);
+        let verdicts: HashMap<*const Example, &Verdict> =
+            results.iter().map(|it| (Arc::as_ptr(&it.example), &it.verdict)).collect();
+        let rules_where_all = |holds: fn(&Verdict) -> bool| -> HashSet<String> {
+            let holds =
+                |it: &&Arc<Example>| verdicts.get(&Arc::as_ptr(it)).is_some_and(|it| holds(it));
+            let id = |example: &Arc<Example>| Some(example.rule.as_ref()?.id.clone());
+            let others = HashSet::<String>::from_iter(
+                suite.examples().filter(|it| !holds(it)).filter_map(id),
+            );
+            suite.examples().filter_map(id).filter(|id| !others.contains(id)).collect()
+        };
+        let passing_rules = rules_where_all(|verdict| *verdict == Verdict::Passed);
+        let now_passing = known.must_fail().filter(|id| passing_rules.contains(*id));
         let mut report = Self {
             dialect: suite.dialect,
             errors: suite.errors().cloned().collect(),
-            passing_rules: rules.keys().copied().filter(passes).map(str::to_owned).collect(),
-            now_passing: known.must_fail().filter(passes).map(str::to_owned).collect(),
-            unfinished_rules: unfinished
-                .filter_map(|it| Some(it.rule.as_ref()?.id.clone()))
-                .collect(),
+            now_passing: now_passing.map(str::to_owned).collect(),
+            finished_rules: rules_where_all(|verdict| !matches!(verdict, Verdict::Skipped(_))),
+            passing_rules,
             results,
             caveats,
             causes: Vec::new(),
@@ -200,7 +198,6 @@ impl Report {
     }
 
     /// How long the examples took to run.
-    #[doc(hidden)]
     pub fn elapsed(&self) -> Duration {
         self.elapsed
     }
@@ -218,14 +215,6 @@ impl Report {
     /// Known failures whose examples all ran and passed. They fail the check.
     pub fn now_passing(&self) -> &[String] {
         &self.now_passing
-    }
-
-    pub(crate) fn ran_in_full(&self, rule: &str) -> bool {
-        !self.unfinished_rules.contains(rule)
-    }
-
-    pub(crate) fn passing_rules(&self) -> impl Iterator<Item = &str> {
-        self.passing_rules.iter().map(String::as_str)
     }
 
     /// Whether no example was judged, in which case the check proves nothing.
@@ -263,62 +252,41 @@ impl Report {
 
     /// The count of examples in each chapter of a specification, or in each other document.
     pub(crate) fn by_chapter(&self) -> Vec<(&str, Tally)> {
-        let mut places: HashMap<&str, usize> = HashMap::new();
-        let mut chapters: Vec<(&str, Tally)> = Vec::new();
+        let mut chapters: IndexMap<&str, Tally> = IndexMap::new();
         for ExampleResult { example, verdict, .. } in &self.results {
-            let place = *places.entry(example.chapter()).or_insert_with(|| {
-                chapters.push((example.chapter(), Tally::default()));
-                chapters.len() - 1
-            });
-            chapters[place].1.add(verdict);
+            chapters.entry(example.chapter()).or_default().add(verdict);
         }
-        chapters
+        chapters.into_iter().collect()
     }
 
     /// The count of examples at each level that has any.
     pub(crate) fn by_level(&self) -> Vec<(&str, Tally)> {
-        let count = |&level: &Level| {
-            let mut tally = Tally::default();
-            for ExampleResult { example, verdict, .. } in &self.results {
-                if example.rule.as_ref().is_some_and(|rule| rule.level == level) {
-                    tally.add(verdict);
-                }
-            }
-            (level.name(), tally)
-        };
-        Level::ALL.iter().map(count).filter(|(_, tally)| tally.total() > 0).collect()
+        let mut levels: BTreeMap<Level, Tally> = BTreeMap::new();
+        for ExampleResult { example, verdict, .. } in &self.results {
+            example.rule.iter().for_each(|rule| levels.entry(rule.level).or_default().add(verdict));
+        }
+        levels.into_iter().map(|(level, tally)| (level.name(), tally)).collect()
     }
 
     /// What a reader should know about how far the verdicts go.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let steps = || self.results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps));
-        let inferred = steps().filter(|(step, _)| step.expected.is_inferred()).count();
-        let passed = steps().filter(|(_, judged)| judged.verdict == Verdict::Passed);
-        let partial = passed.clone().filter(|(step, judged)| {
-            judged.outcome.as_ref().is_some_and(|outcome| step.expected.leaves_out_output(outcome))
-        });
-        let mut notes = self.caveats.clone();
-        if inferred > 0 {
-            let steps = counted(inferred, "step");
-            notes.push(format!(
-                "plain text does not mark where output ends; for {steps} the end was inferred"
-            ));
+        let (mut inferred, mut partial, mut raised) = (0, 0, 0);
+        for (Step { expected, .. }, judged) in self.results.iter().flat_map(|it| it.judged_steps())
+        {
+            inferred += usize::from(expected.is_inferred());
+            if let (Some(outcome), Verdict::Passed) = (&judged.outcome, &judged.verdict) {
+                let has_no_result = expected.lines.is_empty() && expected.notation == Notation::Mal;
+                partial += usize::from(expected.leaves_out_output(outcome));
+                raised += usize::from(has_no_result && outcome.ending != Ending::Value);
+            }
         }
-        if let count @ 1.. = partial.count() {
-            let steps = counted(count, "step");
-            notes.push(format!(
-                "{steps} wrote more than the result shows, and that was not compared"
-            ));
-        }
-        let is_ignored = |(step, judged): &(&Step, &StepResult)| {
-            let has_failed = judged.outcome.as_ref().is_some_and(|it| it.ending != Ending::Value);
-            step.expected.lines.is_empty() && step.expected.notation == Notation::Mal && has_failed
-        };
-        if let count @ 1.. = passed.filter(is_ignored).count() {
-            let steps = counted(count, "step");
-            notes
-                .push(format!("{steps} without a result raised an error, which mal's tests allow"));
-        }
-        notes
+        let notes = [
+            (inferred, "plain text does not mark where output ends; for {} the end was inferred"),
+            (partial, "{} wrote more than the result shows, and that was not compared"),
+            (raised, "{} without a result raised an error, which mal's tests allow"),
+        ];
+        let notes = notes.into_iter().filter(|(count, _)| *count > 0);
+        let notes = notes.map(|(count, note)| note.replace("{}", &counted(count, "step")));
+        self.caveats.iter().cloned().chain(notes).collect()
     }
 }

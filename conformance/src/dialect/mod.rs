@@ -10,7 +10,7 @@ pub(crate) mod forms;
 pub(crate) mod load;
 pub(crate) mod manifest;
 pub(crate) mod plan;
-mod renames;
+pub(crate) mod renames;
 pub(crate) mod repl;
 pub(crate) mod rows;
 mod syntax;
@@ -26,13 +26,9 @@ use crate::text::file::FileError;
 pub(crate) use definition::Definition;
 pub use definition::Driver;
 pub use error_pattern::{ErrorPattern, PatternError};
-#[doc(hidden)]
-pub use folder::File;
-#[doc(hidden)]
-pub use manifest::Fuzzing;
-pub(crate) use manifest::Script as ScriptStyle;
-#[doc(hidden)]
-pub use renames::Renames;
+pub(crate) use folder::File;
+pub(crate) use manifest::{Fuzzing, Script as ScriptStyle};
+pub(crate) use renames::Renames;
 
 /// A language as the harness sees it.
 pub struct Dialect {
@@ -105,13 +101,11 @@ impl Dialect {
     }
 
     /// What its REPL writes before each input, if that is known.
-    #[doc(hidden)]
     pub fn prompt(&self) -> Option<&str> {
         self.data().prompt.as_deref()
     }
 
     /// Whether it has documents of its own or inherits some.
-    #[doc(hidden)]
     pub fn has_spec(&self) -> bool {
         self.lineage().any(|dialect| !dialect.data().chapters.is_empty())
     }
@@ -137,7 +131,6 @@ impl Dialect {
 
     /// The id under which a fork has the rule `id` of an ancestor's, unless it has dropped the rule.
     /// Each built-in dialect has lists of its own, so there an id stays as it is.
-    #[doc(hidden)]
     pub fn own_id(&self, id: &str) -> Option<String> {
         let Some((owner, rule)) = id.split_once('/').filter(|_| !self.is_built_in()) else {
             return Some(id.to_owned());

@@ -38,7 +38,7 @@ pub(crate) struct StageKeys {
     #[serde(default)]
     tokens: Words,
     #[serde(default)]
-    notation: Words,
+    notation: Vec<Spanned<Kind>>,
     #[serde(default)]
     pub(crate) rules: Words,
     #[serde(default)]
@@ -68,7 +68,8 @@ pub(crate) struct Entry {
 }
 
 /// What a stage can bring in besides words. Small whole numbers and calls come before all of it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub(crate) enum Kind {
     Symbol,
     String,
@@ -84,44 +85,6 @@ pub(crate) enum Kind {
     Error,
     Unfinished,
     Unspecified,
-}
-
-impl Kind {
-    pub(crate) const ALL: &[Self] = &[
-        Self::Symbol,
-        Self::String,
-        Self::Escape,
-        Self::Prefix,
-        Self::Dot,
-        Self::EmptyList,
-        Self::Bracket,
-        Self::Comment,
-        Self::Layout,
-        Self::LargeNumber,
-        Self::OtherNumber,
-        Self::Error,
-        Self::Unfinished,
-        Self::Unspecified,
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Symbol => "symbol",
-            Self::String => "string",
-            Self::Escape => "escape",
-            Self::Prefix => "prefix",
-            Self::Dot => "dot",
-            Self::EmptyList => "empty-list",
-            Self::Bracket => "bracket",
-            Self::Comment => "comment",
-            Self::Layout => "layout",
-            Self::LargeNumber => "large-number",
-            Self::OtherNumber => "other-number",
-            Self::Error => "error",
-            Self::Unfinished => "unfinished",
-            Self::Unspecified => "unspecified",
-        }
-    }
 }
 
 pub(crate) fn read(folder: Folder<'_>) -> Result<Option<(TomlFile, Keys)>, FileError> {
@@ -150,7 +113,7 @@ impl Plan {
         refuse_repeats(&toml, &keys)?;
         for stage in &keys.stages {
             let index = plan.place(&toml, stage)?;
-            plan.fill(index, &toml, stage)?;
+            plan.fill(index, stage);
         }
         Ok(plan)
     }
@@ -188,11 +151,9 @@ impl Plan {
     }
 
     /// Gives the stage at `index` what `keys` list, and takes that from any other.
-    fn fill(&mut self, index: usize, toml: &TomlFile, keys: &StageKeys) -> Result<(), FileError> {
+    fn fill(&mut self, index: usize, keys: &StageKeys) {
         let plain = |words: &Words| Vec::from_iter(words.iter().map(|it| it.get_ref().clone()));
-        let kind =
-            |name: &Spanned<String>| toml.choose(name, name.get_ref(), Kind::ALL, Kind::name);
-        let kinds = keys.notation.iter().map(kind).collect::<Result<_, _>>()?;
+        let kinds = keys.notation.iter().map(|kind| *kind.get_ref()).collect();
         self.move_to(index, kinds, |entry| &mut entry.notation);
         self.move_to(index, plain(&keys.names), |entry| &mut entry.names);
         self.move_to(index, plain(&keys.tokens), |entry| &mut entry.tokens);
@@ -201,7 +162,6 @@ impl Plan {
         if let Some(build) = &keys.build {
             self.entries[index].build = build.split_whitespace().collect::<Vec<_>>().join(" ");
         }
-        Ok(())
     }
 
     fn move_to<T: PartialEq>(
@@ -232,13 +192,15 @@ impl Entry {
 }
 
 fn refuse_repeats(toml: &TomlFile, keys: &Keys) -> Result<(), FileError> {
-    let mut seen = HashSet::new();
+    let (mut seen, mut kinds) = (HashSet::new(), HashSet::new());
     for stage in &keys.stages {
+        if let Some(kind) = stage.notation.iter().find(|kind| !kinds.insert(kind.get_ref())) {
+            return Err(toml.error(kind, "has a kind that this file gives twice"));
+        }
         let lists = [
             ("stage", std::slice::from_ref(&stage.name)),
             ("word", &stage.names),
             ("word", &stage.tokens),
-            ("notation", &stage.notation),
             ("rule", &stage.rules),
             ("chapter", &stage.chapters),
         ];

@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::diff::LONGEST_LINE;
 use super::pretty::{self, BAD, BOLD, FRAME, Rerun};
 use crate::check::{Cause, Report};
 use crate::text::{counted, printable, shortened};
@@ -49,7 +50,7 @@ impl Report {
             let hidden = lines.len().saturating_sub(LONGEST_EXAMPLE);
             for (index, line) in lines.iter().enumerate().skip(hidden) {
                 let line = if hidden > 0 && index == hidden { "…" } else { line };
-                _ = writeln!(out, "{FRAME}    |{FRAME:#} {}", shortened(line, 200));
+                _ = writeln!(out, "{FRAME}    |{FRAME:#} {}", shortened(line, LONGEST_LINE));
             }
             let mut note = |label: &str, text: &str| {
                 _ = writeln!(out, "{FRAME}    ={FRAME:#} {BOLD}{label}{BOLD:#}: {text}");

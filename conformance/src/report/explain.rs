@@ -7,10 +7,20 @@ use crate::document::{Example, Rule, Suite};
 use crate::text::{printable, suggestion};
 
 impl Suite {
-    /// The rules that `topic` names: an id, the start of some ids, or a chapter. An id may leave out
-    /// the dialect, be an ancestor's, or end in `#N`. The error says what there is.
-    #[doc(hidden)]
+    /// What `lispec explain` says of `topic`: a rule, a group of rules, a chapter, a stage, or `stages`.
+    /// The error says what there is.
     pub fn explain(&self, topic: &str) -> Result<String, String> {
+        // A stage may have the name of a chapter, or of a group of rules.
+        match (self.explain_stages(topic), self.explain_rules(topic)) {
+            (Ok(stage), Ok(rules)) => Ok(format!("{stage}\n{rules}")),
+            (Ok(text), _) | (_, Ok(text)) => Ok(text),
+            (Err(why), _) if topic.starts_with("stages") => Err(why),
+            (_, Err(why)) => Err(why),
+        }
+    }
+
+    /// An id may leave out the dialect, be an ancestor's, or end in `#N`.
+    fn explain_rules(&self, topic: &str) -> Result<String, String> {
         let bare = topic.split('#').next().unwrap_or(topic).trim_end_matches('/');
         let ids = [
             self.dialect.own_id(bare).unwrap_or_default(),
@@ -37,7 +47,8 @@ impl Suite {
                     _ = writeln!(out, "{}\n", rule.text);
                 }
             }
-            out += &transcript(example);
+            out.extend(as_written(example).split_inclusive('\n').flat_map(|line| ["    ", line]));
+            out.push('\n');
         }
         if out.is_empty() {
             let all: Vec<&str> =
@@ -56,11 +67,12 @@ impl Suite {
     }
 }
 
-fn transcript(example: &Example) -> String {
+/// The steps of `example` as its document has them, each line with its end.
+pub(super) fn as_written(example: &Example) -> String {
     let mut out = String::new();
     for step in &example.steps {
-        _ = writeln!(out, "    > {}", step.input.replace('\n', "\n      "));
-        step.expected.lines.iter().for_each(|line| _ = writeln!(out, "    {line}"));
+        _ = writeln!(out, "> {}", step.input.replace('\n', "\n  "));
+        step.expected.lines.iter().for_each(|line| _ = writeln!(out, "{line}"));
     }
-    out + "\n"
+    out
 }

@@ -40,7 +40,6 @@ impl Report {
 
 impl Suite {
     /// The examples that `wanted` accepts, as one JSON object, for another language's test runner.
-    #[doc(hidden)]
     pub fn to_json(&self, wanted: &dyn Fn(&Example) -> bool) -> String {
         let export = |written: &Example| {
             let mut object = example(written, written.steps.iter().map(step).collect());
@@ -106,7 +105,7 @@ fn result(result: &ExampleResult) -> Value {
         }
         object
     };
-    let steps = result.example.steps.iter().zip(&result.steps).map(judged_step).collect();
+    let steps = result.judged_steps().map(judged_step).collect();
     let mut object = example(&result.example, steps);
     object["verdict"] = json!(result.verdict.name());
     object["reason"] = json!(result.verdict.reason());

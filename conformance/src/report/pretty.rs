@@ -33,14 +33,15 @@ impl fmt::Display for Report {
         for error in &self.errors {
             writeln!(out, "error: {}", printable(&error.to_string()))?;
         }
-        strip_str(&self.to_pretty(&|_| None, true)).fmt(out)
+        strip_str(&self.to_pretty(&|_| None, true, None)).fmt(out)
     }
 }
 
 impl Report {
     /// The causes, and then the counts. Failures without a rule are listed, and with `lists_all`, all are.
+    /// `arguments` name the same implementation to `lispec check`.
     #[doc(hidden)]
-    pub fn to_pretty(&self, rerun: Rerun<'_>, lists_all: bool) -> String {
+    pub fn to_pretty(&self, rerun: Rerun<'_>, lists_all: bool, arguments: Option<&str>) -> String {
         let mut out = if lists_all { String::new() } else { self.show_causes(rerun) };
         let has_causes = !out.is_empty();
         for result in self.failures().filter(|it| lists_all || it.example.rule.is_none()) {
@@ -68,7 +69,7 @@ impl Report {
                 let rules = counted(count, "rule");
                 _ = writeln!(out, "{BAD}known failures{BAD:#}: {rules} to take off the list");
             }
-            out += &self.stage_lines();
+            out += &self.stage_lines(arguments);
             out += &summary("examples", self.examples());
             out += &summary("steps", self.steps());
         }
@@ -77,8 +78,7 @@ impl Report {
 
     /// Whether errors are expected, and it seems that the driver does not recognise them.
     fn misses_every_error(&self) -> bool {
-        let steps =
-            self.results.iter().flat_map(|result| result.example.steps.iter().zip(&result.steps));
+        let steps = self.results.iter().flat_map(ExampleResult::judged_steps);
         let verdicts: Vec<&Verdict> = steps
             .filter(|(step, _)| matches!(step.expected.ending, Want::Error(_)))
             .map(|(_, judged)| &judged.verdict)
@@ -157,9 +157,9 @@ pub(super) fn first_failure(result: &ExampleResult) -> String {
 
 /// The steps that went wrong with their differences, and the inputs that led up to them.
 pub(super) fn transcript(result: &ExampleResult, with_line_numbers: bool) -> String {
-    let culprits: Vec<usize> = result.culprits().iter().map(|(step, _)| step.line).collect();
-    let steps: Vec<(&Step, &StepResult)> = result.example.steps.iter().zip(&result.steps).collect();
-    let is_culprit = |step: &Step| culprits.binary_search(&step.line).is_ok();
+    let failing: Vec<usize> = result.failing_steps().iter().map(|(step, _)| step.line).collect();
+    let steps: Vec<(&Step, &StepResult)> = result.judged_steps().collect();
+    let is_failing = |step: &Step| failing.binary_search(&step.line).is_ok();
     let mut out = String::new();
     let mut write = |number: String, line: &str| {
         if with_line_numbers {
@@ -168,14 +168,14 @@ pub(super) fn transcript(result: &ExampleResult, with_line_numbers: bool) -> Str
         _ = writeln!(out, "{line}");
     };
     for (index, (step, judged)) in steps.iter().enumerate() {
-        if !steps[index..].iter().take(CONTEXT_STEPS + 1).any(|(step, _)| is_culprit(step)) {
+        if !steps[index..].iter().take(CONTEXT_STEPS + 1).any(|(step, _)| is_failing(step)) {
             continue;
         }
         let mut lines =
             step.input.split('\n').map(|line| shortened(&printable(line), LONGEST_LINE));
         write(step.line.to_string(), &format!("> {}", lines.next().unwrap_or_default()));
         lines.take(MOST_LINES).for_each(|line| write(String::new(), &format!("  {line}")));
-        if is_culprit(step) && judged.verdict != Verdict::Passed {
+        if is_failing(step) && judged.verdict != Verdict::Passed {
             let difference =
                 judged.outcome.as_ref().map(|outcome| difference(&step.expected, outcome));
             difference

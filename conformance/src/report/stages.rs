@@ -51,14 +51,6 @@ impl Standing {
 }
 
 impl Report {
-    /// Lets the report give the command for a stage, with these `arguments` after the stage's name.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_arguments(mut self, arguments: String) -> Self {
-        self.scope.arguments = Some(arguments);
-        self
-    }
-
     /// The stages that have examples.
     fn standings(&self) -> Vec<Standing> {
         let verdicts: HashMap<*const Example, _> =
@@ -90,9 +82,9 @@ impl Report {
     }
 
     /// Which stages pass and what comes next: in a few lines for a port, and in one for an
-    /// interpreter that has most of the language.
-    pub(super) fn stage_lines(&self) -> String {
-        let Scope { limit, is_filtered, arguments, .. } = &self.scope;
+    /// interpreter that has most of the language. `arguments` follow the stage in the command for it.
+    pub(super) fn stage_lines(&self, arguments: Option<&str>) -> String {
+        let Scope { limit, is_filtered, .. } = &self.scope;
         if *is_filtered || (limit.is_none() && self.examples().failed == 0) {
             return String::new();
         }
@@ -126,8 +118,7 @@ impl Report {
 impl Suite {
     /// For `stages`, the list of them; for a stage's name or number, with or without `stages/`
     /// before it, what it asks for and the rules that have examples in it.
-    #[doc(hidden)]
-    pub fn explain_stages(&self, topic: &str) -> Result<String, String> {
+    pub(super) fn explain_stages(&self, topic: &str) -> Result<String, String> {
         let dialect: &'static Dialect = self.dialect;
         let name = topic.strip_prefix("stages/").unwrap_or(topic);
         let chosen = dialect.stage(if topic == "stages" { "1" } else { name });

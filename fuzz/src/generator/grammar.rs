@@ -1,7 +1,7 @@
 //! A grammar: kinds of form, each with its weighted productions.
 
 use lispec_conformance::FileError;
-use lispec_conformance::dialect::Renames;
+use lispec_conformance::internal::Renames;
 use lispec_reference::Syntax;
 
 pub(super) type KindId = usize;

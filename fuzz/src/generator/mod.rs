@@ -12,7 +12,7 @@ pub(crate) mod usual_names;
 use std::collections::{BTreeSet, HashMap};
 use std::sync::OnceLock;
 
-use lispec_conformance::dialect::Fuzzing;
+use lispec_conformance::internal::Fuzzing;
 use lispec_conformance::{Dialect, FileError, Suite, dialect};
 use lispec_reference::Syntax;
 

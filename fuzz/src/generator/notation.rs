@@ -1,7 +1,7 @@
 //! Reads a `grammar.txt`, whose notation `docs/grammars.md` describes.
 
-use lispec_conformance::dialect::{File, Renames};
 use lispec_conformance::internal::suggestion;
+use lispec_conformance::internal::{File, Renames};
 use lispec_conformance::{Dialect, FileError};
 use lispec_reference::Syntax;
 

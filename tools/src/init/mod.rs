@@ -42,7 +42,7 @@ pub(crate) fn main(Arguments { running }: Arguments) -> Status {
         check.known_failures.validate(settings.dialect(), None)?;
         let mut report = run(&check, settings.dialect(), &implementation)?;
         let workarounds = diagnose(&mut report, &check, &implementation, PATIENCE)?;
-        output::styled(&report.to_pretty(&|_| None, false))?;
+        output::styled(&report.to_pretty(&|_| None, false, None))?;
         if !workarounds.is_empty() {
             settings.dialect = Some(files.write_dialect(&settings, &workarounds)?);
             implementation = settings.connect(interrupt.clone())?;
@@ -84,7 +84,7 @@ fn confirm(running: &Running, interrupt: output::Interrupt) -> Status {
         output::note("`lispec check` now passes, and will fail on any change for the worse");
         return Ok(ExitCode::SUCCESS);
     }
-    output::styled(&report.to_pretty(&|_| None, true))?;
+    output::styled(&report.to_pretty(&|_| None, true, None))?;
     output::error(
         "these examples do not give the same result on each run; \
         take their rules out of `[results]` in the list, and put any that may pass under `may-pass`",

@@ -10,7 +10,7 @@ const LONGEST: usize = 200;
 
 /// What each failing step of the example did.
 pub(super) fn of(result: &ExampleResult) -> String {
-    let steps = result.culprits().into_iter().map(|(step, judged)| {
+    let steps = result.failing_steps().into_iter().map(|(step, judged)| {
         let input = step.input.split_whitespace().collect::<Vec<_>>().join(" ");
         let did = judged.outcome.as_ref().map_or("not reached".to_owned(), |it| did(step, it));
         format!("{} => {}", shortened(&input, LONGEST), shortened(&did, LONGEST))

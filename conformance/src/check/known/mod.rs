@@ -67,7 +67,6 @@ impl KnownFailures {
     }
 
     /// Whether a built-in list has this name.
-    #[doc(hidden)]
     pub fn is_built_in(name: &str) -> bool {
         built_in().any(|list| list.name == name)
     }
@@ -127,7 +126,6 @@ impl KnownFailures {
 
     /// The list as it holds in a fork: with the fork's ids for the rules that it inherits, and without
     /// those that it drops.
-    #[doc(hidden)]
     #[must_use]
     pub fn in_dialect(&self, dialect: &Dialect) -> Self {
         let mut own = Self::default();

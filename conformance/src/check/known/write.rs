@@ -1,6 +1,6 @@
 //! Brings a known-failures file up to date, and keeps what its owner has written.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
@@ -39,9 +39,8 @@ impl KnownFailures {
     /// `document` is the text of this list.
     fn update(&self, document: &mut DocumentMut, report: &Report) -> Option<()> {
         let own_id = |id: &str| report.dialect.own_id(id).unwrap_or_default();
-        let passing: HashSet<&str> = report.passing_rules().collect();
         table(document, "rules")?;
-        for id in self.must_fail().filter(|id| passing.contains(own_id(id).as_str())) {
+        for id in self.must_fail().filter(|id| report.passing_rules.contains(&own_id(id))) {
             table(document, "rules")?.remove(id);
             document.get_mut("results").and_then(Item::as_table_like_mut).map(|it| it.remove(id));
         }
@@ -78,7 +77,7 @@ impl KnownFailures {
                 continue;
             }
             if let Some((_, entry)) =
-                listed.filter(|(_, entry)| entry.may_pass || !report.ran_in_full(own))
+                listed.filter(|(_, entry)| entry.may_pass || !report.finished_rules.contains(own))
             {
                 let Some(earlier) = &entry.manners else { continue };
                 manners.extend(earlier.iter().cloned());

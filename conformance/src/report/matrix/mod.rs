@@ -5,9 +5,11 @@ mod markdown;
 use std::collections::HashMap;
 
 use anstream::adapter::strip_str;
+use indexmap::IndexMap;
 use minijinja::value::Serde;
 use serde::Serialize;
 
+use super::explain::as_written;
 use super::pretty;
 use crate::check::{ExampleResult, Report, Tally};
 use crate::document::Example;
@@ -140,20 +142,15 @@ impl Matrix {
         reports: &[(String, Report)],
         tallies: impl Fn(&Report) -> Vec<(&str, Tally)>,
     ) {
-        let mut rows: HashMap<&str, usize> = HashMap::new();
+        let mut rows = IndexMap::new();
         for (column, (_, report)) in reports.iter().enumerate() {
             for (name, tally) in tallies(report) {
-                let row = *rows.entry(name).or_insert_with(|| {
-                    self.scores.push(Scores {
-                        kind,
-                        name: printable(name),
-                        cells: vec![None; reports.len()],
-                    });
-                    self.scores.len() - 1
-                });
-                self.scores[row].cells[column] = Some((tally.passed, tally.total()));
+                let cells = rows.entry(name).or_insert_with(|| vec![None; reports.len()]);
+                cells[column] = Some((tally.passed, tally.total()));
             }
         }
+        let scores = |(name, cells)| Scores { kind, name: printable(name), cells };
+        self.scores.extend(rows.into_iter().map(scores));
     }
 
     fn add_row(&mut self, example: &Example) -> (usize, usize) {
@@ -193,7 +190,10 @@ impl Row {
             title: rule.map(|rule| printable(&rule.title)).unwrap_or_default(),
             level: rule.map_or("", |rule| rule.level.name()),
             text: rule.iter().flat_map(|rule| rule.text.split('`')).map(printable).collect(),
-            examples: results.iter().map(|result| as_written(&result.example)).collect(),
+            examples: results
+                .iter()
+                .map(|it| printable(as_written(&it.example).trim_end_matches('\n')))
+                .collect(),
         };
         let statement =
             self.statements.iter().position(|known| *known == statement).unwrap_or_else(|| {
@@ -201,7 +201,7 @@ impl Row {
                 self.statements.len() - 1
             });
 
-        let gravity = |verdict: &Verdict| match verdict {
+        let severity = |verdict: &Verdict| match verdict {
             Verdict::Passed => (0, "✓"),
             Verdict::Skipped(_) => (1, "–"),
             Verdict::Known(_) => (2, "△"),
@@ -209,7 +209,7 @@ impl Row {
             Verdict::Failed => (4, "✗"),
         };
         let verdicts = results.iter().map(|result| &result.verdict);
-        let worst = verdicts.max_by_key(|verdict| gravity(verdict)).unwrap_or(&Verdict::Passed);
+        let worst = verdicts.max_by_key(|verdict| severity(verdict)).unwrap_or(&Verdict::Passed);
         let went_wrong = |result: &&ExampleResult| {
             !matches!(result.verdict, Verdict::Passed | Verdict::Skipped(_))
         };
@@ -227,20 +227,11 @@ impl Row {
         };
         let diffs: Vec<Diff> = results.iter().filter(went_wrong).map(diff).collect();
         self.differs |= !diffs.is_empty();
-        let (sign, reason) = (gravity(worst).1, printable(worst.reason().unwrap_or_default()));
+        let (sign, reason) = (severity(worst).1, printable(worst.reason().unwrap_or_default()));
         self.cells[column] = Some(Cell { verdict: worst.name(), sign, reason, statement, diffs });
     }
 }
 
 fn id(example: &Example) -> &str {
     example.rule.as_ref().map_or(&example.name, |rule| &rule.id)
-}
-
-fn as_written(example: &Example) -> String {
-    let mut lines = Vec::new();
-    for step in &example.steps {
-        lines.push(format!("> {}", step.input.replace('\n', "\n  ")));
-        lines.extend(step.expected.lines.iter().cloned());
-    }
-    printable(&lines.join("\n"))
 }
