@@ -156,9 +156,10 @@ impl Loader<'_> {
             |own: &Vec<String>, key| if own.is_empty() { inherited(key) } else { own.clone() };
 
         // A reference of its own speaks its names already.
-        let lender = parent.filter(|_| own_language.is_none() && self.manifest.reference.is_none());
+        let reference_source =
+            parent.filter(|_| own_language.is_none() && self.manifest.reference.is_none());
         let reference_renames =
-            lender.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
+            reference_source.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
         let usual = own_language.map(|_| ReplKeys::of_a_reference()).unwrap_or_default();
         let repl = repl.clone().or(&usual, String::clone);
         let any_lisp = || own_language.map(|_| NONE.data());
@@ -182,11 +183,15 @@ impl Loader<'_> {
             folder: matches!(self.folder, Folder::Disk(_)).then(|| self.folder.path().to_owned()),
             parent: self.parent,
             language: own_language.or(parent.and_then(|it| it.language)),
-            command: self.command(lender)?,
-            has_own_reference: lender.is_none(),
+            command: self.command(reference_source)?,
+            has_own_reference: reference_source.is_none(),
             spelling: Box::leak(Box::new(Spelling { renames: reference_renames.pairs(), silent })),
             reference_renames,
-            prelude: if lender.is_some() { inherited(|it| it.prelude).leak() } else { &[] },
+            prelude: if reference_source.is_some() {
+                inherited(|it| it.prelude).leak()
+            } else {
+                &[]
+            },
             drops,
             wording: self.manifest.wording.clone().into_iter().collect(),
             plan: Plan::load(
@@ -282,12 +287,12 @@ impl Loader<'_> {
         Ok(Renames::new(entries.into_iter().map(|(old, new)| (old.clone(), new.get_ref().clone()))))
     }
 
-    fn command(&self, lender: Option<&Definition>) -> Result<Option<Command>, FileError> {
+    fn command(&self, reference_source: Option<&Definition>) -> Result<Option<Command>, FileError> {
         let Some(words) = &self.manifest.reference else {
             if let Some(driver) = &self.manifest.driver {
                 return Err(self.toml.error(driver, "is that of `reference`, which is missing"));
             }
-            let inherited = lender.and_then(|it| it.command.clone());
+            let inherited = reference_source.and_then(|it| it.command.clone());
             return Ok(
                 inherited.map(|command| Command { distance: command.distance + 1, ..command })
             );

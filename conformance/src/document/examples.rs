@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::block::{Block, Mark};
-use super::language::Kinship;
-use super::prompts::{self, Family, Prompts, any_prompt};
+use super::language::Relevance;
+use super::prompts::{self, BlockPrompts, Prompts, any_prompt};
 use super::transcript::{self, Fault, Reader};
-use super::{Document, Example, Reading, Role, Step, apart, arrows, definitions, mal};
+use super::{Document, Example, Reading, Role, Step, arrows, definitions, mal, result_block};
 use crate::document::expected::Notation;
 use crate::text::format::Format;
 use crate::text::pattern;
@@ -15,7 +15,7 @@ use crate::text::pattern;
 const NO_PROMPT: &str = "it has no prompt; --run-unprompted runs it";
 const NOT_LISP: &str = "it is not in a block of Lisp";
 
-pub(super) struct Sorter<'a> {
+pub(super) struct Classifier<'a> {
     pub(super) document: &'a mut Document,
     pub(super) lines: &'a [&'a str],
     pub(super) prompts: &'a Prompts,
@@ -25,22 +25,22 @@ pub(super) struct Sorter<'a> {
     pub(super) idle: HashMap<usize, Vec<Step>>,
 }
 
-impl Sorter<'_> {
+impl Classifier<'_> {
     /// The examples in `blocks`, and a skipped one for whatever else looks like one.
-    pub(super) fn sort(mut self, blocks: &[Block], format: Format) -> Vec<Example> {
+    pub(super) fn classify(mut self, blocks: &[Block], format: Format) -> Vec<Example> {
         let mut covered: HashSet<usize> = HashSet::new();
         let mut rest = blocks.iter().enumerate().peekable();
         while let Some((index, block)) = rest.next() {
-            let family = self.prompts.family(block);
-            let kinship = block.kinship(self.reading.dialect, self.prompts, family.as_ref());
+            let used = self.prompts.used_by(block);
+            let relevance = block.relevance(self.reading.dialect, self.prompts, used.as_ref());
             covered.extend(block.lines.iter().map(|line| line.number));
-            let is_optional = block.is_optional || kinship == Kinship::Optional;
+            let is_optional = block.is_optional || relevance == Relevance::Optional;
             let skip = match (&block.mark, block.other_dialect(self.reading.dialect)) {
                 (Some(Mark::Skip(reason)), _) => Some(reason.clone()),
                 (_, Some(name)) => Some(format!("it needs --dialect {name}")),
                 _ => None,
             };
-            if kinship == Kinship::Foreign {
+            if relevance == Relevance::Foreign {
                 self.count_foreign(block);
             } else if let Some(reason) = skip {
                 self.skip_block(block, reason);
@@ -48,12 +48,12 @@ impl Sorter<'_> {
                 rest.next_if(|(_, next)| next.result.is_some());
             } else if format == Format::Mal && mal::has_results(block) {
                 self.add_mal(block);
-            } else if let Some(family) = family {
-                self.add_transcript(block, &family, is_optional || !family.is_given);
+            } else if let Some(used) = used {
+                self.add_transcript(block, &used, is_optional || !used.is_given);
             } else {
-                let result = rest
-                    .peek()
-                    .and_then(|&(_, next)| Some((next, apart::notation(block, next, self.lines)?)));
+                let result = rest.peek().and_then(|&(_, next)| {
+                    Some((next, result_block::notation(block, next, self.lines)?))
+                });
                 let follows_code =
                     index > 0 && !blocks[index - 1].may_be_a_result() && block.may_be_a_result();
                 if self.add_code(block, result, is_optional, follows_code) {
@@ -103,9 +103,9 @@ impl Sorter<'_> {
         }
     }
 
-    fn add_transcript(&mut self, block: &Block, family: &Family<'_>, is_optional: bool) {
+    fn add_transcript(&mut self, block: &Block, used: &BlockPrompts<'_>, is_optional: bool) {
         // What precedes the first prompt is a banner, unless it is code and such code is to run.
-        let before = &block.lines[..family.first];
+        let before = &block.lines[..used.first];
         let is_code = before.first().is_some_and(|it| it.text.trim_start().starts_with(['(', ';']));
         let mut code = arrows::read(if is_code { before } else { &[] }, block.markup, self.reading);
         if !self.reading.run_unprompted && !matches!(block.mark, Some(Mark::Setup)) {
@@ -114,7 +114,7 @@ impl Sorter<'_> {
             }
             code = arrows::Annotated::default();
         }
-        let reader = Reader { block, family, prompts: self.prompts, reading: self.reading };
+        let reader = Reader { block, used, prompts: self.prompts, reading: self.reading };
         let steps = code.fault.map_or(Ok(()), Err).and_then(|()| reader.read()).map(|transcript| {
             transcript.uncompared.iter().for_each(|&(line, reason)| self.skip_line(line, reason));
             code.steps.into_iter().chain(transcript.steps).collect()
@@ -165,7 +165,8 @@ impl Sorter<'_> {
                 self.skip_block(block, reason.clone());
                 return true;
             }
-            let attached = apart::attach(self.reading.dialect, &mut code.steps, next, notation);
+            let attached =
+                result_block::attach(self.reading.dialect, &mut code.steps, next, notation);
             code.fault = code.fault.or(attached.err().map(|message| (next.first_line, message)));
         }
         let has_results = code.results > 0 || result.is_some();

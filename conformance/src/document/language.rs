@@ -2,7 +2,7 @@
 
 use super::arrows;
 use super::block::Block;
-use super::prompts::{Family, Prompts};
+use super::prompts::{BlockPrompts, Prompts};
 use crate::dialect::Dialect;
 use crate::text::pattern;
 
@@ -13,9 +13,9 @@ const SHELL_TAGS: &str = "sh bash shell zsh fish console terminal shell-session 
 const OTHER_TAGS: &str = "sh bash shell zsh fish powershell c cpp c++ diff patch markdown md rst \
     js javascript ts typescript node python py r lua haskell rust ruby sql html xml comment";
 
-/// How a block stands to us.
+/// Whether a block is for us to run.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Kinship {
+pub(super) enum Relevance {
     Ours,
     /// It is ours if all notations are read.
     Optional,
@@ -28,12 +28,12 @@ fn is_in(tags: &str, tag: &str) -> bool {
 
 impl Block {
     /// A tag that we have never heard of may name the author's own Lisp, so the content decides.
-    pub(super) fn kinship(
+    pub(super) fn relevance(
         &self,
         dialect: &Dialect,
         prompts: &Prompts,
-        family: Option<&Family<'_>>,
-    ) -> Kinship {
+        used: Option<&BlockPrompts<'_>>,
+    ) -> Relevance {
         let (tag, program) = (self.tag.as_str(), prompts.repl.program.as_str());
         let may_be_lisp = !is_in(OTHER_TAGS, tag);
         let is_listed = |tags: &Option<Vec<String>>| tags.iter().flatten().any(|it| it == tag);
@@ -45,7 +45,7 @@ impl Block {
             || Dialect::named(tag).is_some_and(Dialect::has_spec)
             || (may_be_lisp && self.texts().any(|line| prompts.is_given_call(line)))
         {
-            return Kinship::Ours;
+            return Relevance::Ours;
         }
         let has_call = self.texts().any(|it| prompts.is_own_call(it) || prompts.is_given_call(it));
         // A shell continues a line with `> ` as well.
@@ -58,13 +58,13 @@ impl Block {
                 && (has_call || name == Some(program))
         });
         let has_results = self.opening().starts_with(['(', ';']) && self.texts().any(arrows::is_in);
-        let is_ours = match family {
+        let is_ours = match used {
             _ if is_listed(&dialect.documents().further_block_tags) || tag == program => true,
             Some(_) if is_in(SHELL_TAGS, tag) => starts_the_repl || (may_be_lisp && has_call),
             Some(_) => may_be_lisp && has_call,
             None => may_be_lisp && has_results,
         };
-        if is_ours { Kinship::Optional } else { Kinship::Foreign }
+        if is_ours { Relevance::Optional } else { Relevance::Foreign }
     }
 
     /// Whether its tag names no language, or says that it holds a result.

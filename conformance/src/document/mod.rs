@@ -1,6 +1,5 @@
 //! Reading documents: from text to blocks, and from blocks to examples.
 
-mod apart;
 mod arrows;
 mod block;
 mod definitions;
@@ -11,6 +10,7 @@ mod language;
 pub(crate) mod mal;
 mod prompts;
 mod reading;
+mod result_block;
 pub(crate) mod search;
 mod slot;
 mod suite;
@@ -24,7 +24,7 @@ use std::sync::Arc;
 use crate::text;
 use crate::text::file::FileError;
 use crate::text::format::Format;
-use examples::Sorter;
+use examples::Classifier;
 use expected::Expected;
 pub(crate) use format::fence;
 pub(crate) use prompts::Prompts;
@@ -216,10 +216,10 @@ impl Document {
         let (format, prompts) = (Format::guess(file, &lines), &prompts.with_those_of(&lines));
         let blocks = format.blocks(&lines, prompts, &mut document);
         let (examples, idle) = Default::default();
-        let sorter =
-            Sorter { document: &mut document, lines: &lines, prompts, reading, examples, idle };
+        let classifier =
+            Classifier { document: &mut document, lines: &lines, prompts, reading, examples, idle };
         let mut counts: HashMap<String, usize> = HashMap::new();
-        for mut example in sorter.sort(&blocks, format) {
+        for mut example in classifier.classify(&blocks, format) {
             if let Some(rule) = &example.rule {
                 let count = counts.entry(rule.id.clone()).or_default();
                 *count += 1;

@@ -85,10 +85,10 @@ pub(crate) struct Prompts {
 }
 
 /// The prompts of one block.
-pub(super) struct Family<'a> {
+pub(super) struct BlockPrompts<'a> {
     /// The index of the line on which the first input begins.
     pub(super) first: usize,
-    pub(super) members: Vec<&'a Prompt>,
+    pub(super) prompts: Vec<&'a Prompt>,
     /// The block has a prompt that was given, letter for letter.
     pub(super) is_given: bool,
 }
@@ -175,7 +175,7 @@ impl Prompts {
     }
 
     /// The prompts that `block` uses, if it is a transcript.
-    pub(super) fn family(&self, block: &Block) -> Option<Family<'_>> {
+    pub(super) fn used_by(&self, block: &Block) -> Option<BlockPrompts<'_>> {
         let find = |prompts: &[Prompt], test: fn(&Prompt, &str) -> bool| {
             block.texts().position(|line| prompts.iter().any(|prompt| test(prompt, line)))
         };
@@ -192,7 +192,7 @@ impl Prompts {
             !line.contains('>') && block.tag.is_empty() && !is_answered
         };
         let own = own.filter(|at| own_call.is_some() || !is_bullet(at));
-        let (first, mut members): (_, Vec<&Prompt>) = match (given, own) {
+        let (first, mut prompts): (_, Vec<&Prompt>) = match (given, own) {
             (Some(given), Some(own)) if own_call.is_some_and(|call| call < given) => {
                 (own, self.own.iter().collect())
             }
@@ -202,7 +202,7 @@ impl Prompts {
             }
             (None, own) => (own?, self.own.iter().collect()),
         };
-        members.splice(0..0, &self.debugger);
+        prompts.splice(0..0, &self.debugger);
         // Hy's prompt is an arrow. After code and before more code, it is the arrow.
         let next = block.texts().nth(first + 1).unwrap_or_default().trim();
         let is_arrow = arrows::is_in(&block.lines[first].text)
@@ -210,14 +210,14 @@ impl Prompts {
             && block.opening().starts_with('(')
             && (next.is_empty() || next.starts_with('('));
         // In a table of signs, `> - greater than` is no input.
-        let inputs = block.texts().filter_map(|line| members.iter().find_map(|it| it.after(line)));
+        let inputs = block.texts().filter_map(|line| prompts.iter().find_map(|it| it.after(line)));
         let is_prose = first > 2
             && inputs.clone().count() == 1
             && inputs
                 .clone()
                 .all(|input| pattern!(r"^(- )?([a-zA-Z]+ ){2,}[a-zA-Z]+\.?$").is_match(input));
         let is_given = find(&self.given, Prompt::begins_literally).is_some();
-        (!is_arrow && !is_prose).then_some(Family { first, members, is_given })
+        (!is_arrow && !is_prose).then_some(BlockPrompts { first, prompts, is_given })
     }
 }
 

@@ -11,11 +11,11 @@ use crate::text::file::{FileError, TextFile};
 use crate::text::format::Format;
 
 /// How many bytes of a file of an unknown kind are searched for examples.
-const GLANCE: u64 = 1 << 20;
+const SEARCHED_BYTES: u64 = 1 << 20;
 
 /// How a file came to be found.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Standing {
+enum Origin {
     /// It was named, or is in a folder and in one of the usual formats.
     Usual,
     /// It is in a further format or behind a link, so its examples are optional.
@@ -30,12 +30,12 @@ pub(crate) fn load(
     reading: &Reading,
 ) -> Vec<(Document, Option<(PathBuf, TextFile)>)> {
     let prompts = Prompts::new(reading);
-    let read = |(path, standing): (PathBuf, Standing)| {
+    let read = |(path, origin): (PathBuf, Origin)| {
         let name = path.to_string_lossy().into_owned();
-        if standing == Standing::Other {
-            return Some((Document::passed_over(&name, &glance(&path)?, &prompts)?, None));
+        if origin == Origin::Other {
+            return Some((Document::passed_over(&name, &start_of(&path)?, &prompts)?, None));
         }
-        let is_optional = standing == Standing::Optional;
+        let is_optional = origin == Origin::Optional;
         Some(match TextFile::read(&path) {
             Ok(file) => {
                 let document =
@@ -54,13 +54,13 @@ pub(crate) fn load(
     documents.into_iter().zip(files).collect()
 }
 
-type Found = Result<(PathBuf, Standing), FileError>;
+type Found = Result<(PathBuf, Origin), FileError>;
 
-/// Each file under `paths` once, in the best standing that it has.
+/// Each file under `paths` once. One that is found in two ways has the origin that runs more of it.
 fn find(paths: &[impl AsRef<Path>]) -> Vec<Found> {
     let found: Vec<Found> = paths.iter().flat_map(|path| files_under(path.as_ref())).collect();
     let mut order: Vec<usize> = (0..found.len()).collect();
-    order.sort_by_key(|&index| found[index].as_ref().map(|(_, standing)| *standing).ok());
+    order.sort_by_key(|&index| found[index].as_ref().map(|(_, origin)| *origin).ok());
     let mut seen = HashSet::new();
     order.retain(|&index| {
         match found[index].as_ref().map(|(path, _)| std::fs::canonicalize(path)) {
@@ -74,21 +74,21 @@ fn find(paths: &[impl AsRef<Path>]) -> Vec<Found> {
 
 fn files_under(root: &Path) -> Vec<Found> {
     if !root.is_dir() {
-        return vec![Ok((root.to_owned(), Standing::Usual))];
+        return vec![Ok((root.to_owned(), Origin::Usual))];
     }
     let is_behind_link = |path: &Path| {
         path.ancestors().skip(1).take_while(|folder| *folder != root).any(Path::is_symlink)
     };
-    let standing = |path: &Path| match Format::of(path) {
+    let origin = |path: &Path| match Format::of(path) {
         Some(Format::Markdown | Format::Rst | Format::Text) if !is_behind_link(path) => {
-            Standing::Usual
+            Origin::Usual
         }
-        Some(Format::Source) => Standing::Other,
-        Some(_) => Standing::Optional,
+        Some(Format::Source) => Origin::Other,
+        Some(_) => Origin::Optional,
         None if path.file_name().is_some_and(|it| it.eq_ignore_ascii_case("readme")) => {
-            Standing::Optional
+            Origin::Optional
         }
-        None => Standing::Other,
+        None => Origin::Other,
     };
     let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
     let visible = walk
@@ -96,13 +96,13 @@ fn files_under(root: &Path) -> Vec<Found> {
     let file = |entry: Result<walkdir::DirEntry, walkdir::Error>| match entry {
         // Opening a pipe or a device could take for ever.
         Ok(entry) if !entry.file_type().is_file() => None,
-        Ok(entry) => Some(Ok((entry.path().to_owned(), standing(entry.path())))),
+        Ok(entry) => Some(Ok((entry.path().to_owned(), origin(entry.path())))),
         // A link back to a folder above leads to nothing new.
         Err(error) if error.loop_ancestor().is_some() => None,
         Err(error) => {
             let path = error.path().unwrap_or(root);
             match path.is_symlink() || is_behind_link(path) {
-                true => Some(Ok((path.to_owned(), standing(path)))),
+                true => Some(Ok((path.to_owned(), origin(path)))),
                 false => Some(Err(FileError::new(path, &error))),
             }
         }
@@ -111,10 +111,10 @@ fn files_under(root: &Path) -> Vec<Found> {
 }
 
 /// The start of a file, if it is text.
-fn glance(path: &Path) -> Option<String> {
+fn start_of(path: &Path) -> Option<String> {
     let mut file = std::fs::File::open(path).ok()?;
     let mut bytes = Vec::new();
-    for length in [1024, GLANCE] {
+    for length in [1024, SEARCHED_BYTES] {
         file.by_ref().take(length).read_to_end(&mut bytes).ok()?;
         if bytes.contains(&0) {
             return None;

@@ -6,7 +6,7 @@ use lispec_reference::Scanner;
 
 use super::arrows::{self, Beside, Written};
 use super::block::{Block, Line, after, dedent, indentation, is_blank};
-use super::prompts::{Family, Prompt, Prompts};
+use super::prompts::{BlockPrompts, Prompt, Prompts};
 use super::slot::{Position, Slot};
 use super::{Reading, Step};
 use crate::dialect::documents::Names;
@@ -42,7 +42,7 @@ struct Entry<'a> {
 
 pub(super) struct Reader<'a> {
     pub(super) block: &'a Block,
-    pub(super) family: &'a Family<'a>,
+    pub(super) used: &'a BlockPrompts<'a>,
     pub(super) prompts: &'a Prompts,
     pub(super) reading: &'a Reading,
 }
@@ -51,12 +51,12 @@ impl<'a> Reader<'a> {
     pub(super) fn read(&self) -> Result<Transcript, Fault> {
         let (lines, syntax) = (&self.block.lines, self.reading.dialect.syntax());
         let lacks_space =
-            |line: &&Line| self.family.is_given && self.prompts.lacks_its_space(&line.text);
-        if let Some(line) = lines[..self.family.first].iter().find(lacks_space) {
+            |line: &&Line| self.used.is_given && self.prompts.lacks_its_space(&line.text);
+        if let Some(line) = lines[..self.used.first].iter().find(lacks_space) {
             return Err((line.number, "this prompt lacks its space".to_owned()));
         }
         let mut transcript = Transcript::default();
-        let mut next = self.entry_at(self.family.first);
+        let mut next = self.entry_at(self.used.first);
         while let Some(entry) = next {
             let line = lines[entry.index].number;
             if let Some(last) = transcript.steps.last().filter(|it| !syntax.is_complete(&it.input))
@@ -77,7 +77,7 @@ impl<'a> Reader<'a> {
                         && !it.text.starts_with('$')
                         && self.entry_at(at + 1).is_none()
                 });
-                !self.family.is_given && input.contains(line) && (line.contains(' ') || is_answered)
+                !self.used.is_given && input.contains(line) && (line.contains(' ') || is_answered)
             };
             next = (start..lines.len()).find_map(|at| {
                 self.entry_at(at)
@@ -109,10 +109,10 @@ impl<'a> Reader<'a> {
 
     /// The input that begins the line at `index`, if one does.
     fn entry_at(&self, index: usize) -> Option<Entry<'a>> {
-        let margin = indentation(&self.block.lines[self.family.first].text);
+        let margin = indentation(&self.block.lines[self.used.first].text);
         let line = dedent(&self.block.lines[index].text, margin);
         let find = |input: fn(&Prompt, &'a str) -> Option<&'a str>| {
-            self.family.members.iter().find_map(|&prompt| Some((prompt, input(prompt, line)?)))
+            self.used.prompts.iter().find_map(|&prompt| Some((prompt, input(prompt, line)?)))
         };
         let (prompt, input) = find(Prompt::after).or_else(|| find(Prompt::call))?;
         Some(Entry { index, prompt, output: "", input, anchor: index })
@@ -135,7 +135,7 @@ impl<'a> Reader<'a> {
         let split = |(start, _): (usize, char)| {
             let (output, rest) = line.split_at(start);
             let is_printed = input.contains(&format!("{output}\""));
-            self.family.members.iter().find_map(|&prompt| {
+            self.used.prompts.iter().find_map(|&prompt| {
                 let next = prompt.after(rest).or(prompt.is_all_of(rest).then_some(""))?;
                 let sign = rest[..rest.len() - next.len()].trim_end();
                 // `->` and `#<a>` end as prompts do.
@@ -233,7 +233,7 @@ impl<'a> Reader<'a> {
         let least = usize::from(notation != Notation::Published || glued.is_some());
         while let Some(last) =
             shown.iter().rposition(|line| !is_blank(line)).filter(|&at| at >= least)
-            && self.family.members.iter().any(|prompt| prompt.is_all_of(shown[last]))
+            && self.used.prompts.iter().any(|prompt| prompt.is_all_of(shown[last]))
         {
             shown.truncate(last);
         }
@@ -325,7 +325,7 @@ impl<'a> Reader<'a> {
         step.slot = written.slot;
         if beside.is_none() && !literal.lines.iter().all(|it| is_blank(it) || is_remark(it)) {
             step.expected.alternative = Some(literal.into());
-        } else if !self.reading.takes_all() && self.family.is_given {
+        } else if !self.reading.takes_all() && self.used.is_given {
             step.expected.unless_silent =
                 Some("it gives no value to compare with its comment; --all-notations fails it");
         }

@@ -141,7 +141,7 @@ fn expected(expected: &Expected) -> Value {
         Want::Value => ("value", None),
         Want::Error(message) => ("error", Some(split_remark(message).0.to_owned())),
         Want::Exit(status) => ("exit", Some(status.to_string())),
-        Want::Orderly => ("unspecified", None),
+        Want::Unspecified => ("unspecified", None),
     };
     let wildcards = !literal && text.as_ref().is_some_and(|text| text.contains("[..]"));
     let mut object =

@@ -16,14 +16,14 @@ use crate::text::{counted, printable};
 const WIDTH: usize = 100;
 
 /// What became of the examples of one stage.
-struct Standing {
+struct StageResult {
     stage: Stage,
     /// How many it has, selected or not.
     size: usize,
     tally: Tally,
 }
 
-impl Standing {
+impl StageResult {
     /// A known failure does not hold a port back, but an example that was not judged does.
     fn passes(&self) -> bool {
         self.tally.passed + self.tally.known == self.size
@@ -52,33 +52,33 @@ impl Standing {
 
 impl Report {
     /// The stages that have examples.
-    fn standings(&self) -> Vec<Standing> {
+    fn stage_results(&self) -> Vec<StageResult> {
         let verdicts: HashMap<*const Example, _> =
             self.results.iter().map(|it| (Arc::as_ptr(&it.example), &it.verdict)).collect();
-        let blank = |stage| Standing { stage, size: 0, tally: Tally::default() };
-        let mut standings: Vec<Standing> = self.dialect.stages().map(blank).collect();
+        let blank = |stage| StageResult { stage, size: 0, tally: Tally::default() };
+        let mut results: Vec<StageResult> = self.dialect.stages().map(blank).collect();
         for example in self.scope.spec.iter().filter(|example| !example.steps.is_empty()) {
             let Some(stage) = self.dialect.stage_of(example) else { break };
-            let standing = &mut standings[stage.number() - 1];
-            standing.size += 1;
-            verdicts.get(&Arc::as_ptr(example)).into_iter().for_each(|it| standing.tally.add(it));
+            let result = &mut results[stage.number() - 1];
+            result.size += 1;
+            verdicts.get(&Arc::as_ptr(example)).into_iter().for_each(|it| result.tally.add(it));
         }
-        standings.retain(|standing| standing.size > 0);
-        standings
+        results.retain(|result| result.size > 0);
+        results
     }
 
     pub(super) fn stages_json(&self) -> Value {
-        let object = |standing: &Standing| {
+        let object = |result: &StageResult| {
             json!({
-                "number": standing.stage.number(),
-                "name": standing.stage.name(),
-                "build": standing.stage.task(),
-                "verdict": standing.verdict(),
-                "size": standing.size,
-                "examples": standing.tally,
+                "number": result.stage.number(),
+                "name": result.stage.name(),
+                "build": result.stage.task(),
+                "verdict": result.verdict(),
+                "size": result.size,
+                "examples": result.tally,
             })
         };
-        self.standings().iter().map(object).collect()
+        self.stage_results().iter().map(object).collect()
     }
 
     /// Which stages pass and what comes next: in a few lines for a port, and in one for an
@@ -88,20 +88,19 @@ impl Report {
         if *is_filtered || (limit.is_none() && self.examples().failed == 0) {
             return String::new();
         }
-        let standings = self.standings();
-        let (done, left) =
-            standings.split_at(standings.iter().take_while(|it| it.passes()).count());
+        let results = self.stage_results();
+        let (done, left) = results.split_at(results.iter().take_while(|it| it.passes()).count());
         let Some(next) = left.first() else {
             return if done.is_empty() { "" } else { "stages: all pass\n" }.to_owned();
         };
         // A port fails most of what lies ahead, whereas a fork has faults here and there.
-        let sum = |count: fn(&Standing) -> usize| left.iter().map(count).sum::<usize>();
+        let sum = |count: fn(&StageResult) -> usize| left.iter().map(count).sum::<usize>();
         let is_unfinished = left.len() > 1 && sum(|it| it.tally.failed) * 2 > sum(|it| it.size);
         if limit.is_none() && !is_unfinished {
             return format!("stages: the first that does not pass is {}\n", next.describe());
         }
         let names: Vec<&str> = done.iter().map(|it| it.stage.name()).collect();
-        let mut out = format!("stages: {} of {} passed", done.len(), standings.len());
+        let mut out = format!("stages: {} of {} passed", done.len(), results.len());
         if !names.is_empty() {
             _ = write!(out, ": {}", names.join(", "));
         }

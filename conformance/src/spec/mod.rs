@@ -26,8 +26,8 @@ impl Suite {
         let has_changed = |dialect: &Dialect| {
             !dialect.data().drops.is_empty() || !dialect.data().chapters.is_empty()
         };
-        let mut borrowers = dialect.lineage().take_while(|it| !it.data().has_own_reference);
-        if borrowers.any(has_changed) { sort(dialect).1 } else { Vec::new() }
+        let mut inheriting = dialect.lineage().take_while(|it| !it.data().has_own_reference);
+        if inheriting.any(has_changed) { sort(dialect).1 } else { Vec::new() }
     }
 }
 
@@ -36,9 +36,9 @@ fn sort(dialect: &'static Dialect) -> (Vec<Document>, Vec<Arc<Example>>) {
     lineage.reverse();
     let (mut documents, mut set_aside): (Vec<Document>, _) = Default::default();
     for (index, author) in lineage.iter().enumerate() {
-        let heirs = &lineage[index + 1..];
+        let forks = &lineage[index + 1..];
         let own: Vec<Document> =
-            author.data().chapters.iter().map(|it| read(it, &lineage[..=index], heirs)).collect();
+            author.data().chapters.iter().map(|it| read(it, &lineage[..=index], forks)).collect();
         let replaced: HashSet<&str> =
             own.iter().flat_map(|it| &it.rules).map(|rule| rule.id.as_str()).collect();
         let holds = |rule: &Arc<Rule>| {
@@ -59,26 +59,26 @@ fn sort(dialect: &'static Dialect) -> (Vec<Document>, Vec<Arc<Example>>) {
     (documents, set_aside)
 }
 
-/// A chapter by the last of `authors`, as it holds for the last of its `heirs`.
-fn read(chapter: &File, authors: &[&'static Dialect], heirs: &[&'static Dialect]) -> Document {
+/// A chapter by the last of `authors`, as it holds for the last of its `forks`.
+fn read(chapter: &File, authors: &[&'static Dialect], forks: &[&'static Dialect]) -> Document {
     let author = authors[authors.len() - 1];
-    let name = heirs.last().unwrap_or(&author).name();
+    let name = forks.last().unwrap_or(&author).name();
     // A rule that replaces another may go by that one's id.
     let own_ids =
         |text: String, dialect: &&Dialect| match dialect.name() == name || !dialect.has_spec() {
             true => text,
             false => text.replace(&format!("`{}/", dialect.name()), &format!("`{name}/")),
         };
-    let text = match heirs.is_empty() && author.is_built_in() {
+    let text = match forks.is_empty() && author.is_built_in() {
         true => chapter.text.clone(),
-        false => heirs
+        false => forks
             .iter()
             .fold(authors.iter().fold(chapter.text.to_string(), own_ids), reworded)
             .into(),
     };
     let reading = Reading { all_notations: true, ..Reading::new(author) };
     let mut document = Document::parse(&chapter.name, &text, &reading);
-    for heir in heirs.iter().filter(|heir| heir.speaks_otherwise()) {
+    for fork in forks.iter().filter(|fork| fork.speaks_otherwise()) {
         // Examples without a rule share their state, and so their strings.
         let mut inputs = String::new();
         for example in &mut document.examples {
@@ -87,17 +87,17 @@ fn read(chapter: &File, authors: &[&'static Dialect], heirs: &[&'static Dialect]
             }
             for step in &mut Arc::make_mut(example).steps {
                 inputs.extend([&step.input, "\n"]);
-                step.input = heir.data().renames.apply(heir.syntax(), &step.input);
-                step.expected = translated(heir, &step.expected, &step.input, &inputs);
+                step.input = fork.data().renames.apply(fork.syntax(), &step.input);
+                step.expected = translated(fork, &step.expected, &step.input, &inputs);
             }
         }
     }
     document
 }
 
-/// `text` with the wording of `heir`, and its names in the code that the prose quotes.
-fn reworded(text: String, heir: &&'static Dialect) -> String {
-    let data = heir.data();
+/// `text` with the wording of `fork`, and its names in the code that the prose quotes.
+fn reworded(text: String, fork: &&'static Dialect) -> String {
+    let data = fork.data();
     let text = data.wording.iter().fold(text, replace_words);
     if data.renames.is_empty() {
         return text;
@@ -121,8 +121,8 @@ fn replace_words(text: String, (old, new): &(String, String)) -> String {
     replaced + &text[copied..]
 }
 
-fn translated(heir: &Dialect, expected: &Expected, input: &str, inputs: &str) -> Expected {
-    let data = heir.data();
+fn translated(fork: &Dialect, expected: &Expected, input: &str, inputs: &str) -> Expected {
+    let data = fork.data();
     let rename = |text: &str| data.renames.apply_to_output(data.syntax, text, inputs);
-    expected.translated(input, |text, has_value| heir.as_echoed(rename(text), input, has_value))
+    expected.translated(input, |text, has_value| fork.as_echoed(rename(text), input, has_value))
 }

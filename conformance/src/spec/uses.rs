@@ -44,7 +44,7 @@ pub(super) fn uses(
         }
         uses.notation.extend(match step.expected.ending {
             Want::Error(_) => Some(Kind::Error),
-            Want::Orderly => Some(Kind::Unspecified),
+            Want::Unspecified => Some(Kind::Unspecified),
             Want::Value | Want::Exit(_) => None,
         });
         uses.notation.extend((!syntax.is_complete(input)).then_some(Kind::Unfinished));

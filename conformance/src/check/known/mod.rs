@@ -1,6 +1,6 @@
 //! Known-failures files: rule ids, each with why an implementation fails it, and how.
 
-mod manner;
+mod signature;
 mod write;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -29,7 +29,7 @@ pub struct KnownFailures {
 struct Entry {
     reason: String,
     /// The ways in which its examples may fail. Without them, any way is known.
-    manners: Option<BTreeSet<String>>,
+    signatures: Option<BTreeSet<String>>,
     /// Whether it fails depends on the build or on chance, so it need not.
     may_pass: bool,
     file: String,
@@ -96,11 +96,17 @@ impl KnownFailures {
             if reason.is_empty() {
                 return Err(toml.error(&value, "needs a reason"));
             }
-            let manners = results.remove(&id).map(Spanned::into_inner);
+            let signatures = results.remove(&id).map(Spanned::into_inner);
             let may_pass = may_pass.iter().any(|it| *it.get_ref() == id);
             entries.insert(
                 id,
-                Entry { reason, manners, may_pass, file: file.to_owned(), line: toml.line(&value) },
+                Entry {
+                    reason,
+                    signatures,
+                    may_pass,
+                    file: file.to_owned(),
+                    line: toml.line(&value),
+                },
             );
         }
         match results.values().next() {
@@ -118,8 +124,9 @@ impl KnownFailures {
 
     fn insert(&mut self, id: String, mut entry: Entry) {
         if let Some(first) = self.entries.remove(&id) {
-            let manners = first.manners.zip(entry.manners).map(|(one, other)| &one | &other);
-            entry = Entry { manners, may_pass: first.may_pass || entry.may_pass, ..first };
+            let signatures =
+                first.signatures.zip(entry.signatures).map(|(one, other)| &one | &other);
+            entry = Entry { signatures, may_pass: first.may_pass || entry.may_pass, ..first };
         }
         self.entries.insert(id, entry);
     }
@@ -138,7 +145,9 @@ impl KnownFailures {
     /// Whether the rule of `result` is listed with the ways in which it fails, and this is none of them.
     pub(crate) fn fails_otherwise(&self, result: &ExampleResult) -> bool {
         let entry = result.example.rule.as_ref().and_then(|rule| self.entries.get(&rule.id));
-        entry.and_then(|it| it.manners.as_ref()).is_some_and(|it| !it.contains(&manner::of(result)))
+        entry
+            .and_then(|it| it.signatures.as_ref())
+            .is_some_and(|it| !it.contains(&signature::of(result)))
     }
 
     /// The listed rules that fail the check by passing.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
-use super::{KnownFailures, VERSION, manner};
+use super::{KnownFailures, VERSION, signature};
 use crate::check::{Cause, ExampleResult, Report};
 use crate::implementation::Verdict;
 use crate::text::file::{FileError, TextFile, write_atomically};
@@ -58,10 +58,10 @@ impl KnownFailures {
                 .entry(&rule.id)
                 .or_insert((reason, BTreeSet::new()))
                 .1
-                .insert(manner::of(result));
+                .insert(signature::of(result));
         }
         let originals = Self::of_originals(report.dialect);
-        for (own, (reason, mut manners)) in failed {
+        for (own, (reason, mut signatures)) in failed {
             let listed = self.entries.iter().find(|(id, _)| own_id(id) == own);
             let id = listed.map_or(own, |(id, _)| id);
             table(document, "rules")?.entry(id).or_insert(value(reason));
@@ -79,10 +79,10 @@ impl KnownFailures {
             if let Some((_, entry)) =
                 listed.filter(|(_, entry)| entry.may_pass || !report.finished_rules.contains(own))
             {
-                let Some(earlier) = &entry.manners else { continue };
-                manners.extend(earlier.iter().cloned());
+                let Some(earlier) = &entry.signatures else { continue };
+                signatures.extend(earlier.iter().cloned());
             }
-            let mut list = Array::from_iter(manners);
+            let mut list = Array::from_iter(signatures);
             list.iter_mut().for_each(|item| item.decor_mut().set_prefix("\n  "));
             list.set_trailing_comma(true);
             list.set_trailing("\n");

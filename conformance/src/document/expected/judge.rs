@@ -31,8 +31,8 @@ impl Expected {
 
     fn agrees(&self, actual: &Outcome, errors: Errors) -> bool {
         let same_ending = match (&self.ending, &actual.ending) {
-            (Want::Orderly, Ending::Exit(status)) => !SIGNALS.contains(status),
-            (Want::Orderly, _) | (Want::Value, Ending::Value) => true,
+            (Want::Unspecified, Ending::Exit(status)) => !SIGNALS.contains(status),
+            (Want::Unspecified, _) | (Want::Value, Ending::Value) => true,
             (Want::Value, Ending::Exit(0)) => self.may_exit(),
             (Want::Value, Ending::Error(_)) => {
                 matches!(self.text, Text::Mal { value: None, .. })

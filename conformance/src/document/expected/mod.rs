@@ -99,7 +99,7 @@ pub(crate) enum Want {
     Error(String),
     Exit(i32),
     /// Anything but a crash or a timeout.
-    Orderly,
+    Unspecified,
 }
 
 impl Expected {
@@ -158,7 +158,7 @@ impl Expected {
             && (matches!(ending, Want::Error(_)) || lines[last + 1..].iter().all(|l| is_filler(l)))
         {
             expected.text =
-                if matches!(ending, Want::Orderly) { Text::Any } else { Text::Lines(last) };
+                if matches!(ending, Want::Unspecified) { Text::Any } else { Text::Lines(last) };
             if matches!(ending, Want::Error(_)) && expected.is_spelt_out(lines[last]) {
                 expected.alternative =
                     Some(Self::as_written(dialect, input, lines, notation).into());
@@ -300,7 +300,7 @@ fn parse_ending(line: &str) -> Option<Want> {
     } else if let Some(status) = split_remark(line).0.strip_prefix(EXIT) {
         status.trim().parse().ok().map(Want::Exit)
     } else {
-        line.starts_with(UNSPECIFIED).then_some(Want::Orderly)
+        line.starts_with(UNSPECIFIED).then_some(Want::Unspecified)
     }
 }
 

@@ -179,3 +179,24 @@ pub(crate) fn split_value_remark(line: &str) -> (&str, &str) {
     });
     outside.next().map_or((line, ""), |start| line.split_at(start))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dialect::NONE;
+
+    #[test]
+    fn a_numbered_sign_tells_several_values_from_a_printed_line() {
+        let mut outcome = Outcome::value("9\n1\n2\n");
+        outcome.screen.views = vec!["9\n$1 = 1\n$2 = 2\n".to_owned()];
+        outcome.screen.sign = Some(pattern!(r"\$[0-9]+ = ").clone().into());
+        let accepts = |written| {
+            let expected = Expected::parse(&NONE, "(f)", &[written], Notation::Arrow).unwrap();
+            expected.accepts_value(&outcome)
+        };
+        assert_eq!(
+            ["1", "1, 2", "2", "9", "9, 1, 2"].map(accepts),
+            [true, true, false, false, false]
+        );
+    }
+}
