@@ -108,9 +108,7 @@ fn the_folder_of_a_fork() {
     SECOND.run("explain fork/and/empty --dialect ./fork").shows(0, &["Other Lisps"]);
     SECOND.run("explain fork/let/top-level --dialect ./fork").shows(2, &[]);
     SECOND.run("explain stages/corners --dialect ./fork").shows(0, &["fork/and/empty"]);
-    SECOND
-        .run("fuzz --dialect ./fork --seed 1 --cases 50 -- lispec repl --dialect ./fork")
-        .shows(0, &["0 findings"]);
+    SECOND.run("fuzz --dialect ./fork --seed 1 --cases 50").shows(0, &["0 findings"]);
 }
 
 #[test]
