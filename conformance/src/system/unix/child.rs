@@ -14,14 +14,16 @@ use rustix::io::Errno;
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions};
 use rustix::{pty, termios};
 
-use super::{is_out_of_descriptors, signals, undertaker};
+use super::{is_out_of_descriptors, reaper, signals};
 use crate::system::{Death, Received, StartError, Stdout};
 
 pub(crate) struct Child {
     process: std::process::Child,
-    entry: Option<undertaker::Entry>,
+    entry: Option<reaper::Entry>,
     is_reaped: bool,
     stdin: Option<OwnedFd>,
+    /// A copy of the child's end of `stdin`, for macOS tells only that end how much is unread.
+    stdin_reader: io::PipeReader,
     stdout: Option<OwnedFd>,
     stderr: Option<OwnedFd>,
     /// The child's end of its terminal. At its last close, macOS discards what has not been read.
@@ -31,18 +33,20 @@ pub(crate) struct Child {
 impl Child {
     pub(crate) fn start(mut command: Command, stdout: Stdout) -> Result<Self, StartError> {
         signals::keep_exit_statuses();
-        undertaker::prepare();
+        reaper::prepare();
         let (ours, theirs) = match stdout {
             Stdout::Pipe => io::pipe().map(|(reader, writer)| (reader.into(), writer.into()))?,
             Stdout::Terminal | Stdout::Console => open_terminal().map_err(no_terminal)?,
         };
         let terminal = (stdout != Stdout::Pipe).then(|| theirs.try_clone()).transpose()?;
+        let (stdin_reader, stdin) = io::pipe()?;
         detach(&mut command)?;
-        command.stdin(Stdio::piped()).stdout(theirs).stderr(Stdio::piped());
+        command.stdin(stdin_reader.try_clone()?).stdout(theirs).stderr(Stdio::piped());
         let mut process = command.spawn().map_err(StartError::Command)?;
         let child = Self {
-            entry: undertaker::Entry::new(process.id()),
-            stdin: process.stdin.take().map(OwnedFd::from),
+            entry: reaper::Entry::new(process.id()),
+            stdin: Some(stdin.into()),
+            stdin_reader,
             stdout: Some(ours),
             stderr: process.stderr.take().map(OwnedFd::from),
             terminal,
@@ -55,12 +59,12 @@ impl Child {
         Ok(child)
     }
 
-    /// How many of `bytes` it took, without waiting.
+    /// How many of `bytes` it took, without waiting. A child that has closed its input is like one that
+    /// does not read: the pipe fills, and its exit or its silence is reported.
     pub(crate) fn write(&mut self, bytes: &[u8]) -> usize {
         match self.stdin.as_ref().map(|stdin| rustix::io::write(stdin, bytes)) {
             Some(Ok(count)) => count,
             Some(Err(Errno::AGAIN | Errno::INTR)) => 0,
-            // The child has stopped reading. Its death or its silence will be reported.
             _ => bytes.len(),
         }
     }
@@ -70,7 +74,7 @@ impl Child {
     }
 
     pub(crate) fn has_unread_input(&self) -> bool {
-        matches!(self.stdin.as_ref().map(rustix::io::ioctl_fionread), Some(Ok(1..)))
+        self.stdin.is_some() && matches!(rustix::io::ioctl_fionread(&self.stdin_reader), Ok(1..))
     }
 
     /// Waits up to `most` for output, or for room in the input, and says whether either came.
@@ -207,4 +211,17 @@ fn detach(command: &mut Command) -> io::Result<()> {
     }
     command.process_group(0);
     Ok(())
+}
+
+#[test]
+fn input_stays_unread_once_the_child_has_closed_it() {
+    let mut command = Command::new("sh");
+    command.args(["-c", "read line; exec <&-; echo; exec sleep 600"]);
+    let Ok(mut child) = Child::start(command, Stdout::Pipe) else { panic!("no shell") };
+    let flags = rustix::io::fcntl_getfd(&child.stdin_reader).unwrap();
+    assert_eq!((flags, child.write(b"line\n")), (rustix::io::FdFlags::CLOEXEC, 5));
+    let received = &mut Received::default();
+    assert!(child.read(Duration::from_secs(60), false, received).unwrap());
+    assert!(!child.has_unread_input() && (0..10_000).any(|_| child.write(&[0; 4096]) == 0));
+    assert!(child.has_unread_input() && !child.read(Duration::ZERO, true, received).unwrap());
 }

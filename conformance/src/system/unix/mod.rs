@@ -1,8 +1,8 @@
 //! Linux, macOS and their like.
 
 mod child;
+mod reaper;
 mod signals;
-mod undertaker;
 
 use std::fs::{File, Metadata};
 use std::io;

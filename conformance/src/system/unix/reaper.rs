@@ -15,17 +15,17 @@ while read -r group; do [ -z "$group" ] || kill -s KILL -- "-$group"; done <&1"#
 
 const LINE_LENGTH: usize = 12;
 
-struct Undertaker {
+struct Reaper {
     list: File,
     is_taken: Vec<bool>,
     _shell: Child,
 }
 
 /// Without a shell or a temporary folder there is none, and children are killed only on the usual ways out.
-static UNDERTAKER: LazyLock<Option<Mutex<Undertaker>>> =
-    LazyLock::new(|| Undertaker::start().ok().map(Mutex::new));
+static REAPER: LazyLock<Option<Mutex<Reaper>>> =
+    LazyLock::new(|| Reaper::start().ok().map(Mutex::new));
 
-impl Undertaker {
+impl Reaper {
     fn start() -> io::Result<Self> {
         let (list, mut shell) = (tempfile::tempfile()?, Command::new("/bin/sh"));
         shell.args(["-c", SCRIPT]).current_dir("/").process_group(0);
@@ -44,25 +44,25 @@ impl Undertaker {
 pub(super) struct Entry(usize);
 
 pub(super) fn prepare() {
-    LazyLock::force(&UNDERTAKER);
+    LazyLock::force(&REAPER);
 }
 
 impl Entry {
     pub(super) fn new(group: u32) -> Option<Self> {
-        let mut undertaker = UNDERTAKER.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner);
-        let line = undertaker.is_taken.iter().position(|is_taken| !is_taken).unwrap_or_else(|| {
-            undertaker.is_taken.push(true);
-            undertaker.is_taken.len() - 1
+        let mut reaper = REAPER.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner);
+        let line = reaper.is_taken.iter().position(|is_taken| !is_taken).unwrap_or_else(|| {
+            reaper.is_taken.push(true);
+            reaper.is_taken.len() - 1
         });
-        undertaker.write(line, &group.to_string());
+        reaper.write(line, &group.to_string());
         Some(Self(line))
     }
 }
 
 impl Drop for Entry {
     fn drop(&mut self) {
-        if let Some(undertaker) = &*UNDERTAKER {
-            undertaker.lock().unwrap_or_else(PoisonError::into_inner).write(self.0, "");
+        if let Some(reaper) = &*REAPER {
+            reaper.lock().unwrap_or_else(PoisonError::into_inner).write(self.0, "");
         }
     }
 }
