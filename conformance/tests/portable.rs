@@ -18,6 +18,12 @@ fn main() -> ExitCode {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["--as", "repl"] => repl(true),
         ["--as", "buffered"] => repl(would_flush_in_c()),
+        ["--as", role @ ("repl" | "buffered"), file] => {
+            drop(spawn(&["writer", file]));
+            wait_for(file);
+            repl(role == "repl" || would_flush_in_c());
+        }
+        ["--as", "harness", role, file] => hang(role, file),
         ["--as", "script", file] => script(file),
         ["--as", "protocol"] => adapter(),
         ["--as", "writer", file] => (0..1200).for_each(|count| {
@@ -25,13 +31,22 @@ fn main() -> ExitCode {
             std::thread::sleep(Duration::from_millis(50));
         }),
         _ => {
-            let tests: [(&str, fn()); 7] = [
+            let tests: [(&str, fn()); 14] = [
                 ("the trait", || conforms(&FE.reference().unwrap())),
                 ("the repl driver", || judges(Driver::Repl, "repl")),
                 ("the script driver", || judges(Driver::Script, "script")),
                 ("the protocol driver", || judges(Driver::Protocol, "protocol")),
                 ("a REPL that flushes only to a terminal", buffered),
-                ("a hang ends with all that it started", hang),
+                ("a hang ends with all that it started", || {
+                    leaves_no_writer(|file| hang("repl", file));
+                }),
+                ("an early grandchild ends too", || early_grandchild("repl")),
+                ("an early grandchild on a terminal ends too", || early_grandchild("buffered")),
+                ("all ends with the harness", || killed("repl")),
+                ("all on a terminal ends with the harness", || killed("buffered")),
+                ("a negative status is an exit", || statuses("repl")),
+                ("a negative status on a terminal is an exit", || statuses("buffered")),
+                ("an exit is seen while input waits", unread_input),
                 ("bless", bless),
             ];
             let trial = |(name, test): (&str, fn())| {
@@ -84,17 +99,63 @@ fn buffered() {
     );
 }
 
-fn hang() {
+/// Gives `test` a file that a grandchild rewrites while it lives, and asserts that it is gone afterwards.
+fn leaves_no_writer(test: impl FnOnce(&str)) {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("count");
-    let input = format!("; writer {}\n(while t)", file.display());
-    let outcomes = external(Driver::Repl, "repl").connect().unwrap().run(&[&input]).unwrap();
-    assert!(matches!(outcomes[0].ending, Ending::Timeout(_)), "{outcomes:?}");
+    test(file.to_str().unwrap());
     let read = || {
         std::thread::sleep(Duration::from_millis(500));
         std::fs::read_to_string(&file).unwrap()
     };
     assert_eq!(read(), read());
+}
+
+fn hang(role: &str, file: &str) {
+    let input = format!("; writer {file}\n(while t)");
+    let outcomes = external(Driver::Repl, role).connect().unwrap().run(&[&input]).unwrap();
+    assert!(matches!(outcomes[0].ending, Ending::Timeout(_)), "{outcomes:?}");
+}
+
+fn early_grandchild(role: &str) {
+    leaves_no_writer(|file| {
+        let mut external = external(Driver::Repl, role);
+        external.command.push(file.into());
+        assert_eq!(external.connect().unwrap().run(&["7"]).unwrap(), [Outcome::value("7\n")]);
+    });
+}
+
+fn killed(role: &str) {
+    leaves_no_writer(|file| {
+        let mut harness = spawn(&["harness", role, file]);
+        wait_for(file);
+        harness.kill().and_then(|()| harness.wait()).unwrap();
+    });
+}
+
+fn statuses(role: &str) {
+    let implementation = external(Driver::Repl, role).connect().unwrap();
+    let ending = |input| implementation.run(&[input]).unwrap().remove(0).ending;
+    assert_eq!(ending("; exit -1\n1"), Ending::Exit(if cfg!(windows) { -1 } else { 255 }));
+    if cfg!(windows) {
+        let crash = Ending::Crash("killed by exception 0xC0000005".to_owned());
+        assert_eq!(ending("; exit -1073741819\n1"), crash);
+    }
+}
+
+fn unread_input() {
+    let input = format!("; exit 7\n{}1", "; more than a pipe holds\n".repeat(20_000));
+    let outcomes = external(Driver::Repl, "repl").connect().unwrap().run(&[&input]).unwrap();
+    assert_eq!(outcomes[0].ending, Ending::Exit(7));
+}
+
+fn spawn(arguments: &[&str]) -> std::process::Child {
+    Command::new(std::env::current_exe().unwrap()).arg("--as").args(arguments).spawn().unwrap()
+}
+
+fn wait_for(file: &str) {
+    let mut tries = (0..1200).inspect(|_| std::thread::sleep(Duration::from_millis(50)));
+    assert!(tries.any(|_| std::fs::exists(file).unwrap()), "{file} was never written");
 }
 
 fn bless() {
@@ -122,18 +183,16 @@ fn start() -> Box<dyn lispec_reference::Interpreter> {
     lispec_reference::FE.start(Host::capturing(Limits::default()))
 }
 
-#[allow(clippy::zombie_processes, reason = "the driver has to end that process")]
 fn repl(flushes: bool) {
     let (mut fe, mut out, mut pending) =
         (start(), BufWriter::new(std::io::stdout()), String::new());
     let mut lines = std::io::stdin().lock().lines();
     loop {
         let line = lines.next().map(Result::unwrap);
-        if let Some(file) = line.as_ref().and_then(|line| line.strip_prefix("; writer ")) {
-            Command::new(std::env::current_exe().unwrap())
-                .args(["--as", "writer", file])
-                .spawn()
-                .unwrap();
+        match line.as_ref().and_then(|line| line.strip_prefix("; ")?.split_once(' ')) {
+            Some(("writer", file)) => drop(spawn(&["writer", file])),
+            Some(("exit", status)) => std::process::exit(status.parse().unwrap()),
+            _ => {}
         }
         pending.extend(line.iter().flat_map(|line| [line, "\n"]));
         if line.is_none() || FE.syntax().is_complete(&pending) {

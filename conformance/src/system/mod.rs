@@ -34,6 +34,25 @@ pub(crate) enum Death {
     Killed(i32),
 }
 
+/// Whether a status of Windows is the code of an exception, and not one that a program gave to `exit`.
+#[cfg(any(windows, test))]
+fn is_exception(status: i32) -> bool {
+    match status.cast_unsigned() {
+        // An NTSTATUS of the severity "error", with the customer's bit and the reserved bit clear.
+        0xC000_0000..=0xCFFF_FFFF => true,
+        // A guard page, a misalignment, a breakpoint, a single step; what C++ and .NET throw.
+        0x8000_0001..=0x8000_0004 | 0xE06D_7363 | 0xE043_4352 => true,
+        _ => false,
+    }
+}
+
+#[test]
+fn a_negative_status_is_an_exit_unless_it_names_an_exception() {
+    let exceptions = [0xC000_0005, 0xC000_00FD, 0xC000_0409, 0x8000_0003, 0xE06D_7363];
+    assert_eq!(exceptions.map(u32::cast_signed).map(is_exception), [true; 5]);
+    assert_eq!([0, 3, 255, -1, -2, -1000, i32::MIN].map(is_exception), [false; 7]);
+}
+
 /// What has come from a child's outputs, and has not been taken.
 #[derive(Default)]
 pub(crate) struct Received {

@@ -9,61 +9,50 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
+use process_wrap::std::{ChildWrapper, CommandWrap, JobObject, KillOnDrop};
 use tempfile::{NamedTempFile, TempPath};
-use win32job::{ExtendedLimitInfo, Job};
 
-use super::console::{Console, Held};
-use crate::system::{Death, Received, StartError, Stdout};
+use super::console::Console;
+use crate::system::{Death, Received, StartError, Stdout, is_exception};
 
 /// How long the last output of a child that has ended may take to come through.
-const LAST_WORDS: Duration = Duration::from_millis(200);
+const DRAIN_TIMEOUT: Duration = Duration::from_millis(200);
 
 pub(crate) struct Child {
-    process: Box<dyn portable_pty::Child + Send + Sync>,
-    job: Option<Job>,
     stdin: Option<Sender<Vec<u8>>>,
     stdout: Option<Receiver<Vec<u8>>>,
-    stderr: (File, TempPath),
     /// It is dropped after `stdout`, for a console does not close while its output is held up.
-    _console: Option<Held>,
+    process: Process,
+    stderr: (File, TempPath),
+    is_killed: bool,
+}
+
+enum Process {
+    OnPipes(Box<dyn ChildWrapper>),
+    OnConsole(Console),
 }
 
 impl Child {
-    pub(crate) fn start(command: Command, stdout: Stdout) -> Result<Self, StartError> {
-        let job = Job::create_with_limit_info(ExtendedLimitInfo::new().limit_kill_on_job_close())
-            .map_err(io::Error::other)?;
-        let mut child = if stdout == Stdout::Console {
-            Self::on_a_console(&command)?
-        } else {
-            Self::on_pipes(command)?
-        };
-        // This fails for a child that has ended already.
-        _ = child.process.as_raw_handle().map(|handle| job.assign_process(handle as isize));
-        child.job = Some(job);
-        Ok(child)
-    }
-
-    fn on_pipes(mut command: Command) -> Result<Self, StartError> {
-        let log = NamedTempFile::new()?;
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log.as_file().try_clone()?);
-        let stderr = (log.reopen()?, log.into_temp_path());
-        let mut process = command.spawn().map_err(StartError::Command)?;
-        let (stdin, stdout) = (
-            process.stdin.take().map(|stdin| feed(|| Ok(stdin))),
-            process.stdout.take().map(listen),
-        );
-        Ok(Self { process: Box::new(process), job: None, _console: None, stdin, stdout, stderr })
-    }
-
-    fn on_a_console(command: &Command) -> Result<Self, StartError> {
+    pub(crate) fn start(mut command: Command, stdout: Stdout) -> Result<Self, StartError> {
         let log = NamedTempFile::new()?.into_temp_path();
         let stderr = (File::open(&log)?, log);
-        let Console { held, child, input, output } = Console::start(command, &stderr.1)?;
-        let (stdin, stdout) = (Some(feed(move || input.accept())), Some(listen(output)));
-        Ok(Self { process: child, job: None, _console: Some(held), stdin, stdout, stderr })
+        let (stdin, stdout, process) = if stdout == Stdout::Console {
+            let (console, input, output) = Console::start(&command, &stderr.1)?;
+            let stdin = feed(move || input.accept().map(drop).and_then(|()| input.accept()));
+            (Some(stdin), Some(listen(output)), Process::OnConsole(console))
+        } else {
+            let log = File::options().write(true).open(&stderr.1)?;
+            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log);
+            // It is suspended until it is in the job. `KillOnDrop` makes the system end the job with us.
+            let spawned = CommandWrap::from(command).wrap(KillOnDrop).wrap(JobObject).spawn();
+            let mut child = spawned.map_err(StartError::Command)?;
+            let stdin = child.stdin().take().map(|stdin| feed(|| Ok(stdin)));
+            (stdin, child.stdout().take().map(listen), Process::OnPipes(child))
+        };
+        Ok(Self { stdin, stdout, process, stderr, is_killed: false })
     }
 
-    /// If nothing takes them, the child has stopped reading. Its death or its silence will be reported.
+    /// If nothing takes them, the child has stopped reading. Its exit or its silence will be reported.
     pub(crate) fn write(&mut self, bytes: &[u8]) -> usize {
         _ = self.stdin.as_ref().map(|stdin| stdin.send(bytes.to_vec()));
         bytes.len()
@@ -103,8 +92,8 @@ impl Child {
     }
 
     pub(crate) fn drain_stdout(&mut self, bytes: &mut Vec<u8>, most: usize) {
-        let patience = if self.job.is_none() { LAST_WORDS } else { Duration::ZERO };
-        while bytes.len() <= most && self.stdout.is_some() && self.receive(patience, bytes) {}
+        let timeout = if self.is_killed { DRAIN_TIMEOUT } else { Duration::ZERO };
+        while bytes.len() <= most && self.stdout.is_some() && self.receive(timeout, bytes) {}
     }
 
     pub(crate) fn drain_stderr(&mut self, bytes: &mut Vec<u8>, most: usize) {
@@ -126,7 +115,11 @@ impl Child {
     }
 
     pub(crate) fn has_exited(&mut self) -> bool {
-        !matches!(self.process.try_wait(), Ok(None))
+        match &mut self.process {
+            // The job itself would also wait for all that the child has started.
+            Process::OnPipes(job) => !matches!(job.inner_mut().try_wait(), Ok(None)),
+            Process::OnConsole(console) => console.has_exited(),
+        }
     }
 
     pub(crate) fn is_stopped(&self) -> bool {
@@ -135,14 +128,17 @@ impl Child {
 
     /// Ends it and all that it has started, unless they have ended.
     pub(crate) fn kill(&mut self) -> Death {
-        if !self.has_exited() {
-            _ = self.process.kill();
-        }
-        self.job = None;
-        // The two highest bits mark an exception that nothing has caught.
-        match self.process.wait().map_or(u32::MAX, |status| status.exit_code()) {
-            code @ 0xC000_0000.. => Death::Killed(code.cast_signed()),
-            code => Death::Exited(code.cast_signed()),
+        self.is_killed = true;
+        let status = match &mut self.process {
+            Process::OnPipes(job) => {
+                _ = job.start_kill();
+                job.inner_mut().wait().ok().and_then(|status| status.code())
+            }
+            Process::OnConsole(console) => console.kill(),
+        };
+        match status {
+            Some(code) if !is_exception(code) => Death::Exited(code),
+            code => Death::Killed(code.unwrap_or(-1)),
         }
     }
 }
