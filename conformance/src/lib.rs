@@ -34,7 +34,7 @@ pub use check::{Cause, Check, ExampleResult, KnownFailures, Report, StepResult, 
 pub use dialect::{Dialect, Driver, ErrorPattern, PatternError};
 pub use document::expected::Expected;
 pub use document::{Document, Example, Level, Reading, Role, Rule, Step, Suite, write_transcript};
-pub use driver::External;
+pub use driver::{External, Profile, Trace};
 pub use implementation::{Ending, Errors, Implementation, Outcome, Reference, SetupError, Verdict};
 pub use report::Matrix;
 pub use spec::{Stage, UnknownStage};
@@ -43,18 +43,14 @@ pub use text::file::FileError;
 /// What lispec's other crates share with this one. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::check::thread_pool;
     pub use crate::dialect::folder::File;
     pub use crate::dialect::manifest::Fuzzing;
     pub use crate::dialect::renames::Renames;
-    pub use crate::implementation::Observed;
-    pub use crate::implementation::ReplInfo;
+    pub use crate::implementation::{Observed, ReplInfo, Wait};
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
-    pub use crate::run::guard::run_guarded;
-    pub use crate::run::haste::Hasty;
-    pub use crate::run::sharing::run_shared;
+    pub use crate::run::{Belief, Experiments, Ran, Sharing, confirm, run_alone, thread_pool};
     pub use crate::system::raise_on_interrupt;
     pub use crate::text::file::{TextFile, write_atomically};
     pub use crate::text::toml_file::{Strings, TomlFile};

@@ -1,25 +1,24 @@
 //! Whether a fault can hide in a shared process.
 //!
 //! `cargo bench --bench sharing` checks the second fe interpreter with each of its faults, as if it were
-//! slow to start, and compares the verdicts with those from fresh states.
+//! a REPL, and compares the verdicts with those from fresh states.
 
 use std::error::Error;
-use std::time::Duration;
 
 use lispec_conformance::internal::ReplInfo;
 use lispec_conformance::{Check, Implementation, Outcome, SetupError, Suite, dialect::FE};
 use lispec_fuzz::{Fault, Fuzzer, StackFe, generator};
 
-struct SlowToStart(StackFe);
+struct Shared(StackFe);
 
-impl Implementation for SlowToStart {
+impl Implementation for Shared {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         self.0.run(inputs)
     }
 
     fn repl_info(&self) -> ReplInfo {
         let mut repl = ReplInfo::default();
-        repl.start_time = Some(Duration::from_millis(300));
+        repl.can_be_shared = true;
         repl
     }
 }
@@ -30,10 +29,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     (fuzzer.seed, fuzzer.cases, fuzzer.max_findings) = (1, 200_000, 1);
     let (mut checked, mut fuzzed, mut failures, mut hidden) = (0, 0, 0, 0);
     for &fault in Fault::ALL {
-        let slow = SlowToStart(StackFe::with_fault(fault));
-        let [shared, fresh] =
-            [check.run(&spec, &slow)?, check.run(&spec, &slow.0)?].map(|it| it.examples().failed);
-        let is_found = !fuzzer.run(&slow)?.findings.is_empty();
+        let as_repl = Shared(StackFe::with_fault(fault));
+        let [shared, fresh] = [check.run(&spec, &as_repl)?, check.run(&spec, &as_repl.0)?]
+            .map(|it| it.examples().failed);
+        let is_found = !fuzzer.run(&as_repl)?.findings.is_empty();
         if shared < fresh || !is_found {
             println!("{fault:?}: {shared} of {fresh} failures; found by fuzzing: {is_found}");
         }

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use lispec_conformance::{Check, KnownFailures, Report, Suite};
 use lispec_fuzz::generator::FE;
-use lispec_fuzz::{Fault, Fuzzer, StackFe, diagnose};
+use lispec_fuzz::{Fault, Fuzzer, StackFe, find_causes};
 
 fn report(faults: &[Fault]) -> Report {
     let (check, faulty) = (Check::default(), StackFe::with_faults(faults.iter().copied()));
     let mut report = check.run(&Suite::spec(FE.dialect()), &faulty).unwrap();
-    diagnose(&mut report, &check, &faulty, std::time::Duration::from_secs(600)).unwrap();
+    find_causes(&mut report, &check, &faulty).unwrap();
     report
 }
 

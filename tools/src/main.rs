@@ -10,6 +10,7 @@ mod init;
 mod matrix;
 mod options;
 mod output;
+mod probe;
 mod reduce;
 mod repl;
 mod run;
@@ -38,6 +39,8 @@ enum Command {
     Repl(repl::Arguments),
     /// Check an interpreter against the specification, or against your documents
     Check(check::Arguments),
+    /// Show what is learnt of a REPL: its prompt, its signs, and how its errors look
+    Probe(probe::Arguments),
     /// Compare an interpreter with the reference on generated programs
     Fuzz(fuzz::Arguments),
     /// Shrink a program on which an interpreter differs from the reference
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::main(arguments),
         Command::Repl(arguments) => repl::main(arguments),
         Command::Check(arguments) => check::main(arguments),
+        Command::Probe(arguments) => probe::main(arguments),
         Command::Fuzz(arguments) => fuzz::main(arguments),
         Command::Reduce(arguments) => reduce::main(arguments),
         Command::Bless(arguments) => bless::main(arguments),

@@ -29,8 +29,7 @@ pub(crate) fn main(Arguments { file, references, target }: Arguments) -> Status 
     let interrupt = output::interrupt_flag()?;
     let dialect = settings.dialect();
     let generator = Generator::load(dialect, None)?;
-    let mut comparison =
-        references.comparison(generator, (&target, &settings), None, &interrupt)?;
+    let mut comparison = references.comparison(generator, (&target, &settings), &interrupt)?;
     let program = if file.extension().is_some_and(|extension| extension == "md") {
         let suite = Suite::load(&[&file], &settings.reading());
         suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;

@@ -76,6 +76,9 @@ impl Blessing {
         let prompts = Prompts::new(reading).with_those_of(&lines);
         let mut unrecorded = Vec::new();
         let mut recorded = HashMap::new();
+        let mut steps = results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps));
+        let is_unseen = |outcome: &Outcome| matches!(outcome.ending, Ending::Unobserved(_));
+        let unseen = steps.find(|(_, it)| it.outcome.iter().any(is_unseen)).map(|(it, _)| it.line);
         for result in results.iter().filter(|result| result.verdict.is_failure()) {
             let mut written = Vec::new();
             for (step, judged) in result.failing_steps() {
@@ -94,7 +97,11 @@ impl Blessing {
                                 .to_owned()
                         })
                 };
-                let outcome = match result.example.doubt() {
+                let unseen =
+                    unseen.filter(|&line| line < step.line && result.example.rule.is_none());
+                let unseen =
+                    unseen.map(|line| format!("it may need the skipped step at line {line}"));
+                let outcome = match result.example.doubt().or(unseen) {
                     Some(doubt) => Err(format!("not recorded: {doubt}")),
                     None => recordable(step, judged.outcome.as_ref(), &prompts),
                 };

@@ -1,30 +1,31 @@
 //! Running the examples of a suite on an implementation.
 
 mod causes;
-mod hangs;
 mod known;
 mod results;
 pub(crate) mod sequence;
-mod shared;
-mod staged;
 
-use std::borrow::Borrow;
 use std::num::NonZero;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::document::{Example, Level, Role, Step, Suite};
+use crate::document::{Example, Level, Role, Rule, Step, Suite};
 use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError, Verdict};
-use crate::run::haste::Hasty;
+use crate::run::{Ran, Sharing, thread_pool};
 use crate::spec::Stage;
+use crate::text::counted;
 pub use causes::Cause;
 pub use known::KnownFailures;
 pub(crate) use results::Scope;
 pub use results::{ExampleResult, Report, StepResult, Tally};
-use sequence::Sequence;
+use sequence::{Judged, Member, Sequence};
 
-type Progress<'a> = &'a (dyn Fn(&ExampleResult) + Sync);
+const STAGES_LEFT_OUT: &str = "the REPL gives no answer to a form that should fail, so the stages after \
+    the first that fails were not run";
+const STEPS_REPEATED: &str =
+    "a step ended the interpreter; it was then started again, and the steps before were repeated";
+const SHARED: &str = "passed in shared processes; --fresh gives each its own";
 
 /// Which examples to run, and how to judge them.
 ///
@@ -51,7 +52,7 @@ pub struct Check {
     pub stage: Option<Stage>,
     /// Start every example afresh, and not only those that stand under a rule.
     pub isolate: bool,
-    /// Give each example a process of its own, even where starting one takes most of the time.
+    /// Give each example a process of its own. Otherwise those of a specification share a REPL.
     pub fresh: bool,
     /// How many examples run at once. The default is one for each processor.
     pub jobs: Option<NonZero<usize>>,
@@ -97,61 +98,86 @@ impl Check {
     ) -> Result<Report, SetupError> {
         let known_failures = self.known_failures.in_dialect(suite.dialect);
         let (check, suite) = (Self { known_failures, ..self.clone() }, &suite.as_one_run());
-        if check.goes_stage_by_stage(suite, implementation)
-            && let Some(report) = check.run_until_a_stage_fails(suite, implementation, progress)?
-        {
-            return Ok(report);
+        let sequences = suite.documents.iter().flat_map(|document| check.sequences(document));
+        let repl = implementation.repl_info();
+        let (mut sequences, mut scope) = (Vec::from_iter(sequences), Scope::of(&check, suite));
+
+        // A young port that hangs at every error would take hundreds of timeouts in the later stages.
+        let goes_by_stages = repl.hangs_at_errors && suite.is_spec() && !scope.is_filtered;
+        let stage_of = |sequence: &Sequence| {
+            let last = sequence.members.last().filter(|_| goes_by_stages && self.stage.is_none());
+            suite.dialect.stage_of(&last?.example)
+        };
+        sequences.sort_by_cached_key(|it| stage_of(it).map(Stage::number));
+        let is_same_stage = |one: &Sequence, other: &Sequence| {
+            stage_of(one).map(Stage::number) == stage_of(other).map(Stage::number)
+        };
+        let (threads, mut runs) = (thread_pool(self.jobs)?, Vec::new());
+        for part in sequences.chunk_by(is_same_stage) {
+            runs.extend(threads.install(|| check.run_all(suite, part, implementation, progress))?);
+            if runs.iter().any(|(judged, _)| judged.has_failure())
+                && let Some(stage) = stage_of(&part[0])
+            {
+                scope.limit = Some(stage);
+                break;
+            }
         }
-        check.run_all(suite, implementation, progress)
+
+        let shared = runs.iter().filter(|(_, ran)| *ran == Ran::Shared).count();
+        let notes = [
+            (scope.limit.is_some() && self.stage.is_none(), STAGES_LEFT_OUT.to_owned()),
+            (runs.iter().any(|(judged, _)| judged.has_repeated), STEPS_REPEATED.to_owned()),
+            (shared > 0, format!("{} {SHARED}", counted(shared, "example"))),
+        ];
+        let notes = notes.into_iter().filter_map(|(holds, note)| holds.then_some(note));
+        let caveats = repl.caveats.into_iter().chain(notes).collect();
+        let mut results = Vec::from_iter(runs.into_iter().flat_map(|(judged, _)| judged.results));
+        if goes_by_stages {
+            results.sort_by_cached_key(|it| {
+                suite.examples().position(|own| Arc::ptr_eq(own, &it.example))
+            });
+        }
+        Ok(Report::new(suite, results, &check.known_failures, caveats, scope))
     }
 
+    /// A document of the user's may do anything, and so only a specification's examples share processes.
     fn run_all(
         &self,
         suite: &Suite,
+        sequences: &[Sequence],
         implementation: &dyn Implementation,
         progress: &(dyn Fn(&ExampleResult) + Sync),
-    ) -> Result<Report, SetupError> {
-        let started = std::time::Instant::now();
-        let sequences: Vec<Sequence> =
-            suite.documents.iter().flat_map(|document| self.sequences(document)).collect();
-        let mut caveats = implementation.repl_info().caveats;
-        let results = thread_pool(self.jobs)?.install(|| {
-            // A document of the user's may do anything, and so nothing in it is run twice.
-            if !suite.is_spec() {
-                return self.run_each(&sequences, implementation, progress);
-            }
-            let hasty = Hasty::new(implementation);
-            let mut results =
-                self.run_shared(suite.dialect, &sequences, &hasty, progress, &mut caveats)?;
-            self.confirm_hangs(
-                suite.dialect,
-                &sequences,
-                &mut results,
-                implementation,
-                &mut caveats,
-            )?;
-            Ok(results)
-        })?;
-        let results = results.into_iter().flatten().collect();
-        let mut report = Report::new(suite, results, &self.known_failures, caveats);
-        report.elapsed = started.elapsed();
-        report.scope = Scope::of(self, suite);
-        Ok(report)
-    }
-
-    /// The results of each sequence, from a process of its own.
-    fn run_each<S: Borrow<Sequence> + Sync>(
-        &self,
-        sequences: &[S],
-        implementation: &dyn Implementation,
-        progress: Progress<'_>,
-    ) -> Result<Vec<Vec<ExampleResult>>, SetupError> {
-        let run = |sequence: &S| {
-            let results = self.run_sequence(sequence.borrow(), implementation)?;
-            results.iter().for_each(progress);
-            Ok(results)
+    ) -> Result<Vec<(Judged, Ran)>, SetupError> {
+        let alone = |index: usize| {
+            let judged = self.run_sequence(&sequences[index], implementation)?;
+            judged.results.iter().for_each(progress);
+            let is_right = !judged.has_failure();
+            Ok((judged, is_right))
         };
-        sequences.par_iter().with_max_len(1).map(run).collect()
+        let may_share = suite.is_spec() && !self.fresh && !self.isolate;
+        let reference = may_share.then(|| suite.dialect.reference()).flatten();
+        let sharing =
+            reference.as_ref().and_then(|it| Sharing::new(suite.dialect, it, implementation));
+        let Some(sharing) = sharing else {
+            let indices = (0..sequences.len()).into_par_iter().with_max_len(1);
+            return indices.map(|index| Ok((alone(index)?.0, Ran::Alone))).collect();
+        };
+        let should_pass = |rule: &Arc<Rule>| self.known_failures.reason(&rule.id).is_none();
+        let programs = sequences.iter().map(|sequence| match &sequence.members[..] {
+            [Member { example, .. }]
+                if !example.is_fresh && example.rule.iter().any(should_pass) =>
+            {
+                example.inputs().collect()
+            }
+            _ => Vec::new(),
+        });
+        let accept = |index: usize, outcomes| {
+            let result = self.judge(&sequences[index].members[0].example, outcomes);
+            let results = vec![Some(result).filter(|it| it.verdict == Verdict::Passed)?];
+            progress(&results[0]);
+            Some(Judged { results, has_repeated: false })
+        };
+        sharing.run(&Vec::from_iter(programs), accept, alone)
     }
 
     fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {
@@ -195,10 +221,4 @@ impl Check {
         }
         result
     }
-}
-
-/// So many threads, or one for each processor.
-pub fn thread_pool(jobs: Option<NonZero<usize>>) -> std::io::Result<rayon::ThreadPool> {
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(jobs.map_or(0, NonZero::get));
-    builder.build().map_err(std::io::Error::other)
 }

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
-use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -150,7 +149,6 @@ pub struct Report {
     /// The rules whose examples were all selected, and not skipped.
     pub(crate) finished_rules: HashSet<String>,
     pub(crate) causes: Vec<Cause>,
-    pub(crate) elapsed: Duration,
     /// What the driver has to say about its own limits.
     pub(crate) caveats: Vec<String>,
     pub(crate) scope: Scope,
@@ -162,6 +160,7 @@ impl Report {
         results: Vec<ExampleResult>,
         known: &KnownFailures,
         caveats: Vec<String>,
+        scope: Scope,
     ) -> Self {
         let verdicts: HashMap<*const Example, &Verdict> =
             results.iter().map(|it| (Arc::as_ptr(&it.example), &it.verdict)).collect();
@@ -185,8 +184,7 @@ impl Report {
             results,
             caveats,
             causes: Vec::new(),
-            elapsed: Duration::ZERO,
-            scope: Default::default(),
+            scope,
         };
         report.set_causes(Vec::new(), Vec::new());
         report
@@ -195,11 +193,6 @@ impl Report {
     /// The language of its examples.
     pub fn dialect(&self) -> &'static Dialect {
         self.dialect
-    }
-
-    /// How long the examples took to run.
-    pub fn elapsed(&self) -> Duration {
-        self.elapsed
     }
 
     /// The result of each selected example, in the order of the documents.

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::check::{Check, ExampleResult};
-use crate::document::{Document, Example, Role, Step};
+use crate::document::{Document, Example, Role};
 use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError};
-use crate::run::guard::run_guarded;
+use crate::run::run_passages;
+use crate::text::printable;
 
 /// Examples that share one state. Those that are not selected only prepare it.
 #[derive(Default)]
@@ -13,9 +14,16 @@ pub(crate) struct Sequence {
     pub(crate) members: Vec<Member>,
 }
 
-impl Sequence {
-    pub(crate) fn inputs(&self) -> impl Iterator<Item = &str> {
-        self.members.iter().flat_map(|member| member.example.inputs())
+/// The results of a sequence's selected examples.
+pub(crate) struct Judged {
+    pub(crate) results: Vec<ExampleResult>,
+    /// A step ended the process, and another one repeated the steps before.
+    pub(super) has_repeated: bool,
+}
+
+impl Judged {
+    pub(super) fn has_failure(&self) -> bool {
+        self.results.iter().any(|result| result.verdict.is_failure())
     }
 }
 
@@ -55,70 +63,29 @@ impl Check {
         &self,
         sequence: &Sequence,
         implementation: &dyn Implementation,
-    ) -> Result<Vec<ExampleResult>, SetupError> {
-        let examples: Vec<&Example> = sequence.members.iter().map(|m| &*m.example).collect();
-        let outcomes = outcomes(&examples, implementation)?;
-        let judged = sequence.members.iter().zip(outcomes).filter(|(member, _)| member.selected);
-        Ok(judged.map(|(member, outcomes)| self.judge(&member.example, outcomes)).collect())
+    ) -> Result<Judged, SetupError> {
+        let examples: Vec<&Example> = sequence.members.iter().map(|it| &*it.example).collect();
+        let passages: Vec<Vec<&str>> = examples.iter().map(|it| it.inputs().collect()).collect();
+        let is_a_shown_limit = |example: usize, step: usize, outcome: &Outcome| {
+            matches!(outcome.ending, Ending::Exhausted(_))
+                && examples[example].steps[step].expected.is_pasted_error(outcome, Errors::Any)
+        };
+        let (outcomes, has_repeated) = run_passages(implementation, &passages, is_a_shown_limit)
+            .map_err(|error| with_place(error, &examples))?;
+        let selected = sequence.members.iter().zip(outcomes).filter(|(member, _)| member.selected);
+        let results = selected.map(|(member, outcomes)| self.judge(&member.example, outcomes));
+        Ok(Judged { results: results.collect(), has_repeated })
     }
 }
 
-/// The outcomes of each example in one state. When a step ends the run, the rest of its example is
-/// lost; a new run then repeats the steps that finished, and goes on with the next example. After a
-/// limit that the document shows, it goes on with the next step.
-fn outcomes(
-    examples: &[&Example],
-    implementation: &dyn Implementation,
-) -> Result<Vec<Vec<Outcome>>, SetupError> {
-    let mut all: Vec<Vec<Outcome>> = Vec::with_capacity(examples.len());
-    let mut finished: Vec<&str> = Vec::new();
-    // The outcomes of the first steps of the next example.
-    let mut begun: Vec<Outcome> = Vec::new();
-    while all.len() < examples.len() {
-        let remaining = &examples[all.len()..];
-        let fresh = remaining.iter().flat_map(|example| example.inputs()).skip(begun.len());
-        let inputs: Vec<&str> = finished.iter().copied().chain(fresh).collect();
-        let mut run = match inputs.len() > finished.len() {
-            true => run_guarded(implementation, &inputs)?,
-            false => Vec::new(),
-        };
-        if let Some(end) = run.iter().position(|outcome| !outcome.ending.continues()) {
-            run.truncate(end + 1);
-        } else if run.len() < inputs.len() {
-            let cause = format!("returned {} outcomes for {} inputs", run.len(), inputs.len());
-            run.push(Outcome::new("", Ending::Crash(cause)));
-        }
-        // If the run ended while repeating old steps, that ending is all there is to show.
-        let mut run = run.drain(finished.len().min(run.len().saturating_sub(1))..);
-
-        for example in remaining {
-            let mut own = std::mem::take(&mut begun);
-            let earlier = own.len();
-            own.extend(run.by_ref().take(example.steps.len() - earlier));
-            let ending = own.last().map(|last| last.ending.clone()).filter(|end| !end.continues());
-            finished.extend(
-                example.inputs().take(own.len() - usize::from(ending.is_some())).skip(earlier),
-            );
-            let is_shown = |(step, outcome): (&Step, &Outcome)| {
-                matches!(outcome.ending, Ending::Exhausted(_))
-                    && step.expected.is_pasted_error(outcome, Errors::Any)
-            };
-            if own.len() < example.steps.len()
-                && example.steps.iter().zip(&own).next_back().is_some_and(is_shown)
-            {
-                begun = own;
-                break;
-            }
-            all.push(own);
-            match ending {
-                Some(ending @ Ending::Unobserved(_)) => {
-                    all.resize(examples.len(), vec![Outcome::new("", ending)]);
-                    break;
-                }
-                Some(_) => break,
-                None => {}
-            }
-        }
+/// `error` with the file and the line of the step at which it has shown.
+fn with_place(mut error: SetupError, examples: &[&Example]) -> SetupError {
+    let mut places =
+        examples.iter().flat_map(|it| it.steps.iter().map(|step| (&it.file, step.line)));
+    if let SetupError::Unsuitable { problem, step: Some(step), .. } = &mut error
+        && let Some((file, line)) = places.nth(*step)
+    {
+        *problem += &printable(&format!("\nThat was at {file}:{line}."));
     }
-    Ok(all)
+    error
 }

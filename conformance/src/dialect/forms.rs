@@ -7,7 +7,6 @@ use lispec_reference::{Syntax, Token};
 
 use super::Dialect;
 use super::syntax::Joining;
-use crate::text::pattern;
 
 /// Where the top-level forms of `text` are, each with whatever the dialect joins to it. A datum comment
 /// is no form, however much it takes.
@@ -96,30 +95,6 @@ pub(crate) fn words(input: &str) -> impl Iterator<Item = Word<'_>> {
 /// The first word of `input`, if that begins a list.
 pub(crate) fn operator(input: &str) -> Option<&str> {
     words(input).next().filter(|word| word.is_operator).map(|word| word.text)
-}
-
-/// Whether `input` names a function for printing.
-pub(crate) fn prints(input: &str) -> bool {
-    words(input).any(|word| pattern!("prin|display|write|format|^pr$").is_match(word.text))
-}
-
-/// Whether `input` may read from standard input.
-pub(crate) fn may_read(input: &str) -> bool {
-    words(input).any(|word| pattern!("(?i-u)read|input|getc|-or-n").is_match(word.text))
-}
-
-/// The function that `input` is sure to call, and that reads from standard input in most Lisps.
-pub(crate) fn reader_called(input: &str) -> Option<&str> {
-    let call =
-        pattern!(r"(?i-u)(?:^|\s)\((read|read-?line|read-char|peek-char)\)").captures(input)?;
-    let is_plain =
-        pattern!(r"^(define|def!?|set[qv!]?|begin|do|progn|list|cons|display|print[a-z]*)$");
-    let mut operators = words(input).filter(|word| word.is_operator).map(|word| word.text);
-    let name = call.get(1)?.as_str();
-    (!input.contains(['\'', '`'])
-        && !input.starts_with("(define (")
-        && operators.all(|it| it == name || is_plain.is_match(it)))
-    .then_some(name)
 }
 
 #[cfg(test)]

@@ -161,11 +161,6 @@ impl Dialect {
     pub(crate) fn is_built_in(&self) -> bool {
         Self::named(self.name).is_some()
     }
-
-    /// Whether all that we know of the language is how it looks.
-    pub(crate) fn is_unknown(&self) -> bool {
-        self.language().is_none()
-    }
 }
 
 impl fmt::Debug for Dialect {

@@ -26,8 +26,12 @@ pub(crate) struct ReplKeys {
     pub(crate) prints_to_stderr: Option<bool>,
     /// Names in which a REPL may keep its last values.
     pub(crate) last_values: Option<Vec<String>>,
+    /// Functions that take the next input for a line to read.
+    pub(crate) line_readers: Option<Vec<String>>,
     pub(crate) leave_debugger: Option<String>,
     pub(crate) error_pattern: Option<ErrorPattern>,
+    /// How errors begin in most REPLs.
+    pub(crate) usual_errors: Option<ErrorPattern>,
     /// The lines that may follow an error on standard output. Without it, any may.
     pub(crate) trace: Option<ErrorPattern>,
     /// The lines on standard error that are no errors.
@@ -53,6 +57,8 @@ impl ReplKeys {
             markers: self.markers.or(parent.markers),
             prints_to_stderr: self.prints_to_stderr.or(parent.prints_to_stderr),
             last_values: self.last_values.or(parent.last_values),
+            line_readers: self.line_readers.or(renamed(parent.line_readers)),
+            usual_errors: self.usual_errors.or(parent.usual_errors),
             leave_debugger: self.leave_debugger.or(parent.leave_debugger),
             error_pattern: self.error_pattern.or(parent.error_pattern),
             trace: self.trace.or(parent.trace),

@@ -8,14 +8,16 @@ use std::sync::OnceLock;
 use regex::{Regex, RegexBuilder};
 use serde::Deserialize;
 
-use crate::dialect::{self, Dialect};
+use super::{ALL, Dialect, NONE};
 
 #[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Row {
-    name: String,
+    pub(crate) name: String,
     program: Option<String>,
     environment: BTreeMap<String, String>,
+    pub(crate) start: Option<String>,
+    pub(crate) last_values: Option<Vec<String>>,
     sign: Option<String>,
     #[serde(skip)]
     compiled_sign: OnceLock<Option<Regex>>,
@@ -50,10 +52,10 @@ impl Row {
     }
 }
 
-/// The rows of `dialect`. Any REPL may stand behind a language that we do not know.
+/// The rows of `dialect`, and then those that are built in: any REPL may stand behind any language.
 fn rows(dialect: &'static Dialect) -> impl Iterator<Item = &'static Row> {
-    let others = dialect::ALL.iter().copied().skip_while(|it| !std::ptr::eq(*it, &dialect::NONE));
-    dialect.lineage().chain(others.filter(|_| dialect.is_unknown())).flat_map(|it| &it.data().rows)
+    let others = ALL.iter().copied().skip_while(|it| !std::ptr::eq(*it, &NONE));
+    dialect.lineage().chain(others).flat_map(|it| &it.data().rows)
 }
 
 /// The row for the REPL that has reported an error as `seen`.
@@ -70,13 +72,21 @@ pub(crate) fn program(command: &[OsString]) -> &str {
     name.unwrap_or_default()
 }
 
+/// The rows for the program that `command` starts.
+pub(crate) fn of_program(
+    dialect: &'static Dialect,
+    command: &[OsString],
+) -> impl Iterator<Item = &'static Row> {
+    rows(dialect).filter(|row| row.program.as_deref() == Some(program(command)))
+}
+
 /// The variables that `command` needs, and that the user has not set.
 pub(crate) fn environment(
     dialect: &'static Dialect,
     command: &[OsString],
 ) -> impl Iterator<Item = (&'static String, &'static String)> {
-    let own = rows(dialect).filter(|row| row.program.as_deref() == Some(program(command)));
-    own.flat_map(|row| &row.environment).filter(|(name, _)| std::env::var_os(name).is_none())
+    let variables = of_program(dialect, command).flat_map(|row| &row.environment);
+    variables.filter(|(name, _)| std::env::var_os(name).is_none())
 }
 
 /// A pattern in which `^` is the start of any line.

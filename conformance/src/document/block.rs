@@ -50,6 +50,7 @@ pub(crate) enum Markup {
 pub(super) enum Mark {
     Skip(String),
     Setup,
+    Fresh,
 }
 
 impl Mark {
@@ -61,9 +62,10 @@ impl Mark {
             ("skip", "") => Ok(Self::Skip("it is marked as skipped".to_owned())),
             ("skip", reason) => Ok(Self::Skip(reason.to_owned())),
             ("setup", _) => Ok(Self::Setup),
+            ("fresh", _) => Ok(Self::Fresh),
             (word, _) => Err(format!(
-                "unknown mark `{word}`; the marks are `skip` and `setup`.{}",
-                suggestion(word, &["skip", "setup"])
+                "unknown mark `{word}`; the marks are `skip`, `setup` and `fresh`.{}",
+                suggestion(word, &["skip", "setup", "fresh"])
             )),
         })
     }

@@ -209,7 +209,8 @@ impl Classifier<'_> {
         let role = if matches!(block.mark, Some(Mark::Setup)) { Role::Setup } else { Role::Test };
         let plain = Example::skipped(&self.document.file, line, "");
         let (rule, fences) = (block.rule.as_ref().map(Arc::clone), block.fences);
-        self.examples.push(Example { rule, role, steps, fences, is_optional, ..plain });
+        let is_fresh = matches!(block.mark, Some(Mark::Fresh));
+        self.examples.push(Example { rule, role, steps, fences, is_optional, is_fresh, ..plain });
     }
 
     fn skip_block(&mut self, block: &Block, reason: String) {

@@ -129,6 +129,8 @@ pub struct Example {
     pub(crate) fences: Option<[usize; 2]>,
     /// It runs only with all notations, or where there is no other example.
     pub(crate) is_optional: bool,
+    /// It depends on the state of the heap, and so must not share a process.
+    pub(crate) is_fresh: bool,
     /// Its document says that it may fail.
     pub(crate) is_soft: bool,
     /// The line of a block that does not run, and that has to do with a name which this one uses.
@@ -146,6 +148,7 @@ impl Example {
             steps: Vec::new(),
             fences: None,
             is_optional: false,
+            is_fresh: false,
             is_soft: false,
             may_need: None,
         }

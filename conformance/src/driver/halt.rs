@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::{OUTPUT_CAP, timed_out};
-use crate::implementation::{Ending, SIGNALS};
+use crate::implementation::{Ending, OUTPUT_CAP, Outcome, SIGNALS};
 use crate::system::{Death, name_of_death};
 use crate::text::shortened;
 
@@ -20,11 +19,24 @@ pub(super) enum Halt {
 }
 
 impl Halt {
-    /// The ending of the step during which this happened, given what standard error then held.
-    pub(super) fn ending(self, stderr: &str) -> Ending {
+    /// The outcome of the step during which this happened, after it had written `text`.
+    pub(super) fn outcome(self, text: String, stderr: &str) -> Outcome {
+        let text = if matches!(self, Self::Died(_)) { text } else { shortened(&text, 200) };
+        Outcome {
+            is_flood: matches!(self, Self::Flooded),
+            ..Outcome::new(text, self.ending(stderr))
+        }
+    }
+
+    /// Whether the child would have gone on for ever, and is not merely waiting after a report.
+    pub(super) fn is_endless(self, is_silent: bool) -> bool {
+        matches!(self, Self::Flooded) || (is_silent && matches!(self, Self::TimedOut(_)))
+    }
+
+    fn ending(self, stderr: &str) -> Ending {
         let tail = stderr_tail(stderr);
         match self {
-            Self::TimedOut(timeout) => timed_out(timeout, &tail),
+            Self::TimedOut(timeout) => Ending::after(timeout, &tail),
             Self::Reading => Ending::Timeout(
                 "no answer: it read from standard input, or took the input for incomplete"
                     .to_owned(),
@@ -45,12 +57,14 @@ impl Halt {
 
     /// What happened, as the predicate of a sentence about the command.
     pub(super) fn describe(self, stderr: &str) -> String {
-        match self.ending(stderr) {
-            Ending::Exit(code) => format!("exited with status {code}"),
-            Ending::Timeout(text) => format!("gave {text}"),
-            Ending::Crash(text) if text.starts_with("killed") => format!("was {text}"),
-            other => other.detail().unwrap_or_default(),
-        }
+        let ending = self.ending(stderr);
+        let verb = match (self, &ending) {
+            (_, Ending::Exit(_)) => "exited with status ",
+            (_, Ending::Timeout(_)) => "gave ",
+            (Self::Died(Death::Killed(_)), _) => "was ",
+            _ => "",
+        };
+        format!("{verb}{}", ending.detail().unwrap_or_default())
     }
 
     /// Whether the child ended of its own accord, and not by a signal.

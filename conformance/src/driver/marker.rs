@@ -7,7 +7,7 @@ const NUMBERS: usize = 88;
 
 /// A family of markers. Each turn has its own, so that a step which writes an earlier
 /// one, as the last value, does not seem to have ended.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Marker {
     /// What all its words begin with.
     stem: String,
@@ -44,11 +44,6 @@ impl Marker {
             true => self.stem.clone() + &letters(turn as u64, 5),
             false => format!("{}{}", self.stem, 11 + turn % NUMBERS),
         }
-    }
-
-    /// Whether the words begin to repeat soon after this turn.
-    pub(super) fn runs_out(&self, turn: usize) -> bool {
-        !self.is_string && turn + 8 > NUMBERS
     }
 
     /// The line that makes a REPL write the word.

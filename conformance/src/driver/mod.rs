@@ -9,6 +9,7 @@ mod protocol;
 mod repl;
 mod script;
 mod terminal;
+mod trace;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -16,13 +17,11 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::dialect::{Dialect, Driver, ErrorPattern, forms, rows};
-use crate::implementation::{
-    DEFAULT_TIMEOUT, Ending, Implementation, OUTPUT_CAP, Outcome, SetupError,
-};
-use crate::run::haste;
-use crate::system;
-use crate::text::shell_words;
+use crate::dialect::{Dialect, Driver, ErrorPattern, forms};
+use crate::implementation::{DEFAULT_TIMEOUT, Ending, Implementation, Outcome, SetupError, Wait};
+use crate::text::{printable, shell_words, shortened};
+pub use repl::Profile;
+pub use trace::Trace;
 
 /// An external interpreter, and how to run it.
 ///
@@ -46,21 +45,21 @@ pub struct External {
     pub timeout: Duration,
     /// A shorter time for each input of a run. Starting, and the driver's own probes, keep `timeout`.
     pub run_timeout: Option<Duration>,
-    /// What its error messages begin with, if that cannot be learnt.
+    /// What its error messages begin with, besides what is learnt.
     pub error_pattern: Option<ErrorPattern>,
     /// The input that leads from its debugger back to the top level, if lispec does not know it.
     pub leave_debugger: Option<String>,
     /// The folder to run it in, if not the present one.
     pub directory: Option<PathBuf>,
-    /// The inputs have no effect outside the interpreter, so a driver may run them twice. That
-    /// allows it a faster way, which it can abandon.
+    /// The inputs have no effect outside the interpreter. It changes nothing: no driver repeats a step
+    /// to save time.
     pub may_repeat: bool,
     /// Once raised, running processes are killed and [`SetupError::Interrupted`] is returned.
     pub interrupt: Arc<AtomicBool>,
-    /// The driver starts no process for its own ends while another runs.
+    /// No process may start while another runs. It changes nothing: no driver starts one for its own ends then.
     pub runs_alone: bool,
-    /// It does not flush its answers to a pipe, where there are no raw terminals.
-    is_on_a_console: bool,
+    /// Where all that is sent and received is written.
+    pub trace: Option<Trace>,
 }
 
 impl External {
@@ -81,27 +80,27 @@ impl External {
             may_repeat: false,
             interrupt: Arc::default(),
             runs_alone: false,
-            is_on_a_console: false,
+            trace: None,
         }
     }
 
     /// Starts the program once to learn its ways, and fails if the driver cannot work with it.
     pub fn connect(self) -> Result<Box<dyn Implementation + Send>, SetupError> {
         Ok(match self.driver {
-            Driver::Repl => match repl::Repl::connect(self.clone()) {
-                Err(error @ SetupError::Unsuitable { .. }) if system::HAS_CONSOLES => Box::new(
-                    repl::Repl::connect(Self { is_on_a_console: true, ..self })
-                        .map_err(|_| error)?,
-                ),
-                repl => Box::new(repl?),
-            },
+            Driver::Repl => Box::new(repl::Repl::new(self.clone(), self.probe()?)),
             Driver::Script => Box::new(script::Script::connect(self)?),
             Driver::Protocol => Box::new(protocol::Protocol::connect(self)?),
         })
     }
 
-    fn step_timeout(&self) -> Duration {
-        haste::limit(self.run_timeout.map_or(self.timeout, |shorter| shorter.min(self.timeout)))
+    /// What the repl driver learns of the program, and is told of it.
+    pub fn probe(&self) -> Result<Profile, SetupError> {
+        repl::probe(self)
+    }
+
+    fn step_timeout(&self, wait: Wait) -> Duration {
+        let most = wait.of(self.timeout);
+        self.run_timeout.map_or(most, |shorter| shorter.min(most))
     }
 
     /// A short timeout is meant for inputs, and not for a slow start.
@@ -109,49 +108,41 @@ impl External {
         self.timeout.max(DEFAULT_TIMEOUT)
     }
 
-    fn unsuitable(&self, problem: impl Into<String>, advice: &'static str) -> SetupError {
-        let command = shell_words(&self.command);
-        SetupError::Unsuitable { command, problem: problem.into(), advice }
+    fn unsuitable(&self, problem: &str, advice: &'static str) -> SetupError {
+        let (command, problem) = (shell_words(&self.command), printable(problem));
+        SetupError::Unsuitable { command, problem, advice, step: None }
     }
 }
 
-/// `detail` is appended as it is.
-pub(crate) fn timed_out(timeout: Duration, detail: &str) -> Ending {
-    Ending::Timeout(format!(
-        "no answer in {} s{}{detail}",
-        timeout.as_secs_f64(),
-        haste::remark(timeout)
-    ))
+/// What was `sent` and what was `seen`, as further lines of a message.
+fn indented(sent: &str, seen: &str) -> String {
+    let seen = if seen.trim().is_empty() { "nothing" } else { seen.trim() };
+    let (sent, seen) = (shortened(sent, 200), shortened(seen, 600).replace('\n', "\n  "));
+    if sent.is_empty() {
+        format!("\nIt wrote:\n  {seen}")
+    } else {
+        format!("\nFor `{sent}` it wrote:\n  {seen}")
+    }
 }
 
-/// One outcome for each input, from an `answer` that is given one form at a time. Comments and
-/// spacing travel with the forms.
-fn form_by_form<'a>(
-    inputs: &[&'a str],
-    pieces: impl Fn(&'a str) -> Vec<&'a str>,
+/// The outcome of an input, from an `answer` that is given one of its `pieces` at a time.
+fn form_by_form(
+    pieces: &[&str],
     mut answer: impl FnMut(&str) -> Result<Outcome, SetupError>,
-) -> Result<Vec<Outcome>, SetupError> {
-    let mut outcomes = Vec::with_capacity(inputs.len());
-    for input in inputs {
-        let mut whole = Outcome::value("");
-        for piece in pieces(input) {
-            let part = answer(piece)?;
-            let screen = whole.screen.followed_by(part.screen);
-            whole = Outcome { text: whole.text + &part.text, ending: part.ending, screen };
-            if whole.ending != Ending::Value {
-                break;
-            }
-        }
-        let continues = whole.ending.continues();
-        outcomes.push(whole);
-        if !continues {
+) -> Result<Outcome, SetupError> {
+    let mut whole = Outcome::value("");
+    for piece in pieces {
+        let part = answer(piece)?;
+        let (text, screen) = (whole.text + &part.text, whole.screen.followed_by(part.screen));
+        whole = Outcome { text, screen, ..part };
+        if whole.ending != Ending::Value {
             break;
         }
     }
-    Ok(outcomes)
+    Ok(whole)
 }
 
-/// `input`, cut after each of its forms but the last.
+/// `input`, cut after each of its forms but the last. Comments and spacing travel with the forms.
 fn pieces<'a>(dialect: &Dialect, input: &'a str) -> Vec<&'a str> {
     let mut spans = forms::spans(dialect, input);
     spans.pop();

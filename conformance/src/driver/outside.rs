@@ -2,7 +2,7 @@
 
 use crate::dialect::Dialect;
 use crate::driver::External;
-use crate::implementation::{Ending, Implementation, Outcome, ReplInfo, SetupError};
+use crate::implementation::{Ending, Implementation, Outcome, ReplInfo, SetupError, Wait};
 
 impl Dialect {
     /// Its reference, whether an interpreter of ours or a command. `adjust` may change how a command
@@ -47,11 +47,16 @@ struct Translated {
 
 impl Implementation for Translated {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        self.run_waiting(inputs, Wait::Full)
+    }
+
+    fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
         let data = self.dialect.data();
         let (renames, back) = (&data.reference_renames, data.reference_renames.inverse());
         let all = data.prelude.iter().map(String::as_str).chain(inputs.iter().copied());
         let sent: Vec<String> = all.map(|input| back.apply(data.syntax, input)).collect();
-        let mut outcomes = self.inner.run(&sent.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let mut outcomes =
+            self.inner.run_waiting(&Vec::from_iter(sent.iter().map(String::as_str)), wait)?;
         let mut prepared = data.prelude.iter().zip(&outcomes);
         if let Some((form, outcome)) = prepared.find(|(_, outcome)| outcome.ending != Ending::Value)
         {
@@ -72,6 +77,7 @@ impl Implementation for Translated {
                 }
             };
             let mut own = Outcome::new(own_text(&outcome.text), outcome.ending);
+            own.is_flood = outcome.is_flood;
             own.screen.bare = outcome.screen.bare.as_deref().map(|bare| own_text(bare).into());
             own
         };

@@ -1,6 +1,7 @@
 //! A child process that cannot hang us, flood us or outlive us.
 
 use std::ffi::OsString;
+use std::fmt::Display;
 use std::io;
 use std::process::Command;
 use std::sync::Arc;
@@ -8,13 +9,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::halt::Halt;
-use super::rows;
 use super::terminal::without_terminal_codes;
-use super::{DEFAULT_TIMEOUT, External, OUTPUT_CAP};
-use crate::implementation::SetupError;
-pub(super) use crate::system::Stdout;
-use crate::system::{self, Child, Death, Received, StartError};
-use crate::text::shell_words;
+use super::{External, Trace};
+use crate::dialect::rows;
+use crate::implementation::{DEFAULT_TIMEOUT, OUTPUT_CAP, SetupError};
+use crate::system::{self, Child, Death, Received, StartError, Stdout};
+use crate::text::{printable, shell_words};
 
 /// The longest wait between two looks at the interrupt flag and at the child's health.
 const LONGEST_NAP: Duration = Duration::from_millis(25);
@@ -33,6 +33,8 @@ pub(super) type Waited<T> = Result<Result<T, Halt>, SetupError>;
 pub(super) struct Process {
     interrupt: Arc<AtomicBool>,
     child: Child,
+    /// With the number that this process has there.
+    trace: Option<(Trace, usize)>,
     death: Option<Death>,
     unsent: Vec<u8>,
     /// Its input is to be closed once `unsent` is empty.
@@ -68,7 +70,13 @@ impl Process {
             StartError::Command(source) => SetupError::Start { command: shell_words(&external.command), source },
             StartError::System(error) => SetupError::Io(error),
         })?;
+        let trace = external.trace.clone().map(|trace| {
+            let number = trace.next_process();
+            trace.write(number, "start", printable(&shell_words(command)).replace('\n', "\\n"));
+            (trace, number)
+        });
         Ok(Self {
+            trace,
             interrupt: external.interrupt.clone(),
             child,
             death: None,
@@ -144,6 +152,7 @@ impl Process {
             if self.interrupt.load(Ordering::Relaxed) {
                 return Err(SetupError::Interrupted);
             }
+            self.trace.iter().try_for_each(|(trace, _)| trace.verify())?;
             if let Some(result) = found(self) {
                 return Ok(Ok(result));
             }
@@ -221,31 +230,63 @@ impl Process {
 
     /// Removes and returns all that the child has written to standard error so far.
     pub(super) fn take_stderr(&mut self) -> String {
-        self.child.drain_stderr(&mut self.received.stderr, OUTPUT_CAP);
+        self.receive(|child, into| child.drain_stderr(&mut into.stderr, OUTPUT_CAP));
         let bytes = std::mem::take(&mut self.received.stderr);
         without_terminal_codes(&String::from_utf8_lossy(&bytes)).into_owned()
     }
 
     fn drain_stdout(&mut self) {
-        self.child.drain_stdout(&mut self.received.stdout, OUTPUT_CAP);
+        self.receive(|child, into| child.drain_stdout(&mut into.stdout, OUTPUT_CAP));
+    }
+
+    /// Lets `read` add to what has been received, and traces that.
+    fn receive<T>(&mut self, read: impl FnOnce(&mut Child, &mut Received) -> T) -> T {
+        let (stdout, stderr) = (self.stdout().len(), self.stderr().len());
+        let result = read(&mut self.child, &mut self.received);
+        self.trace_bytes("stdout", &self.stdout()[stdout..]);
+        self.trace_bytes("stderr", &self.stderr()[stderr..]);
+        result
+    }
+
+    fn trace_bytes(&self, stream: &str, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            self.trace_event(stream, format_args!("\"{}\"", bytes.escape_ascii()));
+        }
+    }
+
+    fn trace_event(&self, event: &str, text: impl Display) {
+        self.trace.iter().for_each(|(trace, number)| trace.write(*number, event, &text));
     }
 
     fn write(&mut self) {
         if !self.unsent.is_empty() {
-            self.unsent.drain(..self.child.write(&self.unsent));
+            let count = self.child.write(&self.unsent);
+            self.trace_bytes("stdin", &self.unsent[..count]);
+            self.unsent.drain(..count);
         }
         if self.closing && self.unsent.is_empty() {
             self.closing = false;
             self.child.close_input();
+            self.trace_event("stdin", "closed");
         }
     }
 
     /// Waits up to `most` for the child to write or to read, and says whether it did.
     pub(super) fn read(&mut self, most: Duration) -> io::Result<bool> {
-        self.child.read(most, !self.unsent.is_empty(), &mut self.received)
+        let wants_room = !self.unsent.is_empty();
+        self.receive(|child, into| child.read(most, wants_room, into))
     }
 
     pub(super) fn kill(&mut self) {
-        self.death = Some(self.child.kill());
+        let death = self.child.kill();
+        if self.death.replace(death).is_none() && self.trace.is_some() {
+            self.trace_event("end", Halt::Died(death).describe(""));
+        }
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.kill();
     }
 }

@@ -8,10 +8,11 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::halt::{Halt, stderr_tail};
-use super::process::{Process, Stdout};
+use super::process::Process;
 use super::{External, form_by_form, pieces};
-use crate::implementation::{Ending, Implementation, Outcome, SetupError};
-use crate::text::{pattern, printable, shortened};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError, Wait};
+use crate::system::Stdout;
+use crate::text::{pattern, shortened};
 
 const VERSION: u64 = 1;
 
@@ -89,23 +90,21 @@ impl Protocol {
         }
     }
 
-    fn eval(&self, adapter: &mut Adapter, input: &str) -> Result<Outcome, SetupError> {
+    fn eval(&self, adapter: &mut Adapter, input: &str, wait: Wait) -> Result<Outcome, SetupError> {
         let request = json!({ "op": "eval", "input": input });
-        let EvalReply { text, ending } =
-            match self.ask(adapter, request, self.external.step_timeout())? {
-                Ok(reply) => reply,
-                Err(halt) => {
-                    let stderr = adapter.process.take_stderr();
-                    return Ok(Outcome::new(
-                        "",
-                        match halt.ending(&stderr) {
-                            // A program's own exit comes as a reply, so this one is the adapter's death.
-                            Ending::Exit(_) => Ending::Crash(halt.describe(&stderr)),
-                            ending => ending,
-                        },
-                    ));
+        let reply = self.ask(adapter, request, self.external.step_timeout(wait))?;
+        let EvalReply { text, ending } = match reply {
+            Ok(reply) => reply,
+            Err(halt) => {
+                let stderr = adapter.process.take_stderr();
+                let mut outcome = halt.outcome(String::new(), &stderr);
+                // A program's own exit comes as a reply, so this one is the adapter's death.
+                if let Ending::Exit(_) = outcome.ending {
+                    outcome.ending = Ending::Crash(halt.describe(&stderr));
                 }
-            };
+                return Ok(outcome);
+            }
+        };
         adapter.is_alive = !matches!(ending, ReplyEnding::Crash { .. });
         Ok(Outcome::new(
             text,
@@ -155,7 +154,7 @@ impl Protocol {
     }
 
     fn unsuitable(&self, problem: &str) -> SetupError {
-        self.external.unsuitable(printable(problem), ADVICE)
+        self.external.unsuitable(problem, ADVICE)
     }
 }
 
@@ -184,12 +183,18 @@ fn parse_reply<T: DeserializeOwned>(line: &[u8], id: u64) -> Result<T, String> {
 
 impl Implementation for Protocol {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
-        let mut adapter = self.fresh_adapter()?;
-        let outcomes = form_by_form(
-            inputs,
-            |input| pieces(self.external.dialect, input),
-            |form| self.eval(&mut adapter, form),
-        )?;
+        self.run_waiting(inputs, Wait::Full)
+    }
+
+    fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
+        let (mut adapter, mut outcomes) = (self.fresh_adapter()?, Vec::<Outcome>::new());
+        for input in inputs {
+            if outcomes.last().is_some_and(|last| !last.ending.continues()) {
+                break;
+            }
+            let pieces = pieces(self.external.dialect, input);
+            outcomes.push(form_by_form(&pieces, |form| self.eval(&mut adapter, form, wait))?);
+        }
         if adapter.is_alive {
             self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(adapter);
         }

@@ -10,10 +10,10 @@ use super::External;
 use super::errors::{ErrorStyle, Sample};
 use super::halt::Halt;
 use super::marker::Marker;
-use super::process::{Process, Stdout};
+use super::process::Process;
 use crate::dialect::ScriptStyle;
-use crate::implementation::{Ending, Implementation, Outcome, SetupError};
-use crate::text::{printable, shortened};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError, Wait};
+use crate::system::Stdout;
 
 const ADVICE: &str = "The script driver appends a file's path to the command, or puts it in place \
     of `{}`.\nThe command must run that file, and the language's function for printing must work.";
@@ -25,13 +25,13 @@ pub(super) struct Script {
     errors: ErrorStyle,
     crlf: bool,
     /// What it writes at its end, whatever the file holds.
-    farewell: String,
+    goodbye: String,
     /// It goes on to the next form after an error, so its standard error fits no one step.
     carries_on: bool,
 }
 
 /// What the process did with one file.
-struct Trace {
+struct FileRun {
     /// Whether the marker before the first step was printed.
     started: bool,
     /// The text of each step whose marker was printed.
@@ -56,31 +56,36 @@ impl Script {
             marker: Marker::string(),
             errors,
             crlf: false,
-            farewell: String::new(),
+            goodbye: String::new(),
             carries_on: false,
         };
-        let empty = script.trace(&[])?;
+        let empty = script.run_file(&[], Wait::Full)?;
         if !empty.started || empty.halt.exit_code() != Some(0) {
             let fate = empty.halt.describe(&empty.stderr);
-            let problem = printable(&format!("did not run a file that prints a string: it {fate}"));
+            let problem = &format!("did not run a file that prints a string: it {fate}");
             return Err(script.external.unsuitable(problem, ADVICE));
         }
-        if script.trace(&["1"])?.texts.concat().contains(&format!("({} 1", style.echo)) {
+        if script
+            .run_file(&["1"], Wait::Full)?
+            .texts
+            .concat()
+            .contains(&format!("({} 1", style.echo))
+        {
             return Err(script
                 .external
                 .unsuitable("did not run a file: it only repeats it", ADVICE));
         }
         script.crlf = empty.crlf;
-        script.farewell = empty.rest.replace("\r\n", "\n");
+        script.goodbye = empty.rest.replace("\r\n", "\n");
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
         let mut samples = Vec::new();
-        for form in script.external.dialect.data().repl.failing.as_deref().unwrap_or_default() {
-            let Trace { texts, rest, stderr, .. } = script.trace(&[form])?;
+        for form in script.external.dialect.data().repl.failing.iter().flatten() {
+            let FileRun { texts, rest, stderr, .. } = script.run_file(&[form], Wait::Full)?;
             script.carries_on |= !texts.is_empty();
-            samples.push(Sample { form, text: texts.into_iter().next().unwrap_or(rest), stderr });
+            let text = texts.into_iter().next().unwrap_or(rest);
+            samples.push(Sample { form, text, stderr, must_fail: samples.is_empty() });
         }
-        script.errors.verify_pattern(&script.external, &samples)?;
-        script.errors.learn(&script.external, &samples);
+        script.errors.learn(&script.external, samples, None);
         Ok(script)
     }
 
@@ -120,7 +125,7 @@ impl Script {
         source + closing
     }
 
-    fn trace(&self, inputs: &[&str]) -> Result<Trace, SetupError> {
+    fn run_file(&self, inputs: &[&str], wait: Wait) -> Result<FileRun, SetupError> {
         let mut file = tempfile::Builder::new().suffix(&self.style.extension).tempfile()?;
         file.write_all(self.source(inputs).as_bytes())?;
         let file = file.into_temp_path();
@@ -143,7 +148,7 @@ impl Script {
             let timeout = if texts.is_empty() {
                 self.external.start_timeout()
             } else {
-                self.external.step_timeout()
+                self.external.step_timeout(wait)
             };
             let (start, end) = match process.wait_for(timeout, self.marker.finder(0))? {
                 Ok(found) => found,
@@ -156,39 +161,43 @@ impl Script {
             crlf = bytes.ends_with(b"\r\n");
         };
         let (rest, stderr) = (decode(&process.take_stdout(usize::MAX)), process.take_stderr());
-        let rest = rest.strip_suffix(&self.farewell).unwrap_or(&rest).to_owned();
+        let rest = rest.strip_suffix(&self.goodbye).unwrap_or(&rest).to_owned();
         let started = !texts.is_empty();
-        Ok(Trace { started, texts: texts.into_iter().skip(1).collect(), rest, stderr, halt, crlf })
+        Ok(FileRun {
+            started,
+            texts: texts.into_iter().skip(1).collect(),
+            rest,
+            stderr,
+            halt,
+            crlf,
+        })
     }
 
     /// The outcome of the step in which the process ended.
-    fn last_outcome(&self, text: String, trace: &Trace, is_complete: bool) -> Outcome {
-        let halted = trace.halt.ending(self.errors.unusual(&trace.stderr));
-        let Some(code) = trace.halt.exit_code() else {
-            let is_exit = matches!(halted, Ending::Exit(_));
-            return Outcome::new(if is_exit { text } else { shortened(&text, 200) }, halted);
-        };
-        let outcome = self.errors.outcome(text, &trace.stderr);
+    fn last_outcome(&self, text: String, run: &FileRun, is_complete: bool) -> Outcome {
+        let halted = |text| run.halt.outcome(text, self.errors.unusual(&run.stderr));
+        let Some(code) = run.halt.exit_code() else { return halted(text) };
+        let outcome = self.errors.outcome(text, &run.stderr);
         match outcome.ending {
-            Ending::Value if is_complete || code != 0 => Outcome::new(outcome.text, halted),
+            Ending::Value if is_complete || code != 0 => halted(outcome.text),
             _ => outcome,
         }
     }
 
-    /// The outcomes that a trace shows, or `None` if something went wrong and it does not show where.
-    fn outcomes(&self, inputs: &[&str], trace: &Trace) -> Option<Vec<Outcome>> {
+    /// The outcomes that a run shows, or `None` if something went wrong and it does not show where.
+    fn outcomes(&self, inputs: &[&str], run: &FileRun) -> Option<Vec<Outcome>> {
         let mut outcomes: Vec<Outcome> =
-            trace.texts.iter().map(|text| self.errors.outcome(text.clone(), "")).collect();
+            run.texts.iter().map(|text| self.errors.outcome(text.clone(), "")).collect();
         let reports_error =
-            || self.errors.outcome(String::new(), &trace.stderr).ending != Ending::Value;
+            || self.errors.outcome(String::new(), &run.stderr).ending != Ending::Value;
         match inputs.get(outcomes.len()) {
-            _ if !trace.started => return None,
+            _ if !run.started => return None,
             _ if self.carries_on && reports_error() => return None,
             Some(input) => {
                 let is_complete = self.external.dialect.syntax().is_complete(input);
-                outcomes.push(self.last_outcome(trace.rest.clone(), trace, is_complete));
+                outcomes.push(self.last_outcome(run.rest.clone(), run, is_complete));
             }
-            None if self.last_outcome(String::new(), trace, false).ending != Ending::Value => {
+            None if self.last_outcome(String::new(), run, false).ending != Ending::Value => {
                 return None;
             }
             None => {}
@@ -198,13 +207,13 @@ impl Script {
 
     /// Finds the first step that goes wrong by running ever longer beginnings. That is needed for
     /// an interpreter that reads the whole file first, or that carries on after an error.
-    fn search(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+    fn search(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
         let mut outcomes = Vec::new();
         for count in 1..=inputs.len() {
-            let trace = self.trace(&inputs[..count])?;
-            let Some(found) = self.outcomes(&inputs[..count], &trace) else {
-                let text = trace.texts.get(count - 1).unwrap_or(&trace.rest).clone();
-                outcomes.push(self.last_outcome(text, &trace, true));
+            let run = self.run_file(&inputs[..count], wait)?;
+            let Some(found) = self.outcomes(&inputs[..count], &run) else {
+                let text = run.texts.get(count - 1).unwrap_or(&run.rest).clone();
+                outcomes.push(self.last_outcome(text, &run, true));
                 break;
             };
             outcomes = found;
@@ -217,11 +226,15 @@ impl Script {
 }
 
 impl Implementation for Script {
-    fn run(&self, all: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        self.run_waiting(inputs, Wait::Full)
+    }
+
+    fn run_waiting(&self, all: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
         let inputs = &all[..all.iter().take_while(|input| self.can_observe(input)).count()];
-        let mut outcomes = match self.outcomes(inputs, &self.trace(inputs)?) {
+        let mut outcomes = match self.outcomes(inputs, &self.run_file(inputs, wait)?) {
             Some(outcomes) => outcomes,
-            None => self.search(inputs)?,
+            None => self.search(inputs, wait)?,
         };
         for (outcome, input) in outcomes.iter_mut().zip(inputs) {
             let text = std::mem::take(&mut outcome.text);
@@ -236,7 +249,7 @@ impl Implementation for Script {
             }
             _ => "a script cannot go on after an error",
         };
-        outcomes.push(Outcome::new("", Ending::Unobserved(reason.to_owned())));
+        outcomes.push(Outcome::unobserved(reason));
         Ok(outcomes)
     }
 }

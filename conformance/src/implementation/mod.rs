@@ -49,6 +49,12 @@ pub trait Implementation: Sync {
     /// no value.
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError>;
 
+    /// The same, with a choice of how long to wait for each step.
+    #[doc(hidden)]
+    fn run_waiting(&self, inputs: &[&str], _: Wait) -> Result<Vec<Outcome>, SetupError> {
+        self.run(inputs)
+    }
+
     /// What a driver has learnt of its REPL.
     #[doc(hidden)]
     fn repl_info(&self) -> ReplInfo {
@@ -61,8 +67,31 @@ impl<T: Implementation + ?Sized> Implementation for Box<T> {
         (**self).run(inputs)
     }
 
+    fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
+        (**self).run_waiting(inputs, wait)
+    }
+
     fn repl_info(&self) -> ReplInfo {
         (**self).repl_info()
+    }
+}
+
+/// How long a driver waits for each step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Wait {
+    /// A small part of the timeout. Running out of it proves nothing.
+    Short,
+    /// The user's timeout.
+    Full,
+}
+
+impl Wait {
+    /// How long it is with this `timeout`. A quarter of a second outlasts most pauses of a busy machine.
+    pub(crate) fn of(self, timeout: Duration) -> Duration {
+        match self {
+            Self::Short => (timeout / 20).max(Duration::from_millis(250)).min(timeout),
+            Self::Full => timeout,
+        }
     }
 }
 
@@ -80,7 +109,10 @@ pub enum SetupError {
         source: io::Error,
     },
     /// The command started, but does not behave as its driver needs.
-    #[error("`{command}` {problem}\n{advice}")]
+    #[error(
+        "`{command}` {problem}\n{advice}\n`lispec probe` shows what is learnt of a command, and \
+        `--trace FILE` records all that is sent and received."
+    )]
     #[non_exhaustive]
     Unsuitable {
         /// The command, as a shell would show it.
@@ -89,6 +121,8 @@ pub enum SetupError {
         problem: String,
         /// What to try.
         advice: &'static str,
+        /// The index of the input at which that showed, if it was during a run.
+        step: Option<usize>,
     },
     /// The job needs a reference, and the dialect has none.
     #[error(
@@ -101,4 +135,18 @@ pub enum SetupError {
     /// Anything else that the system, or an implementation of yours, has to report.
     #[error(transparent)]
     Io(#[from] io::Error),
+}
+
+impl SetupError {
+    pub(crate) fn step(&self) -> Option<usize> {
+        if let Self::Unsuitable { step, .. } = self { *step } else { None }
+    }
+
+    /// The same, as it has shown at the input with this index.
+    pub(crate) fn at_step(mut self, index: usize) -> Self {
+        if let Self::Unsuitable { step, .. } = &mut self {
+            *step = Some(index);
+        }
+        self
+    }
 }

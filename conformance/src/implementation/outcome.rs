@@ -18,6 +18,8 @@ pub struct Outcome {
     /// How the step ended.
     pub ending: Ending,
     pub(crate) screen: Screen,
+    /// It is a crash because its output had no end.
+    pub(crate) is_flood: bool,
 }
 
 impl Eq for Outcome {}
@@ -32,7 +34,7 @@ impl PartialEq for Outcome {
 impl Outcome {
     /// An outcome with any ending.
     pub fn new(text: impl Into<String>, ending: Ending) -> Self {
-        Self { text: text.into(), ending, screen: Screen::default() }
+        Self { text: text.into(), ending, screen: Screen::default(), is_flood: false }
     }
 
     /// The step finished, having written `text`.
@@ -45,7 +47,16 @@ impl Outcome {
         Self::new(text, Ending::Error(message.into()))
     }
 
-    /// What it would be without a REPL's habit of echoing strings in quotes, if that is another.
+    pub(crate) fn unobserved(reason: &str) -> Self {
+        Self::new("", Ending::Unobserved(reason.to_owned()))
+    }
+
+    /// Whether the step did not end by itself: it ran out of time, or of room for its output.
+    pub fn is_endless(&self) -> bool {
+        self.is_flood || matches!(self.ending, Ending::Timeout(_))
+    }
+
+    /// What it would be without the quotes in which a REPL echoes strings, if that is another.
     pub(crate) fn without_quotes(&self) -> Option<Self> {
         let bare = self.screen.bare.as_deref().filter(|bare| *bare != self.text)?;
         Some(Self::new(bare, self.ending.clone()))
@@ -121,7 +132,7 @@ pub(crate) struct Screen {
     pub(crate) sign: Option<Arc<Regex>>,
     /// The text was read back from what a console drew.
     pub(crate) is_drawn: bool,
-    /// From a REPL that has the habit of echoing strings in quotes, the text without those quotes.
+    /// From a REPL that echoes strings in quotes, the text without those quotes.
     pub(crate) bare: Option<Box<str>>,
 }
 

@@ -1,7 +1,5 @@
 //! What a driver knows of a REPL beyond its outcomes, so that a pasted transcript can be read.
 
-use std::time::Duration;
-
 /// The prompts of a REPL, and what a report should say about it. Prompts are regular expressions.
 #[derive(Clone, Debug, Default)]
 pub struct ReplInfo {
@@ -24,10 +22,8 @@ pub struct ReplInfo {
     pub exits_at_errors: bool,
     /// A form that should fail kept it busy, or made it write without end.
     pub(crate) hangs_at_errors: bool,
-    /// How long it takes to start, if one process can run many programs.
-    pub start_time: Option<Duration>,
-    /// It is sent all inputs at once, where that leaves no doubt.
-    pub(crate) takes_batches: bool,
+    /// One process can run many programs, one after the other.
+    pub can_be_shared: bool,
     /// What limits the verdicts on it.
     pub(crate) caveats: Vec<String>,
 }

@@ -84,7 +84,7 @@ fn run_last(
         selected: index + 1 == members.len(),
     };
     let sequence = Sequence { members: members.iter().enumerate().map(only_last).collect() };
-    let result = check.run_sequence(&sequence, implementation)?.pop().ok_or("no result")?;
+    let result = check.run_sequence(&sequence, implementation)?.results.pop().ok_or("no result")?;
     match &result.verdict {
         Verdict::Passed => Ok(Completion::Completed),
         Verdict::Known(reason) | Verdict::Skipped(reason) => Ok(Completion::ignored_with(reason)),

@@ -1,24 +1,25 @@
-//! Runs an implementation in this process without letting its faults spread.
+//! Runs one program, without letting the faults of an implementation in this process spread.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::implementation::{Ending, Implementation, Outcome, SetupError};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError, Wait};
 
-/// Runs `inputs`, and turns a panic or a surplus outcome into a crash.
+/// Runs `inputs` from a fresh state, and turns a panic or a surplus outcome into a crash.
 ///
 /// A panic takes the earlier outcomes with it, so its step is found by bisection.
-pub fn run_guarded(
+pub fn run_alone(
     implementation: &dyn Implementation,
     inputs: &[&str],
+    wait: Wait,
 ) -> Result<Vec<Outcome>, SetupError> {
-    let mut cause = match attempt(implementation, inputs)? {
+    let mut cause = match attempt(implementation, inputs, wait)? {
         Ok(outcomes) => return Ok(outcomes),
         Err(cause) => cause,
     };
     let (mut outcomes, mut sound, mut broken) = (Vec::new(), 0, inputs.len());
     while sound + 1 < broken {
         let count = sound.midpoint(broken);
-        match attempt(implementation, &inputs[..count])? {
+        match attempt(implementation, &inputs[..count], wait)? {
             Ok(found) => (outcomes, sound) = (found, count),
             Err(found) => (cause, broken) = (found, count),
         }
@@ -31,8 +32,9 @@ pub fn run_guarded(
 fn attempt(
     implementation: &dyn Implementation,
     inputs: &[&str],
+    wait: Wait,
 ) -> Result<Result<Vec<Outcome>, String>, SetupError> {
-    match catch_unwind(AssertUnwindSafe(|| implementation.run(inputs))) {
+    match catch_unwind(AssertUnwindSafe(|| implementation.run_waiting(inputs, wait))) {
         Ok(Ok(outcomes)) if outcomes.len() > inputs.len() => {
             Ok(Err(format!("returned {} outcomes for {} inputs", outcomes.len(), inputs.len())))
         }

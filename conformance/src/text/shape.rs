@@ -36,25 +36,6 @@ fn matched_length(
     Some(length)
 }
 
-/// `text` after a start that repeats `earlier`, in which addresses and counters may have changed.
-pub(crate) fn strip_repeat<'a>(text: &'a str, earlier: &str) -> Option<&'a str> {
-    let (mut found, mut earlier) = (text.chars().peekable(), earlier.chars().peekable());
-    let mut length = 0;
-    while let Some(&wanted) = earlier.peek() {
-        if found.next_if_eq(&wanted).is_some() {
-            earlier.next();
-            length += wanted.len_utf8();
-            continue;
-        }
-        let skipped = [&mut found, &mut earlier].map(|side| skip(side, char::is_ascii_hexdigit));
-        if skipped == [0, 0] {
-            return None;
-        }
-        length += skipped[0];
-    }
-    Some(&text[length..])
-}
-
 fn skip(text: &mut Peekable<impl Iterator<Item = char>>, kind: fn(&char) -> bool) -> usize {
     std::iter::from_fn(|| text.next_if(kind)).count()
 }
@@ -98,11 +79,5 @@ mod tests {
         assert_eq!(strip_end("hi[10]> ", "[9]> ", false), None);
         assert_eq!(strip_start("> a", "1> ", true), None);
         assert_eq!(successor("9 a 41> "), "10 a 42> ");
-    }
-
-    #[test]
-    fn a_repeat_may_have_other_addresses() {
-        assert_eq!(strip_repeat("#<f 0x7fe21>\n34\n", "#<f 0x7a9>\n3"), Some("4\n"));
-        assert_eq!(strip_repeat("yes\n4\n", "no\n"), None);
     }
 }

@@ -4,24 +4,33 @@ use std::time::Duration;
 
 use lispec_conformance::dialect::NONE;
 use lispec_conformance::{
-    Check, Document, Ending, Errors, External, Implementation, Outcome, Reading, Report, Suite,
+    Check, Dialect, Document, Ending, Errors, External, Implementation, Outcome, Reading, Report,
+    Suite,
 };
 
-use crate::{Cases, cases, refusal};
+use crate::{Cases, cases, last_ending, refusal};
 
 pub(crate) const CASES: Cases = cases![
     the_last_value_is_what_was_typed_last,
-    many_names_do_not_hide_the_one_for_the_last_value,
+    a_last_value_that_a_marker_has_replaced_is_not_judged,
+    each_step_is_sent_once_whatever_its_names,
+    strings_may_be_echoed_in_single_quotes,
+    a_prompt_that_comes_in_parts_is_no_output,
+    a_line_reader_gets_the_next_input,
+    errors_at_run_time_are_learnt_too,
+    an_exit_is_an_error_only_with_its_report,
+    several_levels_of_a_debugger_are_left,
+    a_step_that_is_skipped_hides_no_later_one,
     a_counter_before_values_is_not_disturbed,
     a_lisp_needs_no_strings,
     a_prompt_never_becomes_output,
     output_that_looks_like_a_prompt_ends_no_step,
     a_step_that_reads_does_not_pass,
-    a_step_that_reads_without_waiting_does_not_pass,
+    a_step_that_reads_the_rest_of_its_line_is_as_if_typed,
     output_after_the_prompt_is_not_judged,
     errors_are_learnt_in_any_words_and_places,
     the_word_error_in_a_value_or_a_warning_is_none,
-    a_pattern_that_misses_the_errors_is_refused,
+    a_pattern_adds_to_what_is_learnt,
     a_debugger_is_left_or_explained,
     inputs_are_sent_as_written,
     a_pasted_transcript_passes_and_a_changed_one_fails,
@@ -75,9 +84,9 @@ fn tally(repl: &dyn Implementation, transcript: &str) -> (usize, usize) {
 }
 
 fn the_last_value_is_what_was_typed_last() {
-    for (pace, name) in PACES.into_iter().zip(["that", "%", "_", "*1", "ans"]) {
-        let habit = format!("last-value={name}");
-        let quirks = [pace, &[&habit]].concat();
+    for (pace, name) in [(PACES[0], "any-name"), (PACES[1], "%"), (PACES[3], "*1")] {
+        let last_value = format!("last-value={name}");
+        let quirks = [pace, &[&last_value]].concat();
         let (twice, again) = (format!("(* 2 {name})"), format!("(+ 1 {name})"));
         assert_texts(
             &quirks,
@@ -94,13 +103,89 @@ fn the_last_value_is_what_was_typed_last() {
     }
 }
 
-fn many_names_do_not_hide_the_one_for_the_last_value() {
-    for strings in ["strings", "no-strings"] {
-        let names: String =
-            (b'a'..=b'z').map(|letter| format!(" x{}", char::from(letter))).collect();
-        let steps = [("5", "5\n"), (&format!("(do{names} it)"), "5\n")];
-        assert_texts(&["prompt=", "last-value=it", strings], &steps);
+fn a_last_value_that_a_marker_has_replaced_is_not_judged() {
+    let endings = |quirks: &[&str], inputs: &[&str]| {
+        let outcomes = connect(quirks).run(inputs).unwrap();
+        Vec::from_iter(outcomes.into_iter().map(|it| (it.text, it.ending.name())))
+    };
+    let (five, skipped) = (("5\n".to_owned(), "value"), (String::new(), "unobserved"));
+    let hidden = ["piped", "prompt=", "last-value=it"];
+    assert_eq!(
+        endings(&hidden, &["5", "(+ it 1)", "5"]),
+        [&five, &skipped, &five].map(Clone::clone)
+    );
+    // Only a marker brings out what is held back, and none is needed after a whole line.
+    let held_back = ["holds-back", "last-value=_"];
+    assert_eq!(endings(&held_back, &["5", "_"]), [five.clone(), five.clone()]);
+    assert_eq!(endings(&held_back, &["5", "(display 1)", "(+ _ 1)"])[2], skipped);
+    // Nothing tells of this name, but the marker shows in its value.
+    assert_eq!(endings(&["prompt=", "last-value=odd"], &["5", "odd"])[1], skipped);
+    // Here the name is the program's own.
+    assert_eq!(endings(&hidden[..2], &["(= it 5)", "it"])[1], five);
+}
+
+fn each_step_is_sent_once_whatever_its_names() {
+    let steps =
+        ["(= n 0)", "(= last-answer (fn () 42))", "(last-answer)", "(+ 1 it)", "last-answer"];
+    for pace in PACES {
+        let log = tempfile::NamedTempFile::new().unwrap();
+        let option = format!("log={}", log.path().display());
+        connect(&[pace, &[&option, "last-value=it"]].concat()).run(&steps).unwrap();
+        let log = std::fs::read_to_string(log).unwrap();
+        assert_eq!(Vec::from_iter(log.lines().filter(|it| steps.contains(it))), steps, "{pace:?}");
     }
+}
+
+fn strings_may_be_echoed_in_single_quotes() {
+    for pace in PACES {
+        let steps = [("\"a\"", "'a'\n"), ("(car 1)", "error: "), ("(+ 1 2)", "3\n")];
+        assert_texts(&[pace, &["single-quotes"]].concat(), &steps);
+    }
+}
+
+fn a_prompt_that_comes_in_parts_is_no_output() {
+    let steps = [(")", "error: "), ("1", "1\n"), ("(display \"2| in> \")", "2| in> ")];
+    assert_texts(&["prompt=#| in> ", "prompts-twice", "holds-back"], &steps);
+}
+
+fn a_line_reader_gets_the_next_input() {
+    for pace in PACES {
+        let mut external = external(&[pace, &["prompt=user> "]].concat());
+        external.dialect = Dialect::named("mal").unwrap();
+        let outcomes = external.connect().unwrap().run(&["(readline \"my-user> \")", "a b", "1"]);
+        assert_eq!(outcomes.unwrap(), ["", "[a b]\n", "1\n"].map(Outcome::value), "{pace:?}");
+    }
+}
+
+fn errors_at_run_time_are_learnt_too() {
+    let quirks = ["errors-on-stdout", "report=Compile error: {}", "other-words-at-run-time"];
+    assert_texts(&quirks, &[("(= x (+ 1 nil))", "error: "), ("(car 1)", "error: "), ("1", "1\n")]);
+}
+
+fn an_exit_is_an_error_only_with_its_report() {
+    assert_eq!(last_ending(&connect(&["exits"]), &["(exit 1)"]), Ending::Exit(1));
+    assert_eq!(last_ending(&connect(&["exits"]), &["(car (quit 1))"]).name(), "error");
+    assert_eq!(last_ending(&connect(&["dies"]), &["(+ 1 nil)"]).name(), "crash");
+}
+
+fn several_levels_of_a_debugger_are_left() {
+    let mut external = external(&["debugger", "nested=debug %: "]);
+    external.leave_debugger = Some(":up".to_owned());
+    let outcomes = external.connect().unwrap().run(&["(twice)", "(+ 1 2)"]).unwrap();
+    assert_eq!(outcomes, [Outcome::error("", "first"), Outcome::value("3\n")]);
+}
+
+fn a_step_that_is_skipped_hides_no_later_one() {
+    let (repl, page) = (connect(&["one-line"]), "> (= s \"a\n  b\")\n```\n```lisp\n> (+ 1 1)\n3");
+    let examples = check(&repl, Errors::Any, page).examples();
+    assert_eq!((examples.skipped, examples.failed), (1, 1));
+
+    // The skipped step may be why it fails.
+    let folder = tempfile::TempDir::new().unwrap();
+    let path = folder.path().join("a.md");
+    std::fs::write(&path, format!("```lisp\n{page}\n```\n")).unwrap();
+    let blessing = Check::default().bless(&[&path], &Reading::new(&NONE), &repl).unwrap().remove(0);
+    assert_eq!(blessing.map(|it| (it.changed, it.unrecorded.len())).unwrap(), (0, 1));
 }
 
 fn a_counter_before_values_is_not_disturbed() {
@@ -154,7 +239,7 @@ fn output_that_looks_like_a_prompt_ends_no_step() {
         [("1", "1\n"), ("(tease)", "> gotcha\n"), ("it", "1\n"), ("(display \"> \")", "> ")];
     assert_texts(&["last-value=it"], &steps);
     assert_texts(&["last-value=it", "holds-back"], &steps);
-    assert_texts(&["last-value=it", "piped"], &[steps[0], steps[3], steps[2]]);
+    assert_texts(&["last-value=it", "piped"], &[steps[0], steps[3], steps[0]]);
 }
 
 fn a_step_that_reads_does_not_pass() {
@@ -172,9 +257,8 @@ fn a_step_that_reads_does_not_pass() {
     }
 }
 
-fn a_step_that_reads_without_waiting_does_not_pass() {
-    let outcomes = connect(&[]).run(&["(read-line)"]).unwrap();
-    assert!(outcomes[0].ending.detail().unwrap().contains("read from standard input"));
+fn a_step_that_reads_the_rest_of_its_line_is_as_if_typed() {
+    assert_texts(&[], &[("(read-line)", "\"\"\n"), ("1", "1\n")]);
 }
 
 fn output_after_the_prompt_is_not_judged() {
@@ -185,7 +269,8 @@ fn output_after_the_prompt_is_not_judged() {
     let folder = tempfile::TempDir::new().unwrap();
     let path = folder.path().join("a.md");
     std::fs::write(&path, "```\n> (tease)\n1\n> 2\n3\n```").unwrap();
-    assert!(Check::default().bless(&[&path], &Reading::new(&NONE), &repl).is_err());
+    let refusal = Check::default().bless(&[&path], &Reading::new(&NONE), &repl).err().unwrap();
+    assert!(refusal.to_string().contains("a.md:4."), "{refusal}");
 }
 
 fn errors_are_learnt_in_any_words_and_places() {
@@ -195,7 +280,7 @@ fn errors_are_learnt_in_any_words_and_places() {
         ("(print x (car 2))", "1 error: "),
         ("x", "1\n"),
     ];
-    for habit in [
+    for way in [
         &[][..],
         &["report=; {}\n;   in the top level"],
         &["report=Pech gehabt! {}"],
@@ -206,7 +291,7 @@ fn errors_are_learnt_in_any_words_and_places() {
         &["exits", "errors-on-stdout", "report=fatal: {}"],
     ] {
         for pace in &PACES[..3] {
-            assert_texts(&[habit, pace].concat(), &steps);
+            assert_texts(&[way, pace].concat(), &steps);
         }
     }
     assert_texts(&["errors-on-stdout", "report=*** - {}"], &steps[..2]);
@@ -239,12 +324,8 @@ fn the_word_error_in_a_value_or_a_warning_is_none() {
         assert_eq!(connect(quirks).run(&inputs).unwrap(), texts.map(Outcome::value), "{quirks:?}");
     }
     assert_texts(
-        &["report=Oops! {}"],
-        &[
-            ("(warn \"WARNING: odd\")", ""),
-            ("(warn \"Logged\")", ""),
-            ("(warn \"Oops! warning: x\")", "error: "),
-        ],
+        &["report=Oops! {} warning: x"],
+        &[("(warn \"WARNING: odd\")", ""), ("(warn \"Logged\")", ""), ("(car 1)", "error: ")],
     );
     assert_texts(
         &["report={}"],
@@ -252,19 +333,15 @@ fn the_word_error_in_a_value_or_a_warning_is_none() {
     );
 }
 
-fn a_pattern_that_misses_the_errors_is_refused() {
-    let with = |pattern: &str| {
-        let mut external = external(&["report=Oops! {}"]);
-        external.error_pattern = Some(pattern.parse().unwrap());
-        external
-    };
-    let message = refusal(with("Exception:"));
-    assert!(
-        message.contains("`(lispec-missing 1)`") && message.contains("Oops! tried to call"),
-        "{message}"
-    );
-    let outcomes = with("Oops!").connect().unwrap().run(&["(car 1)", "(warn \"Ouch\")"]).unwrap();
-    assert_eq!(outcomes, [Outcome::error("", "expected pair, got number"), Outcome::value("")]);
+fn a_pattern_adds_to_what_is_learnt() {
+    for place in ["errors-on-stdout", "errors-on-stderr"] {
+        let mut external = external(&["report=Oops! {}", place]);
+        external.error_pattern = Some("^Fatal".parse().unwrap());
+        let inputs = ["(car 1)", "(print (car '(Fatal)) 'mistake)", "(warn \"Ouch\")"];
+        let outcomes = external.connect().unwrap().run(&inputs).unwrap();
+        assert_eq!(outcomes[0].ending.name(), "error", "{place}");
+        assert_eq!(outcomes[1..], [Outcome::error("", "mistake"), Outcome::value("")], "{place}");
+    }
 }
 
 fn a_debugger_is_left_or_explained() {

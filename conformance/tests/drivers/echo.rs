@@ -3,16 +3,16 @@
 use lispec_conformance::dialect::{FE, FE_NC, KEITHLISP};
 use lispec_conformance::{Check, Driver, Errors, Implementation, Outcome, Reading, Suite, Verdict};
 
-use crate::repl::{hasty, verdicts};
+use crate::repl::verdicts;
 use crate::{Cases, cases, connect, external};
 
 pub(crate) const CASES: Cases = cases![
-    strings_in_quotes_are_a_habit,
-    the_habit_holds_against_a_reference_and_all_at_once,
-    quotes_around_anything_else_are_no_habit,
+    strings_may_be_echoed_in_quotes,
+    quoted_strings_agree_with_a_reference,
+    quotes_around_anything_else_fail,
     a_mangled_string_fails_in_quotes_too,
     two_repls_that_quote_are_compared_with_their_quotes,
-    the_habit_is_only_of_dialects_that_echo_strings_bare,
+    only_dialects_that_echo_strings_bare_allow_quotes,
     blessing_writes_the_quotes,
     an_error_is_not_given_to_a_step_whose_value_is_left_out,
 ];
@@ -24,7 +24,7 @@ fn judged(reference: &dyn Implementation, other: &dyn Implementation, input: &st
     expected.judge(&actual, Errors::Any)
 }
 
-fn strings_in_quotes_are_a_habit() {
+fn strings_may_be_echoed_in_quotes() {
     for more in ["prompt=> ", "prompt=", "echo", "value-sign==> ", "hides=nil"] {
         let repl = connect(Driver::Repl, &["quotes", more]);
         let blocks = [BARE, "> \"a b\"\n\"a b\"", "> \"a\" 1 \"b\"\na\n1\nb", "> 'a\n\"a\""];
@@ -39,17 +39,16 @@ fn strings_in_quotes_are_a_habit() {
     assert!(!plain.to_string().contains("quotes"));
 }
 
-fn the_habit_holds_against_a_reference_and_all_at_once() {
+fn quoted_strings_agree_with_a_reference() {
     let reference = FE.reference().unwrap();
-    for repl in [connect(Driver::Repl, &["quotes"]), hasty(&["quotes"])] {
-        for input in [r#""""#, r#""\"a\"""#, r#""a\\""#, r#"(do (print "\"") "b\nc")"#, "'a\""] {
-            assert_eq!(judged(&reference, &repl, input), Verdict::Passed, "{input}");
-            assert_eq!(judged(&repl, &reference, input), Verdict::Passed, "{input}");
-        }
+    let repl = connect(Driver::Repl, &["quotes"]);
+    for input in [r#""""#, r#""\"a\"""#, r#""a\\""#, r#"(do (print "\"") "b\nc")"#, "'a\""] {
+        assert_eq!(judged(&reference, &repl, input), Verdict::Passed, "{input}");
+        assert_eq!(judged(&repl, &reference, input), Verdict::Passed, "{input}");
     }
 }
 
-fn quotes_around_anything_else_are_no_habit() {
+fn quotes_around_anything_else_fail() {
     for fault in ["quoted=name", "quoted=nil", "quoted=(1)", "print-quotes"] {
         let repl = connect(Driver::Repl, &["quotes", fault]);
         assert_eq!(verdicts(&repl, &[BARE]), ["failed"], "{fault}");
@@ -65,12 +64,13 @@ fn a_mangled_string_fails_in_quotes_too() {
 }
 
 fn two_repls_that_quote_are_compared_with_their_quotes() {
-    let [right, wrong] = [&["quotes"][..], &["quotes", "quoted=rare"]].map(hasty);
+    let [right, wrong] =
+        [&["quotes"][..], &["quotes", "quoted=rare"]].map(|it| connect(Driver::Repl, it));
     assert_eq!(judged(&right, &wrong, "'rare"), Verdict::Failed);
     assert_eq!(judged(&right, &wrong, "\"rare\""), Verdict::Passed);
 }
 
-fn the_habit_is_only_of_dialects_that_echo_strings_bare() {
+fn only_dialects_that_echo_strings_bare_allow_quotes() {
     for (dialect, verdict) in [(&FE_NC, Verdict::Passed), (&KEITHLISP, Verdict::Failed)] {
         let mut external = external(Driver::Repl, &["quotes"]);
         external.dialect = dialect;
@@ -93,10 +93,8 @@ fn blessing_writes_the_quotes() {
 fn an_error_is_not_given_to_a_step_whose_value_is_left_out() {
     let failing = "(do (print 1) (car 1))";
     let outcomes = [Outcome::value(""), Outcome::error("1\n", "expected pair, got number")];
-    assert_eq!(hasty(&["hides=nil"]).run(&["(cdr nil)", failing]).unwrap(), outcomes);
-
-    // No probe brings this one out, but any run may.
-    let repl = hasty(&["hides=rare"]);
-    assert_eq!(repl.run(&["'rare"]).unwrap(), outcomes[..1]);
-    assert_eq!(repl.run(&["'rare", failing]).unwrap(), outcomes);
+    assert_eq!(
+        connect(Driver::Repl, &["hides=nil"]).run(&["(cdr nil)", failing]).unwrap(),
+        outcomes
+    );
 }

@@ -1,4 +1,4 @@
-//! The REPL of a Lisp that lispec knows nothing of: fe underneath, with the habits of others.
+//! The REPL of a Lisp that lispec knows nothing of: fe underneath, with the ways of others.
 
 use std::io::{self, BufRead, Write};
 use std::process::exit;
@@ -27,6 +27,13 @@ impl OtherLisp {
             while !lisp.has("one-line") && !Syntax::COMMON.is_complete(&form) {
                 lisp.write(lisp.option("continuation").unwrap_or(""));
                 form += &read_line();
+            }
+            if let Some(log) = lisp.option("log") {
+                let mut log = std::fs::File::options().append(true).open(log).unwrap();
+                writeln!(log, "{}", form.trim()).unwrap();
+            }
+            if lisp.has("prompts-twice") && form.trim() != ")" {
+                lisp.write(&format!("{}|out> ", lisp.inputs));
             }
             lisp.answer(form.trim());
         }
@@ -59,8 +66,11 @@ impl OtherLisp {
     fn answer(&mut self, form: &str) {
         let argument = |name: &str| form.strip_prefix(name)?.strip_suffix(')');
         if self.level > 0 && self.has("debugger") {
-            self.level = usize::from(form != ":top");
-            self.write(if form == ":top" { "" } else { "Unknown command.\n" });
+            match form {
+                ":top" => self.level = 0,
+                ":up" => self.level -= 1,
+                _ => self.write("Unknown command.\n"),
+            }
         } else if self.has("no-strings") && form.contains('"') {
             self.fail("cannot read a double quote");
         } else if let Some(text) = argument("(display ") {
@@ -72,6 +82,9 @@ impl OtherLisp {
             self.value("nil\n");
         } else if form == "(read-line)" {
             self.value("\"\"\n");
+        } else if let Some(question) = argument("(readline ") {
+            self.write(question.trim_matches('"'));
+            self.value(&format!("[{}]\n", read_line().trim_end()));
         } else if let Some(question) = argument("(read") {
             self.write(question.trim().trim_matches('"'));
             let line = std::iter::repeat_with(read_line).find(|line| !line.trim().is_empty());
@@ -82,6 +95,22 @@ impl OtherLisp {
             self.write("gotcha\n");
         } else if form == "(exit)" {
             exit(0);
+        } else if form == "(exit 1)" {
+            exit(1);
+        } else if form == "(twice)" {
+            self.fail("first");
+            self.fail("second");
+        } else if form.contains("(+ 1 nil)") && self.has("dies") {
+            eprintln!("Traceback: the host has failed");
+            exit(1);
+        } else if form.contains("(+ 1 nil)") && self.has("other-words-at-run-time") {
+            self.write("[chunk 7] cannot add nil\n");
+        } else if form == ")" && self.has("prompts-twice") {
+            self.fail("stray )");
+        } else if let Some(text) = form.trim_start_matches('\'').strip_prefix('"')
+            && self.has("single-quotes")
+        {
+            self.value(&format!("'{}'\n", text.trim_end_matches('"')));
         } else if form.starts_with(['{', '#', '\\']) {
             self.value(&format!("{form}\n"));
         } else {

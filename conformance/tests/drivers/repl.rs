@@ -19,7 +19,6 @@ pub(crate) const CASES: Cases = cases![
     crlf_gives_the_same_result,
     a_repl_need_not_flush_on_a_pipe,
     errors_are_found_wherever_they_go,
-    inputs_sent_at_once_are_repeated_if_there_is_doubt,
     a_trace_is_dropped_but_going_on_after_an_error_shows,
     a_goodbye_is_no_error,
     late_errors_are_refused,
@@ -42,26 +41,6 @@ pub(crate) fn verdicts(implementation: &dyn Implementation, blocks: &[&str]) -> 
 fn assert_exact(quirks: &[&str]) {
     let (inputs, outcomes) = awkward_steps();
     assert_eq!(connect(Driver::Repl, quirks).run(&inputs).unwrap(), outcomes, "{quirks:?}");
-
-    let is_one_form = |(input, _): &(&str, Outcome)| !["x 2", "(1 2"].contains(input);
-    let (inputs, outcomes): (Vec<_>, Vec<_>) =
-        inputs.into_iter().zip(outcomes).filter(is_one_form).unzip();
-    assert_eq!(hasty(quirks).run(&inputs).unwrap(), outcomes, "{quirks:?}, all at once");
-}
-
-pub(crate) fn hasty(quirks: &[&str]) -> Box<dyn Implementation + Send> {
-    let mut external = external(Driver::Repl, quirks);
-    external.may_repeat = true;
-    external.connect().unwrap()
-}
-
-fn inputs_sent_at_once_are_repeated_if_there_is_doubt() {
-    let (hasty, exact) = (hasty(&[]), connect(Driver::Repl, &[]));
-    for inputs in
-        [["(do (print 1) (car 1))", "2"], ["(1)", "(do (print 1) (car 1))"], ["1", "segfault"]]
-    {
-        assert_eq!(hasty.run(&inputs).unwrap(), exact.run(&inputs).unwrap());
-    }
 }
 
 fn a_longer_answer_fails() {

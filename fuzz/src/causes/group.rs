@@ -143,7 +143,8 @@ impl Sorter<'_> {
         }
         let program = failure.program.clone();
         let difference = self.comparison.difference(&program, self.implementation)?;
-        let Some(difference) = difference.filter(|it| it.program == program && !it.is_endless())
+        let Some(difference) =
+            difference.filter(|it| it.program == program && !it.actual.is_endless())
         else {
             return Ok(whole);
         };

@@ -4,32 +4,28 @@ pub(crate) mod describe;
 pub(crate) mod evidence;
 pub(crate) mod features;
 pub(crate) mod group;
-pub(crate) mod lab;
 mod workarounds;
 
-use std::time::{Duration, Instant};
-
-use lispec_conformance::internal::{Hasty, thread_pool};
+use lispec_conformance::internal::{Experiments, thread_pool};
 use lispec_conformance::{
     Cause, Check, Dialect, Ending, ExampleResult, Implementation, KnownFailures, Report,
     SetupError, StepResult, Suite, Verdict,
 };
 
-use crate::{Comparison, Generator};
+use crate::compare::Comparison;
+use crate::generator::Generator;
 use evidence::{Evidence, Failure, Presumed};
 use group::{Group, Sorter};
-use lab::Lab;
 pub use workarounds::Workarounds;
 use workarounds::mentions;
 
-/// A check in the same process takes so little time that the machine's load would decide the causes.
-const LEAST_TIME: Duration = Duration::from_millis(250);
-const GRACE: Duration = Duration::from_secs(3);
+/// How many programs are run at most. `cargo bench --bench causes` gains nothing from more.
+const MOST_RUNS: usize = 500;
 
 /// Finds out why the examples in `report` fail, which `check` has run on `implementation`, and gives the
 /// report those [causes](Report::causes).
 ///
-/// Beyond a first few, it runs no more programs than the check did, and for no longer. It does nothing if none has failed, if
+/// It runs a few hundred programs at most. It does nothing if none has failed, if
 /// the dialect has no built-in reference, or if the examples have no rules.
 ///
 /// ```
@@ -47,31 +43,30 @@ pub fn find_causes(
     check: &Check,
     implementation: &dyn Implementation,
 ) -> Result<(), SetupError> {
-    diagnose(report, check, implementation, LEAST_TIME).map(drop)
+    diagnose(report, check, implementation).map(drop)
 }
 
-/// Like [`find_causes`], but may always take `least_time`, and gives the departures that a dialect could state.
+/// Like [`find_causes`], and gives the departures that a dialect could state.
 #[doc(hidden)]
 pub fn diagnose(
     report: &mut Report,
     check: &Check,
     implementation: &dyn Implementation,
-    least_time: Duration,
 ) -> Result<Workarounds, SetupError> {
     let results: Vec<ExampleResult> =
         report.results().iter().filter(|it| it.example.rule.is_some()).cloned().collect();
     if report.dialect().reference().is_none() || !results.iter().any(|it| it.verdict.is_failure()) {
         return Ok(Workarounds::default());
     }
-    let hasty = Hasty::new(implementation);
-    let mut lab = Lab::new(&hasty);
-    lab.allow(results.len().max(lab::FIRST_RUNS));
-    lab.grace = Instant::now().checked_add(GRACE);
-    lab.deadline = Instant::now().checked_add(report.elapsed().mul_f64(0.8).max(least_time));
-    lab.remember(&results);
+    let mut experiments = Experiments::remembering(implementation);
+    experiments.allow(MOST_RUNS);
+    for ExampleResult { example, steps, .. } in &results {
+        let outcomes = Vec::from_iter(steps.iter().map_while(|step| step.outcome.clone()));
+        experiments.remember(&Vec::from_iter(example.inputs()), &outcomes);
+    }
     let mut diagnosis = Diagnosis {
         check,
-        lab: &lab,
+        experiments: &experiments,
         dialect: report.dialect(),
         results,
         causes: Vec::new(),
@@ -84,7 +79,7 @@ pub fn diagnose(
 
 struct Diagnosis<'a> {
     check: &'a Check,
-    lab: &'a Lab<'a>,
+    experiments: &'a Experiments<'a>,
     /// The dialect that the implementation speaks, as far as is known, and the results in it. Failures
     /// that have a cause are no longer among them.
     dialect: &'static Dialect,
@@ -96,7 +91,7 @@ struct Diagnosis<'a> {
 impl Diagnosis<'_> {
     fn run(&mut self) -> Result<Workarounds, SetupError> {
         let comparison = self.comparison();
-        let workarounds = Workarounds::find(&comparison, &self.results, self.lab)?;
+        let workarounds = Workarounds::find(&comparison, &self.results, self.experiments)?;
         for name in
             workarounds.unbound.iter().filter(|name| !workarounds.renames.contains_key(*name))
         {
@@ -117,7 +112,7 @@ impl Diagnosis<'_> {
         }
 
         let comparison = &self.comparison();
-        if self.lab.repl_info().exits_at_errors {
+        if self.experiments.repl_info().exits_at_errors {
             let members: Vec<ExampleResult> =
                 self.results.extract_if(.., |it| forgets_errors(comparison, it)).collect();
             let title = "The REPL exits at an error, so what that step had done is lost".to_owned();
@@ -138,10 +133,10 @@ impl Diagnosis<'_> {
                 .any(|rule| lists.iter().any(|(_, list)| list.reason(&rule.id).is_some()))
         };
         let inherited: Vec<Failure> = failures.extract_if(.., is_inherited).collect();
-        let is_spent = &|| self.lab.is_spent();
+        let is_spent = &|| self.experiments.is_spent();
         let sorter = Sorter {
             comparison,
-            implementation: self.lab,
+            implementation: self.experiments,
             evidence: &evidence,
             is_spent,
             is_thorough: false,
@@ -191,7 +186,7 @@ impl Diagnosis<'_> {
         }
         let mut check = self.check.clone();
         (check.filters, check.levels) = Default::default();
-        let again = check.run(&suite, self.lab)?;
+        let again = check.run(&suite, self.experiments)?;
 
         let titles = workarounds.renames.iter().map(|(old, new)| {
             let state = if workarounds.unbound.contains(old) {

@@ -7,14 +7,15 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lispec_conformance::internal::{outcome_diff, printable};
+use lispec_conformance::internal::{Belief, Wait, confirm, outcome_diff, printable};
 use lispec_conformance::{
     Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite,
 };
 use lispec_reference::Limits;
 use proptest::test_runner::TestCaseError;
 
-use crate::{Generator, Program};
+use crate::generator::Generator;
+use crate::program::Program;
 use outside::References;
 
 /// How an implementation is compared with the reference.
@@ -36,6 +37,8 @@ pub struct Comparison {
     set_aside: Vec<String>,
     /// When reductions end, finished or not.
     pub(crate) deadline: Option<Instant>,
+    /// How long the others are waited for. A step that takes longer is inconclusive.
+    pub(crate) reference_wait: Wait,
 }
 
 /// What becomes of a program at a step on which outside references do not agree.
@@ -86,12 +89,6 @@ impl Difference {
     pub(crate) fn is_timeout(&self) -> bool {
         matches!(self.actual.ending, Ending::Timeout(_))
     }
-
-    /// Whether it takes long to see again.
-    pub(crate) fn is_endless(&self) -> bool {
-        self.is_timeout()
-            || matches!(&self.actual.ending, Ending::Crash(how) if how.starts_with("wrote more than"))
-    }
 }
 
 impl Comparison {
@@ -116,6 +113,7 @@ impl Comparison {
             outside,
             set_aside: rules.collect(),
             deadline: None,
+            reference_wait: Wait::Full,
         }
     }
 
@@ -201,6 +199,15 @@ impl Comparison {
 
     pub(crate) fn is_late(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Whether `difference` shows again.
+    pub(crate) fn confirm(
+        &self,
+        difference: &Difference,
+        implementation: &dyn Implementation,
+    ) -> Result<Belief<Difference>, SetupError> {
+        confirm(&difference.actual, || self.difference(&difference.program, implementation))
     }
 
     /// The difference on `program`, if there is one.

@@ -3,14 +3,13 @@
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
 
-use lispec_conformance::internal::run_guarded;
+use lispec_conformance::internal::{Experiments, Wait, run_alone};
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
 use regex::Regex;
 
 use super::{Compared, Comparison, Difference, Unsettled};
-use crate::Program;
+use crate::program::Program;
 
 #[derive(Clone, Default)]
 pub(super) struct References(pub(super) Vec<Arc<dyn Implementation + Send>>);
@@ -43,7 +42,7 @@ impl Comparison {
             );
         }
         let mut expected =
-            if inputs.is_empty() { Vec::new() } else { run_guarded(&*references[0], &inputs)? };
+            if inputs.is_empty() { Vec::new() } else { self.ask(&*references[0], &inputs)? };
         expected.truncate(expected.iter().take_while(|it| is_an_answer(it)).count());
         inputs.truncate(expected.len());
         if inputs.is_empty() {
@@ -51,7 +50,7 @@ impl Comparison {
         }
 
         let mut agreed = 0;
-        let mut outcomes = run_guarded(implementation, &inputs)?.into_iter();
+        let mut outcomes = run_alone(implementation, &inputs, Wait::Full)?.into_iter();
         let mut witnesses = references.iter().skip(usize::from(references.len() > 1));
         let mut testimony: Vec<Vec<Outcome>> = Vec::new();
         for (index, wanted) in expected.iter().enumerate() {
@@ -73,7 +72,7 @@ impl Comparison {
             let mut is_settled =
                 !differ_in_addresses(wanted, &actual) && testimony.iter().all(confirms);
             while is_settled && let Some(witness) = witnesses.next() {
-                testimony.push(run_guarded(&**witness, &inputs)?);
+                testimony.push(self.ask(&**witness, &inputs)?);
                 is_settled = testimony.last().is_some_and(confirms);
             }
             if is_settled {
@@ -107,20 +106,27 @@ impl Comparison {
     /// Whether the outside references give what `difference` expects in many more runs. An answer that
     /// is a coin's toss repeats a few times by chance.
     pub(crate) fn references_repeat(&self, difference: &Difference) -> Result<bool, SetupError> {
-        const RUNS: usize = 40;
-        const TIME: Duration = Duration::from_secs(3);
-        let (started, inputs) = (Instant::now(), difference.program.inputs());
-        for reference in
-            self.outside.0.iter().cycle().take(RUNS).take_while(|_| started.elapsed() < TIME)
-        {
-            if !self.agree(&difference.expected, &run_guarded(&**reference, &inputs)?) {
+        // Twenty tosses agree once in a million.
+        for reference in self.outside.0.iter().cycle().take(20) {
+            let outcomes = self.ask(&**reference, &difference.program.inputs())?;
+            if !self.agree(&difference.expected, &outcomes) {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
+    fn ask(
+        &self,
+        reference: &dyn Implementation,
+        inputs: &[&str],
+    ) -> Result<Vec<Outcome>, SetupError> {
+        let mut experiments = Experiments::new(reference);
+        experiments.wait = self.reference_wait;
+        experiments.run(inputs)
+    }
+
+    pub(super) fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
         found.len() >= expected.len()
             && expected
                 .iter()

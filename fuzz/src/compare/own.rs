@@ -1,10 +1,10 @@
 //! Comparing with a reference of ours, which says what the language leaves open.
 
-use lispec_conformance::internal::{Observed, run_guarded, run_shared};
+use lispec_conformance::internal::{Observed, Ran, Sharing, Wait, run_alone};
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
 
 use super::{Compared, Comparison, Difference};
-use crate::Program;
+use crate::program::Program;
 use crate::recognisers::{self, RuleName};
 
 /// As much of a program as can be compared.
@@ -25,33 +25,31 @@ impl Comparison {
         let outcomes = if settled.inputs.is_empty() {
             Vec::new()
         } else {
-            run_guarded(implementation, &settled.inputs)?
+            run_alone(implementation, &settled.inputs, Wait::Full)?
         };
         Ok(self.judge(settled, outcomes))
     }
 
     /// Runs `programs` in as few processes as can be. Those that do not agree with the reference there
-    /// have no result, and must be compared alone.
+    /// are compared `alone`.
     pub(crate) fn compare_together(
         &self,
         programs: &[Program],
-        implementation: &dyn Implementation,
-    ) -> Result<Vec<Option<Compared>>, SetupError> {
+        sharing: &Sharing<'_>,
+        alone: impl Fn(&Program) -> Result<Option<Compared>, SetupError> + Sync,
+    ) -> Result<Vec<(Option<Compared>, Ran)>, SetupError> {
         let settled: Vec<Settled<'_>> =
             programs.iter().map(|it| self.settle(it)).collect::<Result<_, _>>()?;
-        let inputs: Vec<&[&str]> = settled.iter().map(|it| &it.inputs[..]).collect();
-        let outcomes =
-            run_shared(self.generator.dialect(), &self.reference, &inputs, implementation)?;
-        let judge = |(settled, outcomes): (Settled<'_>, Option<Vec<Outcome>>)| {
-            let agrees = |(expected, actual): (&Outcome, &Outcome)| {
-                expected.judge(actual, self.errors) == Verdict::Passed
-            };
-            let outcomes = outcomes.unwrap_or_default();
-            let is_same = outcomes.len() == settled.expected.len()
-                && settled.expected.iter().zip(&outcomes).all(agrees);
-            is_same.then_some(settled.otherwise)
+        let accept = |index: usize, outcomes: Vec<Outcome>| {
+            let Settled { expected, otherwise, .. } = &settled[index];
+            self.agree(expected, &outcomes).then(|| Some(otherwise.clone()))
         };
-        Ok(settled.into_iter().zip(outcomes).map(judge).collect())
+        let alone = |index: usize| {
+            let compared = alone(&programs[index])?;
+            let is_right = !matches!(compared, None | Some(Compared::Differs(_)));
+            Ok((compared, is_right))
+        };
+        sharing.run(&Vec::from_iter(settled.iter().map(|it| it.inputs.clone())), accept, alone)
     }
 
     fn settle<'a>(&self, program: &'a Program) -> Result<Settled<'a>, SetupError> {

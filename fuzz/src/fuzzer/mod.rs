@@ -2,6 +2,7 @@
 
 mod batches;
 mod run;
+mod survey;
 mod triage;
 
 use std::num::NonZero;
@@ -9,7 +10,10 @@ use std::time::Duration;
 
 use lispec_conformance::{Implementation, SetupError};
 
-use crate::{Comparison, Finding, Generator, Program};
+use crate::compare::Comparison;
+use crate::finding::Finding;
+use crate::generator::Generator;
+use crate::program::Program;
 
 /// One of several equal parts of a run. The default is the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

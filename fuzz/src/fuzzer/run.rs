@@ -2,17 +2,16 @@
 
 use std::time::Instant;
 
-use lispec_conformance::internal::Hasty;
+use lispec_conformance::internal::{Belief, Experiments, Ran, Wait, confirm};
 use lispec_conformance::{Implementation, SetupError};
 
 use super::batches::Batches;
-use super::triage::{Seen, Triage};
+use super::survey::survey;
+use super::triage::{SeenCause, Triage};
 use super::{Fuzzer, Progress, Summary};
-use crate::compare::Unsettled;
-use crate::{Compared, Difference, Finding};
-
-/// How often a difference must show again not to be called flaky.
-const CONFIRMATIONS: usize = 3;
+use crate::compare::{Compared, Difference, Unsettled};
+use crate::finding::Finding;
+use crate::program::Program;
 
 pub(super) fn run(
     fuzzer: &Fuzzer,
@@ -22,10 +21,12 @@ pub(super) fn run(
     let (summary, started) = (Summary::default(), Instant::now());
     let mut fuzzer = fuzzer.clone();
     fuzzer.comparison.deadline = started.checked_add(fuzzer.time);
+    fuzzer.comparison.reference_wait = Wait::Short;
     let fuzzer = &fuzzer;
     progress(Progress::Ran(&summary));
-    let hasty = &Hasty::new(implementation);
-    let mut run = Run { fuzzer, implementation, hasty, progress, summary, started };
+    let (short, mut full) = (&Experiments::new(implementation), Experiments::new(implementation));
+    full.wait = Wait::Full;
+    let mut run = Run { fuzzer, short, full: &full, progress, summary, started };
     match run.compare_all() {
         Err(SetupError::Interrupted) => run.summary.interrupted = true,
         result => result?,
@@ -35,9 +36,9 @@ pub(super) fn run(
 
 struct Run<'a> {
     fuzzer: &'a Fuzzer,
-    implementation: &'a dyn Implementation,
-    /// The same, for all but the confirmation of a finding.
-    hasty: &'a Hasty<'a>,
+    /// The implementation, with short waits to search and to reduce, and with full ones to confirm.
+    short: &'a dyn Implementation,
+    full: &'a dyn Implementation,
     progress: &'a mut dyn FnMut(Progress<'_>),
     summary: Summary,
     started: Instant,
@@ -47,18 +48,18 @@ impl<'a> Run<'a> {
     /// Results are taken in the order of their programs.
     fn compare_all(&mut self) -> Result<(), SetupError> {
         let comparison = &self.fuzzer.comparison;
-        let mut batches = Batches::new(self.fuzzer, self.hasty)?;
+        let mut batches = Batches::new(self.fuzzer, self.short)?;
         // Nothing needs to be known of causes until something differs.
         let mut triage = None;
         loop {
             let batch = batches.next();
             let is_last = batch.is_empty();
-            for result in batch {
-                let (case, Some(compared)) = result? else { return Ok(()) };
+            for case in batch {
+                let case = case?;
                 self.summary.programs += 1;
-                self.summary.shared += u64::from(case.shared.is_some());
-                match compared {
-                    Compared::Same => continue,
+                self.summary.shared += u64::from(case.ran == Ran::Shared);
+                match case.compared {
+                    Compared::Same => {}
                     Compared::Unobserved => self.summary.unobserved += 1,
                     Compared::Known => {
                         let (rule, sample) = comparison.known_rule(&case.program)?;
@@ -67,7 +68,7 @@ impl<'a> Run<'a> {
                     Compared::Partial => self.summary.partial += 1,
                     Compared::Inconclusive => self.summary.inconclusive += 1,
                     Compared::Differs(difference) => {
-                        self.investigate(&mut triage, difference, case.index)?;
+                        self.investigate(&mut triage, &case.program, difference, case.index)?;
                         if self.has_enough() || comparison.is_late() {
                             return Ok(());
                         }
@@ -86,89 +87,92 @@ impl<'a> Run<'a> {
         self.summary.findings.len() >= self.fuzzer.max_findings
     }
 
+    /// Confirms that the `program` of this `case` shows a difference, and records its cause or counts it.
     fn investigate(
         &mut self,
         triage: &mut Option<Triage<'a>>,
-        difference: Difference,
+        program: &Program,
+        first: Difference,
         case: u64,
     ) -> Result<(), SetupError> {
-        let (comparison, implementation) = (&self.fuzzer.comparison, self.hasty);
+        let comparison = &self.fuzzer.comparison;
         // Even confirming a timeout is slow.
-        if let Some(triage) = triage.as_mut().filter(|_| difference.is_timeout())
-            && self.presume_explained(triage, &difference)?
+        if let Some(triage) = triage.as_mut().filter(|_| first.is_timeout())
+            && self.presume_explained(triage, &first)?
         {
             return Ok(());
         }
-        let again = comparison.compare_with(
-            Unsettled::IsPassedOver,
-            &difference.program,
-            implementation,
-        )?;
-        let Some(again) = again.difference() else {
-            // A timeout that does not repeat shows a busy machine, and no fault of the implementation.
-            match difference.is_timeout() || !comparison.references_repeat(&difference)? {
-                true => self.summary.inconclusive += 1,
-                false => self.record_flaky(difference, case),
-            }
-            return Ok(());
-        };
-        let smaller = comparison.drop_steps(again, implementation)?;
+        // After a step that was only slow, a later one may differ.
+        let program = if first.is_timeout() { program } else { &first.program };
+        let again = || comparison.compare_with(Unsettled::IsPassedOver, program, self.full);
+        let belief = confirm(&first.actual, || Ok(again()?.difference()))?;
+        let Some(confirmed) = self.believed(belief, &first, case)? else { return Ok(()) };
+
+        let smaller = comparison.drop_steps(confirmed.clone(), self.short)?;
         let triage = match triage {
             Some(triage) => triage,
             None => triage.insert(self.survey()?),
         };
-        if self.has_enough()
-            || (!difference.is_timeout() && self.presume_explained(triage, &smaller)?)
-        {
+        if self.has_enough() || (!first.is_timeout() && self.presume_explained(triage, &smaller)?) {
             return Ok(());
         }
-        let Some(smaller) = comparison.settled(smaller, implementation)? else {
+        let Some(smaller) = comparison.settled(smaller, self.short)? else {
             self.summary.inconclusive += 1;
             return Ok(());
         };
-        let reduced = triage.reduce(smaller, implementation)?;
+        let reduced = triage.reduce(smaller, self.short)?;
         let at = triage.place(&reduced)?;
         if self.count_again(&triage.causes[at], &reduced) {
             return Ok(());
         }
-        let again = || comparison.difference(&reduced.program, self.implementation);
-        let reduced = match Hasty::gave_up(&reduced.actual).then(again) {
-            Some(Ok(Some(confirmed))) => confirmed,
-            Some(result) => {
-                self.summary.inconclusive += 1;
-                return result.map(drop);
-            }
-            None => reduced,
-        };
-        // An interrupt here must not lose the finding; the next program will notice it.
-        let is_gone = |_| {
-            !reduced.is_timeout()
-                && matches!(comparison.difference(&reduced.program, self.implementation), Ok(None))
-        };
         // What was left half reduced may not yet look like the known failure that it is.
         if (comparison.is_late() && triage.has_known())
             || matches!(comparison.references_repeat(&reduced), Ok(false))
         {
             self.summary.inconclusive += 1;
-        } else if (0..CONFIRMATIONS).any(is_gone) {
-            self.record_flaky(reduced, case);
-        } else {
-            let features = triage.features(&reduced)?;
+            return Ok(());
+        }
+        let belief = match comparison.confirm(&reduced, self.full) {
+            // An interrupt here must not lose the finding; the next program will notice it.
+            Err(_) => Belief::Confirmed(reduced.clone()),
+            // The reducer has traded a step that does not end for one that is slow.
+            Ok(Belief::WasSlow) => Belief::Confirmed(confirmed),
+            Ok(belief) => belief,
+        };
+        if let Some(finding) = self.believed(belief, &reduced, case)? {
+            let features = triage.features(&finding)?;
             triage.causes[at].take_rule_nearest(&features);
-            self.record_cause(&mut triage.causes[at], reduced, Some(case));
+            self.record_cause(&mut triage.causes[at], finding, Some(case));
         }
         Ok(())
+    }
+
+    /// The difference that `belief` confirms. Otherwise `suspected` is counted as what it was.
+    fn believed(
+        &mut self,
+        belief: Belief<Difference>,
+        suspected: &Difference,
+        case: u64,
+    ) -> Result<Option<Difference>, SetupError> {
+        match belief {
+            Belief::Confirmed(difference) => return Ok(Some(difference)),
+            Belief::Flaky if self.fuzzer.comparison.references_repeat(suspected)? => {
+                self.record_flaky(suspected.clone(), case);
+            }
+            Belief::Flaky | Belief::WasSlow => self.summary.inconclusive += 1,
+        }
+        Ok(None)
     }
 
     /// Learns the causes that the specification shows. Beside known failures, any other is a finding at
     /// once: what fails `check` with the same list must never be put down to one of them.
     fn survey(&mut self) -> Result<Triage<'a>, SetupError> {
-        let mut triage = Triage::new(self.fuzzer, self.implementation)?;
-        if triage.has_known() && !self.fuzzer.comparison.has_outside_references() {
+        let (comparison, mut triage) = (&self.fuzzer.comparison, survey(self.fuzzer, self.full)?);
+        if triage.has_known() && !comparison.has_outside_references() {
             for at in 0..triage.causes.len() {
                 if !triage.causes[at].is_known
                     && !self.has_enough()
-                    && let Some(witness) = triage.witness(at, self.implementation)?
+                    && let Some(witness) = triage.witness(at, self.full)?
                 {
                     self.record_cause(&mut triage.causes[at], witness, None);
                 }
@@ -195,7 +199,7 @@ impl<'a> Run<'a> {
     }
 
     /// Counts one more program for a cause, if that is known or reported.
-    fn count_again(&mut self, seen: &Seen, difference: &Difference) -> bool {
+    fn count_again(&mut self, seen: &SeenCause, difference: &Difference) -> bool {
         if seen.is_known {
             self.summary
                 .absorb(seen.rule.as_deref().unwrap_or_default(), difference.program.clone());
@@ -205,7 +209,7 @@ impl<'a> Run<'a> {
         seen.is_known || seen.finding.is_some()
     }
 
-    fn record_cause(&mut self, seen: &mut Seen, difference: Difference, case: Option<u64>) {
+    fn record_cause(&mut self, seen: &mut SeenCause, difference: Difference, case: Option<u64>) {
         seen.finding = Some(self.summary.findings.len());
         let (is_from_example, case, rule) = (case.is_none(), case.unwrap_or(0), seen.rule.clone());
         self.record(Finding { difference, case, count: 1, flaky: false, rule, is_from_example });
@@ -213,17 +217,12 @@ impl<'a> Run<'a> {
 
     /// What does not repeat cannot be told apart by cause, so all flaky findings are one.
     fn record_flaky(&mut self, difference: Difference, case: u64) {
-        match self.summary.findings.iter().position(|finding| finding.flaky) {
-            None => self.record(Finding {
-                difference,
-                case,
-                count: 1,
-                flaky: true,
-                rule: None,
-                is_from_example: false,
-            }),
-            Some(first) => self.summary.findings[first].count += 1,
+        if let Some(first) = self.summary.findings.iter_mut().find(|finding| finding.flaky) {
+            first.count += 1;
+            return;
         }
+        let (rule, is_from_example) = (None, false);
+        self.record(Finding { difference, case, count: 1, flaky: true, rule, is_from_example });
     }
 
     fn record(&mut self, finding: Finding) {

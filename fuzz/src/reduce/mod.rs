@@ -4,18 +4,18 @@ mod passes;
 mod strategy;
 
 use std::collections::HashSet;
-use std::time::{Duration, Instant};
 
+use lispec_conformance::internal::{Belief, Experiments};
 use lispec_conformance::{Implementation, SetupError};
 
-use crate::compare::Unsettled;
+use crate::compare::{Compared, Comparison, Difference, Unsettled};
 use crate::form::Tree;
-use crate::program::END_OF_STEP;
-use crate::{Compared, Comparison, Difference, Generator, Program};
+use crate::generator::Generator;
+use crate::program::{END_OF_STEP, Program};
 use passes::{Edit, PASSES, Piece};
 
-/// How long a reduction may wait for tries that time out, before it settles for what it has.
-const PATIENCE_WITH_TIMEOUTS: Duration = Duration::from_secs(15);
+/// How many tries may run out of time, before a reduction settles for what it has.
+const MOST_TIMEOUTS: usize = 60;
 
 type Guard<'a> = &'a dyn Fn(&Program) -> Result<bool, SetupError>;
 
@@ -116,7 +116,17 @@ impl Comparison {
         difference: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
-        self.reduce_guarded(difference, implementation, &|_| Ok(true))
+        if !difference.is_timeout() {
+            return self.reduce_guarded(difference, implementation, &|_| Ok(true));
+        }
+        let short = Experiments::new(implementation);
+        let reduced = self.reduce_guarded(difference.clone(), &short, &|_| Ok(true))?;
+        match self.confirm(&reduced, implementation) {
+            Ok(Belief::Confirmed(confirmed)) => Ok(confirmed),
+            Ok(_) => self.reduce_guarded(difference, implementation, &|_| Ok(true)),
+            Err(SetupError::Interrupted) => Ok(reduced),
+            Err(error) => Err(error),
+        }
     }
 
     /// Tries only the programs that `guard` lets through.
@@ -147,14 +157,13 @@ impl Comparison {
         guard: Guard<'_>,
     ) -> Result<Difference, SetupError> {
         let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
-        let (mut waited, rules) = (Duration::ZERO, self.reached_rules(&best.program)?.concat());
+        let (mut timeouts, rules) = (0, self.reached_rules(&best.program)?.concat());
         while let Some(program) =
-            reducer.propose().filter(|_| waited < PATIENCE_WITH_TIMEOUTS && !self.is_late())
+            reducer.propose().filter(|_| timeouts < MOST_TIMEOUTS && !self.is_late())
         {
             if !guard(&program)? {
                 continue;
             }
-            let started = Instant::now();
             let smaller = match self
                 .compare_with(unsettled, &program, implementation)
                 .map(Compared::difference)
@@ -162,9 +171,7 @@ impl Comparison {
                 Err(SetupError::Interrupted) => break,
                 result => result?,
             };
-            if smaller.as_ref().is_some_and(Difference::is_timeout) {
-                waited += started.elapsed();
-            }
+            timeouts += usize::from(smaller.as_ref().is_some_and(Difference::is_timeout));
             // A difference is never traded for a timeout, which is slow and says less; nor for one that
             // reaches a rule that an original fails and it did not reach, which has another cause.
             if let Some(smaller) = smaller.filter(|it| best.is_timeout() || !it.is_timeout())

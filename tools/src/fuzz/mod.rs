@@ -20,10 +20,6 @@ use crate::options::{Format, FormatOption, Notation, References, Settings, Targe
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
 use report::{absorbed, show, status, test_cases, to_json};
 
-/// The least time that an outside reference gets for a step, which is a twentieth of the timeout. What
-/// takes longer is inconclusive, and a mutant is often endless.
-const PATIENCE: Duration = Duration::from_millis(250);
-
 #[derive(Args)]
 pub(crate) struct Arguments {
     /// Documents, or folders of them, whose examples are mutated into programs
@@ -64,7 +60,6 @@ fn shard(text: &str) -> Result<Shard, &'static str> {
 
 pub(crate) fn main(arguments: Arguments) -> Status {
     let (mut settings, out) = (arguments.target.under_test()?, &arguments.out);
-    settings.may_repeat = true;
     let format = arguments.format.or(&settings);
     let interrupt = output::interrupt_flag()?;
     let dialect = settings.dialect();
@@ -73,13 +68,8 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     settings.scratch = scratch.as_ref().map(|folder| folder.path().to_owned());
     let implementation = settings.connect(interrupt.clone())?;
     let generator = arguments.generator(&settings, has_seeds, &implementation)?;
-    let patience = Some(settings.timeout.map_or(PATIENCE, |timeout| timeout / 20).max(PATIENCE));
-    let comparison = arguments.references.comparison(
-        generator,
-        (&arguments.target, &settings),
-        patience,
-        &interrupt,
-    )?;
+    let comparison =
+        arguments.references.comparison(generator, (&arguments.target, &settings), &interrupt)?;
     let mut fuzzer = Fuzzer::new(generator);
     let random = || u64::from(RandomState::new().hash_one(0) as u32);
     fuzzer.comparison = comparison;

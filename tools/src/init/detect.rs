@@ -1,7 +1,6 @@
 //! Finds the driver and the dialect that suit a command.
 
-use std::time::Duration;
-
+use lispec_conformance::internal::Experiments;
 use lispec_conformance::{Dialect, Driver, Implementation, SetupError, Suite, dialect};
 
 use crate::options::Settings;
@@ -15,9 +14,6 @@ const CLOSE: f64 = 0.75;
 
 /// With a smaller share it is a language of its own, or a port that has hardly begun.
 const RELATED: f64 = 0.3;
-
-/// Inputs in another language may leave an interpreter waiting for more.
-const PATIENCE: Duration = Duration::from_secs(1);
 
 /// `given`, with a driver and a dialect.
 pub(super) fn complete(mut given: Settings, interrupt: &Interrupt) -> Result<Settings, Failure> {
@@ -69,8 +65,7 @@ fn nearest_dialect(
 ) -> Result<(&'static Dialect, f64), Failure> {
     let (mut sampled, mut complaint) = (Vec::new(), None);
     for dialect in candidates(given) {
-        let settings =
-            Settings { dialect: Some(dialect), run_timeout: Some(PATIENCE), ..given.clone() };
+        let settings = Settings { dialect: Some(dialect), ..given.clone() };
         output::note(format_args!("trying {}", dialect.name()));
         let tried = settings.connect(interrupt.clone()).and_then(|implementation| {
             Ok((share(&settings, &implementation, SAMPLE)?, settings, implementation))
@@ -113,6 +108,7 @@ fn share(
     }
     let mut check = lispec_conformance::Check::default();
     (check.jobs, check.fresh) = (settings.jobs, settings.fresh.unwrap_or_default());
-    Ok(check.run(&suite, implementation)?.examples().passed as f64
+    // Inputs in another language may leave an interpreter waiting for more.
+    Ok(check.run(&suite, &Experiments::new(implementation))?.examples().passed as f64
         / suite.examples().count().max(1) as f64)
 }

@@ -5,7 +5,6 @@ mod files;
 
 use std::path::Path;
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::Args;
 use lispec_conformance::internal::printable;
@@ -16,9 +15,6 @@ use crate::check::with_progress_bar;
 use crate::options::{Running, Settings};
 use crate::output::{self, COULD_NOT, Failure, Status};
 use files::Files;
-
-/// How long the search for causes may take at least. It is made once, and its result is kept.
-const PATIENCE: Duration = Duration::from_secs(20);
 
 #[derive(Args)]
 #[command(
@@ -41,7 +37,7 @@ pub(crate) fn main(Arguments { running }: Arguments) -> Status {
         let check = settings.check()?;
         check.known_failures.validate(settings.dialect(), None)?;
         let mut report = run(&check, settings.dialect(), &implementation)?;
-        let workarounds = diagnose(&mut report, &check, &implementation, PATIENCE)?;
+        let workarounds = diagnose(&mut report, &check, &implementation)?;
         output::styled(&report.to_pretty(&|_| None, false, None))?;
         if !workarounds.is_empty() {
             settings.dialect = Some(files.write_dialect(&settings, &workarounds)?);

@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
 
 use clap::Args;
 use lispec_conformance::{Check, SetupError};
@@ -21,12 +20,11 @@ pub(crate) struct References {
 }
 
 impl References {
-    /// How programs are compared under `settings`. A reference has `patience` for each step.
+    /// How programs are compared under `settings`.
     pub(crate) fn comparison(
         &self,
         generator: &'static Generator,
         (target, settings): (&Target, &Settings),
-        patience: Option<Duration>,
         interrupt: &Arc<AtomicBool>,
     ) -> Result<Comparison, Failure> {
         let dialect = settings.dialect();
@@ -51,13 +49,8 @@ impl References {
             _ => {}
         }
         for reference in references {
-            let scratch = settings.scratch.clone();
-            let reference = Settings {
-                run_timeout: patience,
-                may_repeat: settings.may_repeat,
-                scratch,
-                ..reference
-            };
+            let Settings { scratch, trace, .. } = settings.clone();
+            let reference = Settings { scratch, trace, ..reference };
             comparison.add_reference(reference.connect(interrupt.clone())?);
         }
         Ok(comparison)

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use lispec_conformance::{
     Check, Dialect, Driver, ErrorPattern, Errors, External, FileError, Implementation,
-    KnownFailures, Level, Reading, SetupError, dialect,
+    KnownFailures, Level, Reading, SetupError, Trace, dialect,
 };
 
 /// The form of a report.
@@ -48,16 +48,14 @@ pub(crate) struct Settings {
     pub(crate) command: Option<Vec<OsString>>,
     /// The folder in which the command runs.
     pub(crate) directory: Option<PathBuf>,
-    /// As [`External::may_repeat`]. No file sets it.
-    pub(crate) may_repeat: bool,
+    /// As [`External::trace`]. No file sets it.
+    pub(crate) trace: Option<Trace>,
     /// The language.
     pub(crate) dialect: Option<&'static Dialect>,
     /// How to talk to the command.
     pub(crate) driver: Option<Driver>,
     /// The time allowed for each input.
     pub(crate) timeout: Option<Duration>,
-    /// As [`External::run_timeout`]. No file sets it.
-    pub(crate) run_timeout: Option<Duration>,
     /// The folder to run in, wherever the command was found. No file sets it.
     pub(crate) scratch: Option<PathBuf>,
     /// What the command's error messages begin with.
@@ -94,11 +92,10 @@ impl Settings {
         Self {
             directory: if self.command.is_some() { self.directory } else { fallback.directory },
             command: self.command.or(fallback.command),
-            may_repeat: self.may_repeat || fallback.may_repeat,
+            trace: self.trace.or(fallback.trace),
             dialect: self.dialect.or(fallback.dialect),
             driver: self.driver.or(fallback.driver),
             timeout: self.timeout.or(fallback.timeout),
-            run_timeout: self.run_timeout.or(fallback.run_timeout),
             scratch: self.scratch.or(fallback.scratch),
             error_pattern: self.error_pattern.or(fallback.error_pattern),
             leave_debugger: self.leave_debugger.or(fallback.leave_debugger),
@@ -144,21 +141,26 @@ impl Settings {
         Ok(check)
     }
 
+    /// Its command, if it has one.
+    pub(crate) fn external(&self, interrupt: &Arc<AtomicBool>) -> Option<External> {
+        let mut external = External::new(self.dialect(), self.command.as_ref()?);
+        external.driver = self.driver.unwrap_or(external.driver);
+        external.error_pattern = self.error_pattern.clone().or(external.error_pattern);
+        external.leave_debugger = self.leave_debugger.clone().or(external.leave_debugger);
+        external.directory.clone_from(&self.directory);
+        self.adjust(&mut external, interrupt.clone());
+        Some(external)
+    }
+
     /// The implementation, which stops once `interrupt` is raised.
     pub(crate) fn connect(
         &self,
         interrupt: Arc<AtomicBool>,
     ) -> Result<Box<dyn Implementation + Send>, SetupError> {
-        if let Some(command) = &self.command {
-            let mut external = External::new(self.dialect(), command);
-            external.driver = self.driver.unwrap_or(external.driver);
-            external.error_pattern = self.error_pattern.clone().or(external.error_pattern);
-            external.leave_debugger = self.leave_debugger.clone().or(external.leave_debugger);
-            external.directory.clone_from(&self.directory);
-            self.adjust(&mut external, interrupt);
+        if let Some(external) = self.external(&interrupt) {
             external.connect()
         } else if let Some(mut reference) = self.dialect().reference() {
-            reference.timeout = self.run_timeout.or(self.timeout).unwrap_or(reference.timeout);
+            reference.timeout = self.timeout.unwrap_or(reference.timeout);
             reference.limits.interrupt = interrupt;
             Ok(Box::new(reference))
         } else {
@@ -169,8 +171,7 @@ impl Settings {
     /// What holds for any command, a dialect's reference too.
     fn adjust(&self, external: &mut External, interrupt: Arc<AtomicBool>) {
         external.timeout = self.timeout.unwrap_or(external.timeout);
-        (external.run_timeout, external.may_repeat) = (self.run_timeout, self.may_repeat);
-        (external.runs_alone, external.interrupt) = (self.jobs == NonZero::new(1), interrupt);
+        (external.trace, external.interrupt) = (self.trace.clone(), interrupt);
         if let Some(scratch) = &self.scratch {
             let home = external.directory.replace(scratch.clone()).unwrap_or_default();
             for (index, word) in external.command.iter_mut().enumerate() {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use lispec_conformance::{Dialect, Driver, ErrorPattern, Errors};
+use lispec_conformance::{Dialect, Driver, ErrorPattern, Errors, Trace};
 
 use super::config::Config;
 use super::{Settings, one_of, seconds, unless_empty};
@@ -66,7 +66,7 @@ pub(crate) struct Running {
     /// The time allowed for each input [default: 5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// A regular expression for the start of the command's error messages [default: learnt]
+    /// A regular expression for the start of the command's error messages, besides those that are learnt
     #[arg(long, value_name = "REGEX", allow_hyphen_values = true)]
     error_pattern: Option<ErrorPattern>,
     /// The input that leads from the command's debugger back to its top level
@@ -78,9 +78,12 @@ pub(crate) struct Running {
     /// Rules that are known to fail: a file, or a built-in list such as rxi-fe. May be repeated
     #[arg(long, value_name = "FILE")]
     known_failures: Vec<PathBuf>,
-    /// Start a process for each example or program, even where starting takes most of the time
+    /// Give each example or program a process of its own
     #[arg(long)]
     fresh: bool,
+    /// Write every byte that is sent to a command or received from it to FILE
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     /// How many examples or programs run at once [default: one for each processor]
     #[arg(long, short, value_name = "N", value_parser = jobs)]
     jobs: Option<NonZero<usize>>,
@@ -105,6 +108,7 @@ impl Running {
             errors: self.errors,
             known_failures: Some(self.known_failures.clone()).filter(|lists| !lists.is_empty()),
             jobs: self.jobs,
+            trace: self.trace.as_ref().map(Trace::create).transpose()?,
             fresh: self.fresh.then_some(true),
             ..self.context.given()?
         })

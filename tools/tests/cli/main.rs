@@ -13,6 +13,7 @@ mod fuzz;
 mod init;
 mod known;
 mod pace;
+mod probe;
 mod references;
 mod reports;
 mod run;

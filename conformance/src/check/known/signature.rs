@@ -33,8 +33,7 @@ fn did(step: &Step, outcome: &Outcome) -> String {
         Ending::Error(_) => after_text("an error"),
         Ending::Exit(status) => after_text(&format!("exit {status}")),
         // Whether time or room for output runs out first depends on the machine.
-        Ending::Timeout(_) => "no end".to_owned(),
-        Ending::Crash(how) if how.starts_with("wrote more than") => "no end".to_owned(),
+        _ if outcome.is_endless() => "no end".to_owned(),
         other => format!("[{}]", other.name()),
     };
     pattern!("0x[0-9a-fA-F]{4,}").replace_all(&whole, "0x...").replace('\n', "\\n")

@@ -17,7 +17,6 @@ use crate::implementation::Outcome;
 use crate::text::pattern;
 use crate::text::remark::{is_remark, split_remark};
 pub(crate) use lines::line_matches;
-pub(crate) use pasted::begins_an_error;
 pub(crate) use value::split_value_remark;
 pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
 
@@ -302,11 +301,6 @@ fn parse_ending(line: &str) -> Option<Want> {
     } else {
         line.starts_with(UNSPECIFIED).then_some(Want::Unspecified)
     }
-}
-
-/// Whether a line that follows an error lists an open call, in the way of fe or of Fe.
-pub(crate) fn is_trace(line: &str) -> bool {
-    line.starts_with("=> ") || line.starts_with('(')
 }
 
 fn is_filler(line: &str) -> bool {

@@ -5,14 +5,6 @@ use super::{Expected, Notation, Text, WILDCARD, Want, is_filler, line_matches};
 use crate::implementation::{Ending, Errors, Outcome};
 use crate::text::{pattern, shape};
 
-/// Whether `line` begins as the report of an error does in most REPLs, and as no value does.
-pub(crate) fn begins_an_error(line: &str) -> bool {
-    pattern!(
-        r"(?i-u)^([;*!?-]+ *)?([\w.]*(error|exception)[: ]|err: |(\w+ ){1,2}error[: ]|traceback |debugger invoked )"
-    )
-    .is_match(line)
-}
-
 impl Expected {
     /// Whether the lines are what a terminal showed for a step that came to its expected end.
     pub(super) fn accepts_as_shown(&self, actual: &Outcome) -> bool {

@@ -10,8 +10,16 @@ use crate::driver::terminal::without_terminal_codes;
 use crate::text::shape;
 
 /// Each part is empty or off until it has been seen, so that nothing is cut on suspicion.
+#[derive(Default)]
 pub(super) struct Frame {
     pub(super) marker: Marker,
+    /// The folder asks for a marker after each input. Its language has no way to change a prompt or
+    /// to recall a value, so whatever else is seen is a fault of the step.
+    pub(super) markers_are_told: bool,
+    /// It does not flush its answers to a pipe, where there are no raw terminals.
+    pub(super) is_on_a_console: bool,
+    /// It may read an input before it has finished the one before, as it does behind a pipe.
+    pub(super) reads_ahead: bool,
     pub(super) crlf: bool,
     pub(super) terminal_codes: bool,
     /// Prompts or signs hold a counter, so a run of digits in one stands for any other.
@@ -33,20 +41,17 @@ pub(super) struct Frame {
 }
 
 impl Frame {
-    pub(super) fn new(marker: Marker) -> Self {
-        Self {
-            marker,
-            crlf: false,
-            terminal_codes: false,
-            numbered: false,
-            prompt: None,
-            opening: String::new(),
-            line_prompts: Vec::new(),
-            reads_one_line: false,
-            lead: String::new(),
-            sign: None,
-            around_marker: Default::default(),
-        }
+    pub(super) fn new(marker: Marker, markers_are_told: bool, is_on_a_console: bool) -> Self {
+        Self { marker, markers_are_told, is_on_a_console, ..Self::default() }
+    }
+
+    pub(super) fn is_debugger(&self, prompt: &str) -> bool {
+        self.prompt.as_ref().is_some_and(|it| it.is_debugger(prompt))
+    }
+
+    /// Whether two prompts differ in nothing but a counter.
+    pub(super) fn is_alike(&self, prompt: &str, other: &str) -> bool {
+        shape::strip_start(prompt, other, self.numbered) == Some("")
     }
 
     /// Whether input comes back before its result, perhaps redrawn or wrapped.
@@ -85,12 +90,18 @@ impl Frame {
             let after_line = |text, line| after_echo(text, line).map_or(text, next_line);
             return input.split('\n').fold(text, after_line).to_owned();
         }
-        let strip = |text, prompt: &String| shape::strip_start(text, prompt, self.numbered);
+        let strip = |text, prompt: &str| shape::strip_start(text, prompt, self.numbered);
+        // A REPL may write its opening in parts, and the later ones only once it has read a form.
+        let after_opening = |text| {
+            let ends = self.opening.rmatch_indices(' ').map(|(space, _)| space + 1);
+            let mut parts = [self.opening.len()].into_iter().chain(ends);
+            parts.find_map(|end| strip(text, &self.opening[..end]))
+        };
         // Where both outputs are joined, an error overtakes a prompt that waits in a buffer.
         let is_overtaken = strip(text, &self.opening).is_none();
         let last_line = text.rfind('\n').map_or(0, |end| end + 1);
         let (error, text) = text.split_at(if is_overtaken { last_line } else { 0 });
-        let text = strip(text, &self.opening).unwrap_or(text);
+        let text = after_opening(text).unwrap_or(text);
         let after_line_prompt = |text, _| {
             self.line_prompts.iter().find_map(|prompt| strip(text, prompt)).unwrap_or(text)
         };

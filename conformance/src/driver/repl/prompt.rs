@@ -19,24 +19,14 @@ pub(super) struct Prompt {
     pub(super) entry: Option<Regex>,
     /// The prompt after one error, which may follow output on its line.
     pub(super) first_level: Option<String>,
-    /// The REPL may read its input before it has finished the one before, as it does behind a pipe.
-    pub(super) reads_ahead: bool,
 }
 
 impl Prompt {
     /// From what follows the line of a value.
-    pub(super) fn new(tail: &str, reads_ahead: bool) -> Self {
+    pub(super) fn new(tail: &str) -> Self {
         let usual = last_line(tail).to_owned();
         let lines_before = tail[..tail.len() - usual.len()].to_owned();
-        Self {
-            usual,
-            lines_before,
-            top: None,
-            debugger: None,
-            entry: None,
-            first_level: None,
-            reads_ahead,
-        }
+        Self { usual, lines_before, top: None, debugger: None, entry: None, first_level: None }
     }
 
     /// The prompt that `output` ends in, given the `previous` one.

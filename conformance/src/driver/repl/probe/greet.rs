@@ -1,53 +1,21 @@
 //! The first words with a REPL: whether it is one, and which marker comes back from it.
 
-use super::frame::Frame;
-use super::session::Session;
-use crate::driver::External;
+use super::{ADVICE, Prober};
+use crate::dialect::rows;
 use crate::driver::halt::Halt;
+use crate::driver::indented;
 use crate::driver::marker::Marker;
+use crate::driver::repl::frame::Frame;
+use crate::driver::repl::session::Session;
 use crate::driver::terminal::without_terminal_codes;
 use crate::implementation::SetupError;
-use crate::text::{printable, shape, shortened};
-
-pub(super) const ADVICE: &str = "The repl driver needs a command that reads forms from standard \
-    input and writes each value on a line.\nGive the arguments that start its REPL. If it only runs \
-    files, try `--driver script`.";
+use crate::text::shape;
 
 /// The start of a number that fits in 16 bits, and is written in full by every `%g`.
 const SMALL_NUMBER: &str = "316";
 
 /// The starts of numbers that a program is less likely to write.
 const LARGE_NUMBERS: [&str; 2] = ["9182736", "81726"];
-
-/// A frame with the best marker that the REPL takes, and a session if one has come through.
-pub(super) fn greet(external: &External) -> Result<(Frame, Option<Session>), SetupError> {
-    let mut greeter = Greeter { external, session: None };
-    let number = match greeter.rounds(Marker::number(SMALL_NUMBER), None)? {
-        Ok(frame) => frame,
-        Err(Silence { problem, is_total }) => {
-            // An unfinished interpreter may get numbers wrong, and strings right.
-            return match (!is_total).then(|| greeter.rounds(Marker::string(), None)).transpose()? {
-                Some(Ok(frame)) => Ok((frame, greeter.session)),
-                _ => Err(external.unsuitable(printable(&problem), ADVICE)),
-            };
-        }
-    };
-    let mut best = None;
-    for marker in [Marker::string()].into_iter().chain(LARGE_NUMBERS.map(Marker::number)) {
-        let quotes: &[char] = if marker.is_string() { &['"', '\''] } else { &[] };
-        best =
-            greeter.rounds(marker, Some(&number))?.ok().filter(|it| is_alike(it, &number, quotes));
-        if best.is_some() {
-            break;
-        }
-    }
-    if external.dialect.is_unknown() {
-        let plain = best.as_ref().unwrap_or(&number);
-        let quoted = greeter.rounds(plain.marker.quoted(), Some(&number))?;
-        best = quoted.ok().filter(|quoted| is_alike(quoted, plain, &[])).or(best);
-    }
-    Ok((best.unwrap_or(number), greeter.session))
-}
 
 /// Whether two markers come back in the same way, but for `quotes`, and so neither within an error.
 fn is_alike(one: &Frame, other: &Frame, quotes: &[char]) -> bool {
@@ -65,21 +33,49 @@ struct Silence {
     is_total: bool,
 }
 
-struct Greeter<'a> {
-    external: &'a External,
-    session: Option<Session>,
-}
+impl Prober<'_> {
+    /// A frame with the best marker that the REPL takes.
+    pub(super) fn greet(&mut self, markers: bool, on_a_console: bool) -> Result<Frame, SetupError> {
+        let with = |marker| Frame::new(marker, markers, on_a_console);
+        let number = match self.rounds(with(Marker::number(SMALL_NUMBER)), None)? {
+            Ok(frame) => frame,
+            Err(Silence { mut problem, is_total }) => {
+                // An unfinished interpreter may get numbers wrong, and strings right.
+                if !is_total && let Ok(frame) = self.rounds(with(Marker::string()), None)? {
+                    return Ok(frame);
+                }
+                let start = rows::of_program(self.external.dialect, &self.external.command);
+                let start = start.filter_map(|row| row.start.as_ref()).next();
+                problem.extend(start.map(|command| format!("\nIts REPL is started so: {command}")));
+                return Err(self.external.unsuitable(&problem, ADVICE));
+            }
+        };
+        let mut best = None;
+        for marker in [Marker::string()].into_iter().chain(LARGE_NUMBERS.map(Marker::number)) {
+            let quotes: &[char] = if marker.is_string() { &['"', '\''] } else { &[] };
+            let frame = self.rounds(with(marker), Some(&number))?;
+            best = frame.ok().filter(|it| is_alike(it, &number, quotes));
+            if best.is_some() {
+                break;
+            }
+        }
+        // A specification's examples may give the quote another meaning.
+        if !markers {
+            let plain = best.as_ref().unwrap_or(&number);
+            let quoted = self.rounds(with(plain.marker.quoted()), Some(&number))?;
+            best = quoted.ok().filter(|quoted| is_alike(quoted, plain, &[])).or(best);
+        }
+        Ok(best.unwrap_or(number))
+    }
 
-impl Greeter<'_> {
-    /// Sends `marker` three times, to see whether and how it comes back. One more shows the end: of
+    /// Sends the marker of `frame` three times, to see whether and how it comes back. One more shows the end: of
     /// the kind that is `known` to work, if there is one.
     fn rounds(
         &mut self,
-        marker: Marker,
+        mut frame: Frame,
         known: Option<&Frame>,
     ) -> Result<Result<Frame, Silence>, SetupError> {
-        let (time, word) = (self.external.start_timeout(), marker.word(0));
-        let mut frame = Frame::new(marker);
+        let (time, word) = (self.external.start_timeout(), frame.marker.word(0));
         let mut session =
             self.session.take().map_or_else(|| Session::start(self.external, &frame), Ok)?;
         let mut last = known.unwrap_or(&frame).marker.clone();
@@ -113,9 +109,7 @@ impl Greeter<'_> {
         if !is_answered {
             let mut problem = "did not answer a number with its value".to_owned();
             problem.extend(answer.err().map(|halt| format!(": it {}", halt.describe(&stderr))));
-            if !text.trim().is_empty() {
-                problem += &format!("\nIt wrote: {}", shortened(text.trim(), 300));
-            }
+            problem += &indented(frame.marker.input(0).trim_end(), &text);
             let is_total = raw.is_empty() && matches!(answer, Err(Halt::TimedOut(_)));
             return Ok(Err(Silence { problem, is_total }));
         }
@@ -131,8 +125,7 @@ impl Greeter<'_> {
         };
         let [second, third] = [1, 2].map(around);
         // A prompt that begins with a number counts something, if not inputs: free cells, say.
-        let is_a_count = self.external.dialect.is_unknown()
-            && third[0].trim_start().starts_with(|c: char| c.is_ascii_digit());
+        let is_a_count = third[0].trim_start().starts_with(|c: char| c.is_ascii_digit());
         (frame.numbered, frame.around_marker) = (second[0] != third[0] || is_a_count, third);
         Ok(Ok(frame))
     }
