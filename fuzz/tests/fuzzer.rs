@@ -150,7 +150,10 @@ fn what_does_not_repeat_is_flaky_unless_it_is_a_timeout() {
     };
     let findings = once(Ending::Crash("by chance".to_owned())).unwrap().findings;
     assert!(findings.len() == 1 && findings[0].flaky);
-    assert!(once(Ending::Timeout("a busy machine".to_owned())).unwrap().findings.is_empty());
+    let [slow, limit] =
+        [Ending::Timeout("a busy machine".to_owned()), Ending::Exhausted(String::new())];
+    let [slow, limited] = [slow, limit].map(|ending| once(ending).unwrap());
+    assert!(slow.findings.is_empty() && slow.inconclusive + 1 == limited.inconclusive);
 }
 
 #[test]

@@ -58,21 +58,13 @@ impl<'a> Run<'a> {
                 let case = case?;
                 self.summary.programs += 1;
                 self.summary.shared += u64::from(case.ran == Ran::Shared);
-                match case.compared {
-                    Compared::Same => {}
-                    Compared::Unobserved => self.summary.unobserved += 1,
-                    Compared::Known => {
-                        let (rule, sample) = comparison.known_rule(&case.program)?;
-                        self.summary.absorb(&rule, sample);
+                if let Compared::Differs(difference) = case.compared {
+                    self.investigate(&mut triage, &case.program, difference, case.index)?;
+                    if self.has_enough() || comparison.is_late() {
+                        return Ok(());
                     }
-                    Compared::Partial => self.summary.partial += 1,
-                    Compared::Inconclusive => self.summary.inconclusive += 1,
-                    Compared::Differs(difference) => {
-                        self.investigate(&mut triage, &case.program, difference, case.index)?;
-                        if self.has_enough() || comparison.is_late() {
-                            return Ok(());
-                        }
-                    }
+                } else {
+                    self.count(&case.program, &case.compared)?;
                 }
             }
             self.summary.elapsed = self.started.elapsed();
@@ -81,6 +73,21 @@ impl<'a> Run<'a> {
                 return Ok(());
             }
         }
+    }
+
+    /// Counts a program that shows no difference.
+    fn count(&mut self, program: &Program, compared: &Compared) -> Result<(), SetupError> {
+        match compared {
+            Compared::Same | Compared::Differs(_) => {}
+            Compared::Unobserved => self.summary.unobserved += 1,
+            Compared::Known => {
+                let (rule, sample) = self.fuzzer.comparison.known_rule(program)?;
+                self.summary.absorb(&rule, sample);
+            }
+            Compared::Partial => self.summary.partial += 1,
+            Compared::Inconclusive => self.summary.inconclusive += 1,
+        }
+        Ok(())
     }
 
     fn has_enough(&self) -> bool {
@@ -104,8 +111,14 @@ impl<'a> Run<'a> {
         }
         // After a step that was only slow, a later one may differ.
         let program = if first.is_timeout() { program } else { &first.program };
-        let again = || comparison.compare_with(Unsettled::IsPassedOver, program, self.full);
-        let belief = confirm(&first.actual, || Ok(again()?.difference()))?;
+        let mut last = Compared::Inconclusive;
+        let belief = confirm(&first.actual, || {
+            last = comparison.compare_with(Unsettled::IsPassedOver, program, self.full)?;
+            Ok(last.clone().difference())
+        })?;
+        if let Belief::WasSlow = belief {
+            return self.count(program, &last);
+        }
         let Some(confirmed) = self.believed(belief, &first, case)? else { return Ok(()) };
 
         let smaller = comparison.drop_steps(confirmed.clone(), self.short)?;
