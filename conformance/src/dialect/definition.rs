@@ -1,24 +1,25 @@
 //! What is known of a dialect once its folder is read.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use lispec_reference::{Language, Spelling, Syntax};
 
-use super::documents::{DocumentKeys, Names};
 use super::folder::File;
-use super::manifest::{Fuzzing, Script};
+use super::inherit::Table;
+use super::manifest::Manifest;
 use super::plan::Plan;
-use super::repl::ReplKeys;
-use super::rows::Row;
-use super::syntax::Joining;
 use super::{Dialect, Renames};
+use crate::text::toml_file::TomlFile;
 
 /// A dialect, with all that it inherits in its own names.
 pub(crate) struct Definition {
-    /// Where it was read from, unless it is built in.
-    pub(crate) folder: Option<PathBuf>,
+    /// Its own manifest, to which errors refer.
+    pub(crate) toml: TomlFile,
+    /// That, with what it inherits, for its children to inherit in turn.
+    pub(super) table: Table,
+    /// The same, decoded.
+    pub(crate) keys: Manifest,
     pub(crate) parent: Option<&'static Dialect>,
     pub(crate) language: Option<&'static Language>,
     pub(crate) command: Option<Command>,
@@ -33,21 +34,13 @@ pub(crate) struct Definition {
     pub(crate) prelude: &'static [String],
     /// The parent's rules that do not hold, by their ids without the dialect.
     pub(crate) drops: Vec<String>,
-    pub(crate) wording: Vec<(String, String)>,
     pub(crate) chapters: Vec<File>,
     pub(crate) plan: Plan,
     pub(crate) grammar: Option<File>,
     /// Each under the name that `--known-failures` takes.
     pub(crate) known_failures: Vec<File>,
     pub(crate) syntax: Syntax,
-    pub(crate) joining: Joining,
     pub(crate) prompt: Option<String>,
-    pub(crate) repl: ReplKeys,
-    pub(crate) documents: DocumentKeys,
-    pub(crate) names: BTreeMap<Names, Vec<String>>,
-    pub(crate) script: Option<Script>,
-    pub(crate) rows: Vec<Row>,
-    pub(crate) fuzzing: Fuzzing,
 }
 
 /// A reference that is not ours.

@@ -5,30 +5,27 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Dialect, ErrorPattern};
+use super::Dialect;
 
-/// A key that is left out is `None` until it has been inherited. The folder of `none` has them all.
-#[derive(Clone, Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct DocumentKeys {
     /// The language tags of its blocks, besides its name and those that contain `lisp`.
-    pub(crate) block_tags: Option<Vec<String>>,
+    pub(crate) block_tags: Vec<String>,
     /// Further tags, whose blocks run only with all notations.
-    pub(crate) further_block_tags: Option<Vec<String>>,
+    pub(crate) further_block_tags: Vec<String>,
     /// The prompts that are recognised besides the dialect's own.
-    pub(crate) prompts: Option<Vec<String>>,
+    pub(crate) prompts: Vec<String>,
     /// What REPLs write before each further line of an input, besides `| `.
-    pub(crate) continuations: Option<Vec<String>>,
+    pub(crate) continuations: Vec<String>,
     /// How the lines begin that list the open calls below an error.
-    pub(crate) traces: Option<Vec<String>>,
-    /// How the report of an error begins in most REPLs, and no value does.
-    pub(crate) error_starts: Option<ErrorPattern>,
+    pub(crate) traces: Vec<String>,
     /// Programs often leave their last line open, so that a prompt follows on it.
-    pub(crate) open_lines: Option<bool>,
+    pub(crate) open_lines: bool,
     /// A form may give several values, so that `3, 1` may stand for two lines.
-    pub(crate) value_lists: Option<bool>,
+    pub(crate) value_lists: bool,
     /// The operators that give several values, which would pass for lines of output.
-    pub(crate) several_values: Option<BTreeMap<String, ValueCount>>,
+    pub(crate) several_values: BTreeMap<String, ValueCount>,
 }
 
 /// How many values an operator gives.
@@ -63,30 +60,9 @@ pub(crate) enum Names {
     Templates,
 }
 
-impl DocumentKeys {
-    /// These keys, with those of `parent` for what they leave out. `rename` translates its names.
-    pub(super) fn or(self, parent: &Self, rename: impl Fn(&String) -> String) -> Self {
-        let parent = parent.clone();
-        let renamed = |counts: BTreeMap<String, ValueCount>| {
-            counts.into_iter().map(|(name, count)| (rename(&name), count)).collect()
-        };
-        Self {
-            block_tags: self.block_tags.or(parent.block_tags),
-            further_block_tags: self.further_block_tags.or(parent.further_block_tags),
-            prompts: self.prompts.or(parent.prompts),
-            continuations: self.continuations.or(parent.continuations),
-            traces: self.traces.or(parent.traces),
-            error_starts: self.error_starts.or(parent.error_starts),
-            open_lines: self.open_lines.or(parent.open_lines),
-            value_lists: self.value_lists.or(parent.value_lists),
-            several_values: self.several_values.or(parent.several_values.map(renamed)),
-        }
-    }
-}
-
 impl Dialect {
     pub(crate) fn documents(&self) -> &DocumentKeys {
-        &self.data().documents
+        &self.keys().documents
     }
 
     /// Whether the folder lists `word` under `key`. A `*` at either end of a name stands for any text,
@@ -103,7 +79,7 @@ impl Dialect {
                 (false, false) => word == name,
             }
         };
-        self.data().names.get(&key).is_some_and(|names| names.iter().any(fits))
+        self.keys().names.get(&key).is_some_and(|names| names.iter().any(fits))
     }
 
     /// Whether any word of `input` is listed under `key`.

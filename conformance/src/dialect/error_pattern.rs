@@ -1,7 +1,9 @@
 //! The pattern by which a user says how errors begin.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
 
 use regex::Regex;
 use serde::{Deserialize, Deserializer, de};
@@ -37,7 +39,12 @@ impl fmt::Display for ErrorPattern {
 
 impl<'de> Deserialize<'de> for ErrorPattern {
     fn deserialize<D: Deserializer<'de>>(source: D) -> Result<Self, D::Error> {
-        let unusable = |why| de::Error::custom(format!("is not usable: {why}"));
-        String::deserialize(source)?.parse().map_err(unusable)
+        // Every dialect decodes those that it inherits again.
+        static COMPILED: Mutex<BTreeMap<String, Result<ErrorPattern, PatternError>>> =
+            Mutex::new(BTreeMap::new());
+        let mut compiled = COMPILED.lock().unwrap_or_else(PoisonError::into_inner);
+        let pattern =
+            compiled.entry(String::deserialize(source)?).or_insert_with_key(|it| it.parse());
+        pattern.clone().map_err(|why| de::Error::custom(format!("is not usable: {why}")))
     }
 }

@@ -34,11 +34,12 @@ impl Folder<'_> {
         }
     }
 
-    pub(crate) fn has(&self, file: &str) -> bool {
-        match self {
+    pub(crate) fn read_if_there(&self, file: &str) -> Result<Option<File>, FileError> {
+        let is_there = match self {
             Self::BuiltIn(_) => BUILT_IN.contains(self.path().join(file)),
             Self::Disk(path) => path.join(file).exists(),
-        }
+        };
+        is_there.then(|| self.read(file)).transpose()
     }
 
     pub(crate) fn read(&self, file: &str) -> Result<File, FileError> {

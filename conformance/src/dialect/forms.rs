@@ -6,12 +6,12 @@ use fancy_regex::Regex;
 use lispec_reference::{Syntax, Token};
 
 use super::Dialect;
-use super::syntax::Joining;
+use super::syntax::SyntaxKeys;
 
 /// Where the top-level forms of `text` are, each with whatever the dialect joins to it. A datum comment
 /// is no form, however much it takes.
 pub(crate) fn spans(dialect: &Dialect, text: &str) -> Vec<Range<usize>> {
-    let (syntax, joining) = (dialect.syntax(), &dialect.data().joining);
+    let (syntax, joining) = (dialect.syntax(), &dialect.keys().syntax);
     let mut tokens = syntax.tokens(text).into_iter().filter(|it| it.0 != Token::Gap).peekable();
     let (mut forms, mut depth, mut ignored) = (Vec::new(), 0_usize, 0);
     // Where the form begins, and the piece of it after its last modifier or comment.
@@ -50,7 +50,7 @@ pub(crate) fn spans(dialect: &Dialect, text: &str) -> Vec<Range<usize>> {
     forms
 }
 
-impl Joining {
+impl SyntaxKeys {
     /// Whether `piece` is about the form that comes after the `gap`.
     fn modifies_next(&self, piece: &str, gap: &str) -> bool {
         let is_tag = |tags: &Regex| gap.starts_with(' ') && tags.is_match(piece).unwrap_or(false);
@@ -62,7 +62,7 @@ impl Joining {
     fn goes_on(&self, piece: &str, last: Token, gap: &str) -> bool {
         let name = piece.strip_prefix(|sign| self.commands.contains(sign));
         let is_command = name.is_some_and(|name| name.starts_with(char::is_alphabetic));
-        (self.adjacent && last == Token::Atom && gap.is_empty())
+        (self.joins_adjacent && last == Token::Atom && gap.is_empty())
             || (is_command && !gap.contains('\n'))
     }
 }

@@ -1,6 +1,5 @@
 //! Makes a dialect of a folder and its parent, and refuses what does not fit together.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use lispec_reference::{Host, Language, Limits, Source, Spelling, Syntax, Token};
@@ -8,9 +7,9 @@ use toml::Spanned;
 
 use super::definition::{Command, Definition};
 use super::folder::{File, Folder};
-use super::manifest::{Fuzzing, Manifest, Script};
+use super::inherit::{Table, any_lisp, inherit};
+use super::manifest::Manifest;
 use super::plan::Plan;
-use super::repl::ReplKeys;
 use super::rows::Row;
 use super::{ALL, Dialect, Driver, NONE, Renames};
 use crate::text::file::FileError;
@@ -18,7 +17,7 @@ use crate::text::format::Format;
 use crate::text::toml_file::TomlFile;
 use crate::text::{pattern, suggestion};
 
-pub(crate) const MANIFEST: &str = "dialect.toml";
+const MANIFEST: &str = "dialect.toml";
 
 /// The reference interpreters that a manifest can name.
 static LANGUAGES: [&Language; 4] = [
@@ -29,7 +28,7 @@ static LANGUAGES: [&Language; 4] = [
 ];
 
 pub(super) fn built_in(name: &str) -> Result<Definition, FileError> {
-    Ok(load(Folder::BuiltIn(name), &mut Vec::new())?.1)
+    Loader::open(Folder::BuiltIn(name), &mut Vec::new())?.definition()
 }
 
 /// `children` are the folders that are being loaded and have led here.
@@ -41,8 +40,10 @@ pub(crate) fn from_disk(
         return Err(FileError::new(path, format!("is no dialect: it has no {MANIFEST}")));
     }
     children.push(path.canonicalize().map_err(|error| FileError::new(path, error))?);
-    let (name, definition) = load(Folder::Disk(path), children)?;
-    Ok(Box::leak(Box::new(Dialect { name: name.leak(), definition: definition.into() })))
+    let loader = Loader::open(Folder::Disk(path), children)?;
+    loader.check_rows()?;
+    let name = loader.name()?.leak();
+    Ok(Box::leak(Box::new(Dialect { name, definition: loader.definition()?.into() })))
 }
 
 /// A child of `parent` that has only this manifest, and keeps the parent's name.
@@ -86,23 +87,6 @@ pub(crate) fn find(
     from_disk(&path, children).map(Ok)
 }
 
-fn load(
-    folder: Folder<'_>,
-    children: &mut Vec<PathBuf>,
-) -> Result<(String, Definition), FileError> {
-    let file = folder.read(MANIFEST)?;
-    let (toml, manifest): (TomlFile, Manifest) = TomlFile::decode(&file.name, &file.text)?;
-    let parent = match &manifest.extends {
-        Some(text) => Some(
-            find(text.get_ref(), folder.path(), children)?.map_err(|why| toml.error(text, why))?,
-        ),
-        None => Some(&NONE)
-            .filter(|_| !matches!(folder, Folder::BuiltIn("none")) && manifest.built_in.is_none()),
-    };
-    let loader = Loader { folder, toml, manifest, parent };
-    Ok((loader.name()?, loader.definition()?))
-}
-
 /// A fork that adds a prefix such as `#` to `language` gets the comments that most Lisps begin with it.
 fn syntax_of(language: &Language) -> Syntax {
     let Syntax { brackets, strings, comments, prefixes, ends_tokens, characters, .. } =
@@ -117,144 +101,108 @@ struct Loader<'a> {
     parent: Option<&'static Dialect>,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn open(folder: Folder<'a>, children: &mut Vec<PathBuf>) -> Result<Self, FileError> {
+        let file = folder.read(MANIFEST)?;
+        let (toml, manifest): (TomlFile, Manifest) = TomlFile::decode(&file.name, &file.text)?;
+        let parent = match &manifest.extends {
+            Some(text) => {
+                let found = find(text.get_ref(), folder.path(), children)?;
+                Some(found.map_err(|why| toml.error(text, why))?)
+            }
+            None if matches!(folder, Folder::BuiltIn("none")) => None,
+            None => manifest.built_in.is_none().then_some(&NONE),
+        };
+        Ok(Self { folder, toml, manifest, parent })
+    }
+
     fn name(&self) -> Result<String, FileError> {
-        let name = &self.manifest.name;
+        let name = self.manifest.name.as_ref().ok_or(self.toml.at(0, "`name` is missing"))?;
         let mut taken =
-            ALL.iter().copied().chain(self.parent.into_iter().flat_map(Dialect::lineage));
-        if matches!(self.folder, Folder::BuiltIn(_)) {
-            Ok(name.get_ref().clone())
-        } else if !pattern!("^[a-zA-Z0-9][a-zA-Z0-9_.+-]*$").is_match(name.get_ref()) {
-            Err(self
-                .toml
-                .error(name, "must be a word of letters, digits and `-`: rule ids begin with it"))
+            self.parent.into_iter().flat_map(Dialect::lineage).chain(ALL.iter().copied());
+        let problem = if !pattern!("^[a-zA-Z0-9][a-zA-Z0-9_.+-]*$").is_match(name.get_ref()) {
+            "must be a word of letters, digits and `-`: rule ids begin with it"
         } else if taken.any(|other| other.name == name.get_ref()) {
-            Err(self.toml.error(
-                name,
-                "is that of a built-in dialect or of an ancestor; give it one of its own",
-            ))
+            "is that of a built-in dialect or of an ancestor; give it one of its own"
         } else {
-            Ok(name.get_ref().clone())
-        }
+            return Ok(name.get_ref().clone());
+        };
+        Err(self.toml.error(name, problem))
     }
 
     fn definition(&self) -> Result<Definition, FileError> {
-        let Manifest { repl, fuzz, .. } = &self.manifest;
-        let (toml, parent) = (&self.toml, self.parent.map(Dialect::data));
+        let (toml, manifest) = (&self.toml, &self.manifest);
+        let parent = self.parent.map(Dialect::data);
         let choose =
             |name: &Spanned<String>| toml.choose(name, name.get_ref(), &LANGUAGES, |it| it.name);
-        let own_language = self.manifest.built_in.as_ref().map(choose).transpose()?;
+        let own_language = manifest.built_in.as_ref().map(choose).transpose()?;
         let syntax = own_language.map(syntax_of).or(parent.map(|it| it.syntax));
-        let syntax = self.manifest.syntax.syntax(toml, syntax.unwrap_or(Syntax::COMMON))?;
-        let joining = parent.filter(|_| own_language.is_none()).map(|it| it.joining.clone());
+        let syntax = manifest.syntax.syntax(toml, syntax.unwrap_or(Syntax::COMMON))?;
         let renames = self.renames(syntax)?;
-        let rename = |text: &String| renames.apply(syntax, text);
-        let inherited = |key: fn(&Definition) -> &[String]| -> Vec<String> {
-            parent.map_or(&[][..], key).iter().map(rename).collect()
-        };
-        let or_inherited =
-            |own: &Vec<String>, key| if own.is_empty() { inherited(key) } else { own.clone() };
+        let rename = |code: &str| renames.apply(syntax, code);
+        let table = self.table(&rename)?;
+        let keys: Manifest = toml.decode_table(table.clone())?;
 
         // A reference of its own speaks its names already.
-        let reference_source =
-            parent.filter(|_| own_language.is_none() && self.manifest.reference.is_none());
+        let source = parent.filter(|_| own_language.is_none() && manifest.reference.is_none());
         let reference_renames =
-            reference_source.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
-        let usual = own_language.map(|_| ReplKeys::of_a_reference()).unwrap_or_default();
-        let repl = repl.clone().or(&usual, String::clone);
-        let any_lisp = || own_language.map(|_| NONE.data());
-        let repl = parent.or_else(any_lisp).iter().fold(repl, |own, it| own.or(&it.repl, rename));
-        let (mut documents, mut names) = (self.manifest.documents.clone(), BTreeMap::new());
-        if own_language.is_some() {
-            // A reference of ours ends each line that it prints, and gives one value.
-            documents.open_lines.get_or_insert(false);
-            documents.value_lists.get_or_insert(false);
-        }
-        if let Some(parent) = parent.or_else(any_lisp) {
-            documents = documents.or(&parent.documents, rename);
-            names.extend(
-                parent.names.iter().map(|(key, all)| (*key, all.iter().map(rename).collect())),
-            );
-        }
-        names.extend(self.manifest.names.clone());
-        let silent = repl.silent.clone().unwrap_or_default();
-        let (drops, chapters) = (self.drops(), self.chapters()?);
+            source.map(|it| it.reference_renames.then(&renames)).unwrap_or_default();
+        let silent = keys.repl.silent.clone();
+        let prelude = source.iter().flat_map(|it| it.prelude).map(|form| rename(form));
+        let prompt = own_language.map(|it| it.prompt).or(self.parent.and_then(Dialect::prompt));
+        let chapters = self.chapters()?;
         let mut definition = Definition {
-            folder: matches!(self.folder, Folder::Disk(_)).then(|| self.folder.path().to_owned()),
+            toml: toml.clone(),
+            table,
+            keys,
             parent: self.parent,
             language: own_language.or(parent.and_then(|it| it.language)),
-            command: self.command(reference_source)?,
-            has_own_reference: reference_source.is_none(),
+            command: self.command(source)?,
+            has_own_reference: source.is_none(),
             spelling: Box::leak(Box::new(Spelling { renames: reference_renames.pairs(), silent })),
             reference_renames,
-            prelude: if reference_source.is_some() {
-                inherited(|it| it.prelude).leak()
-            } else {
-                &[]
-            },
-            drops,
-            wording: self.manifest.wording.clone().into_iter().collect(),
-            plan: Plan::load(
-                self.folder,
-                parent.map(|it| &it.plan),
-                (&renames, syntax),
-                &chapters,
-            )?,
+            prelude: Vec::from_iter(prelude).leak(),
+            drops: self.drops(),
+            plan: Plan::load(self.folder, parent.map(|it| &it.plan), &rename, &chapters)?,
             chapters,
-            grammar: self
-                .folder
-                .has("grammar.txt")
-                .then(|| self.folder.read("grammar.txt"))
-                .transpose()?,
+            grammar: self.folder.read_if_there("grammar.txt")?,
             known_failures: self.known_failures()?,
             syntax,
-            joining: self.manifest.syntax.joining(toml, joining.unwrap_or_default())?,
-            prompt: self
-                .prompt()?
-                .or(own_language.map(|it| it.prompt.to_owned()))
-                .or(parent.and_then(|it| it.prompt.clone())),
-            repl,
-            documents,
-            names,
-            script: self.manifest.script.clone().or(parent.and_then(|it| it.script.clone()).map(
-                |script| Script {
-                    opening: rename(&script.opening),
-                    echo: rename(&script.echo),
-                    ..script
-                },
-            )),
-            rows: self.rows()?,
-            fuzzing: Fuzzing {
-                simplest: or_inherited(&fuzz.simplest, |it| &it.fuzzing.simplest),
-                binders: or_inherited(&fuzz.binders, |it| &it.fuzzing.binders),
-                functions: or_inherited(&fuzz.functions, |it| &it.fuzzing.functions),
-                loops: or_inherited(&fuzz.loops, |it| &it.fuzzing.loops),
-                printers: or_inherited(&fuzz.printers, |it| &it.fuzzing.printers),
-                sequences: or_inherited(&fuzz.sequences, |it| &it.fuzzing.sequences),
-                constants: or_inherited(&fuzz.constants, |it| &it.fuzzing.constants),
-                define_prefixes: or_inherited(&fuzz.define_prefixes, |it| {
-                    &it.fuzzing.define_prefixes
-                }),
-                let_prefixes: or_inherited(&fuzz.let_prefixes, |it| &it.fuzzing.let_prefixes),
-                synonyms: or_inherited(&fuzz.synonyms, |it| &it.fuzzing.synonyms),
-                avoid: [inherited(|it| &it.fuzzing.avoid), fuzz.avoid.clone()].concat(),
-            },
+            prompt: self.prompt()?.or(prompt).map(str::to_owned),
             renames,
         };
-        if let Some(name) = &self.manifest.prelude {
+        if let Some(name) = &manifest.prelude {
             definition.prelude = self.prelude(name, &definition)?.leak();
         }
         Ok(definition)
     }
 
+    /// The manifest with all that it inherits.
+    fn table(&self, rename: &dyn Fn(&str) -> String) -> Result<Table, FileError> {
+        let mut table = self.toml.lasting_table()?;
+        if self.manifest.built_in.is_some() {
+            let usual = TomlFile::new("with-reference.toml", include_str!("with-reference.toml"));
+            inherit(&mut table, &usual.lasting_table()?, rename);
+        }
+        if let Some(parent) = self.parent {
+            inherit(&mut table, &parent.data().table, rename);
+        } else if self.manifest.built_in.is_some() {
+            inherit(&mut table, &any_lisp(), rename);
+        }
+        Ok(table)
+    }
+
+    /// The file that the manifest calls `name`, after the start of its `path`.
+    fn named(&self, path: &str, name: &Spanned<String>) -> Result<File, FileError> {
+        let file = self.folder.read(&format!("{path}{name}"));
+        file.map_err(|why| self.toml.error(name, format!("names {why}")))
+    }
+
     fn renames(&self, syntax: Syntax) -> Result<Renames, FileError> {
         let renames = &self.manifest.renames;
         // Only a reference of ours can tell which names it has.
-        let names = self
-            .parent
-            .filter(|_| !renames.is_empty())
-            .and_then(Dialect::reference)
-            .map(|it| it.names());
+        let reference = self.parent.filter(|_| !renames.is_empty()).and_then(Dialect::reference);
+        let names = reference.map(|it| it.names());
         let mut entries: Vec<(&String, &Spanned<String>)> = renames.iter().collect();
         entries.sort_by_key(|(_, new)| new.span().start);
         for (index, &(old, value)) in entries.iter().enumerate() {
@@ -266,11 +214,8 @@ impl Loader<'_> {
             let problem = if self.manifest.extends.is_none() {
                 "cannot be renamed in a dialect that extends none".to_owned()
             } else if has(old) == Some(false) {
-                let names: Vec<&str> = names.iter().flatten().map(String::as_str).collect();
-                format!(
-                    "is no name of the parent's, so it cannot be renamed.{}",
-                    suggestion(old, &names)
-                )
+                let hint = suggestion(old, names.iter().flatten());
+                format!("is no name of the parent's, so it cannot be renamed.{hint}")
             } else if !is_symbol {
                 format!("cannot be renamed to `{new}`, which is not a symbol")
             } else if let Some((other, _)) =
@@ -287,12 +232,12 @@ impl Loader<'_> {
         Ok(Renames::new(entries.into_iter().map(|(old, new)| (old.clone(), new.get_ref().clone()))))
     }
 
-    fn command(&self, reference_source: Option<&Definition>) -> Result<Option<Command>, FileError> {
+    fn command(&self, source: Option<&Definition>) -> Result<Option<Command>, FileError> {
         let Some(words) = &self.manifest.reference else {
             if let Some(driver) = &self.manifest.driver {
                 return Err(self.toml.error(driver, "is that of `reference`, which is missing"));
             }
-            let inherited = reference_source.and_then(|it| it.command.clone());
+            let inherited = source.and_then(|it| it.command.clone());
             return Ok(
                 inherited.map(|command| Command { distance: command.distance + 1, ..command })
             );
@@ -316,18 +261,12 @@ impl Loader<'_> {
     }
 
     fn chapters(&self) -> Result<Vec<File>, FileError> {
-        let read = |name: &str| self.folder.read(&format!("spec/{name}"));
-        let Some(names) = &self.manifest.chapters else {
-            let names = self.folder.list("spec")?.into_iter();
-            return names
-                .filter(|name| Format::of(Path::new(name)).is_some())
-                .map(|name| read(&name))
-                .collect();
-        };
-        let listed = |name: &Spanned<String>| {
-            read(name.get_ref()).map_err(|why| self.toml.error(name, format!("names {why}")))
-        };
-        names.iter().map(listed).collect()
+        if let Some(names) = &self.manifest.chapters {
+            return names.iter().map(|name| self.named("spec/", name)).collect();
+        }
+        let names = self.folder.list("spec")?.into_iter();
+        let documents = names.filter(|name| Format::of(Path::new(name)).is_some());
+        documents.map(|name| self.folder.read(&format!("spec/{name}"))).collect()
     }
 
     fn known_failures(&self) -> Result<Vec<File>, FileError> {
@@ -339,26 +278,20 @@ impl Loader<'_> {
         self.folder.list("known-failures")?.into_iter().map(read).collect()
     }
 
-    fn prompt(&self) -> Result<Option<String>, FileError> {
+    fn prompt(&self) -> Result<Option<&str>, FileError> {
         match &self.manifest.prompt {
             Some(prompt) if prompt.get_ref().trim().is_empty() => {
                 Err(self.toml.error(prompt, "must not be blank"))
             }
-            prompt => Ok(prompt.clone().map(Spanned::into_inner)),
+            prompt => Ok(prompt.as_ref().map(|it| it.get_ref().as_str())),
         }
     }
 
-    fn rows(&self) -> Result<Vec<Row>, FileError> {
-        let row = |row: &Spanned<Row>| match matches!(self.folder, Folder::Disk(_))
-            .then(|| row.get_ref().fault())
-            .flatten()
-        {
-            Some(fault) => {
-                Err(FileError::at(self.folder.path().join(MANIFEST), self.toml.line(row), fault))
-            }
-            None => Ok(row.get_ref().clone()),
-        };
-        self.manifest.rows.iter().map(row).collect()
+    /// The tests do this for the built-in rows, which saves each start the compiling.
+    fn check_rows(&self) -> Result<(), FileError> {
+        let fault =
+            |row: &Spanned<Row>| Some(self.toml.at(row.span().start, row.get_ref().fault()?));
+        self.manifest.rows.iter().find_map(fault).map_or(Ok(()), Err)
     }
 
     /// The inherited forms and those of the file `name`, which must run on a reference of ours.
@@ -367,10 +300,7 @@ impl Loader<'_> {
         name: &Spanned<String>,
         so_far: &Definition,
     ) -> Result<Vec<String>, FileError> {
-        let file = self
-            .folder
-            .read(name.get_ref())
-            .map_err(|why| self.toml.error(name, format!("names {why}")))?;
+        let file = self.named("", name)?;
         if let Some(language) = so_far.language.filter(|_| so_far.command.is_none()) {
             let mut limits = Limits::default();
             limits.steps = 10_000_000;

@@ -11,14 +11,13 @@ use super::rows::Row;
 use super::syntax::SyntaxKeys;
 use crate::text::toml_file::Strings;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct Manifest {
     #[serde(rename = "version")]
     _version: Option<i64>,
-    pub(super) name: Spanned<String>,
+    pub(super) name: Option<Spanned<String>>,
     pub(super) extends: Option<Spanned<String>>,
-    #[serde(default)]
     pub(crate) drops: Vec<Spanned<String>>,
     pub(super) reference: Option<Spanned<Strings>>,
     pub(super) driver: Option<Spanned<String>>,
@@ -26,22 +25,14 @@ pub(crate) struct Manifest {
     pub(super) prelude: Option<Spanned<String>>,
     pub(super) prompt: Option<Spanned<String>>,
     pub(super) chapters: Option<Vec<Spanned<String>>>,
-    #[serde(default)]
     pub(super) renames: BTreeMap<String, Spanned<String>>,
-    #[serde(default)]
-    pub(super) wording: BTreeMap<String, String>,
-    #[serde(default)]
+    pub(crate) wording: BTreeMap<String, String>,
     pub(super) syntax: SyntaxKeys,
-    #[serde(default)]
-    pub(super) repl: ReplKeys,
-    #[serde(default)]
+    pub(crate) repl: ReplKeys,
     pub(super) documents: DocumentKeys,
-    #[serde(default)]
     pub(super) names: BTreeMap<Names, Vec<String>>,
-    pub(super) script: Option<Script>,
-    #[serde(default)]
+    pub(crate) script: Option<Script>,
     pub(super) fuzz: Fuzzing,
-    #[serde(default)]
     pub(super) rows: Vec<Spanned<Row>>,
 }
 

@@ -7,6 +7,7 @@ mod echo;
 mod error_pattern;
 pub(crate) mod folder;
 pub(crate) mod forms;
+mod inherit;
 pub(crate) mod load;
 pub(crate) mod manifest;
 pub(crate) mod plan;
@@ -27,7 +28,7 @@ pub(crate) use definition::Definition;
 pub use definition::Driver;
 pub use error_pattern::{ErrorPattern, PatternError};
 pub(crate) use folder::File;
-pub(crate) use manifest::{Fuzzing, Script as ScriptStyle};
+pub(crate) use manifest::{Fuzzing, Manifest, Script as ScriptStyle};
 pub(crate) use renames::Renames;
 
 /// A language as the harness sees it.
@@ -113,7 +114,7 @@ impl Dialect {
     /// What the fuzzer needs to know of it, besides its grammar.
     #[doc(hidden)]
     pub fn fuzzing(&self) -> &Fuzzing {
-        &self.data().fuzzing
+        &self.keys().fuzz
     }
 
     /// Its grammar and those that it inherits, the oldest first, each with the renames that lead from
@@ -151,6 +152,10 @@ impl Dialect {
         self.definition.get_or_init(|| {
             load::built_in(self.name).expect("a built-in dialect, which the tests load")
         })
+    }
+
+    pub(crate) fn keys(&self) -> &Manifest {
+        &self.data().keys
     }
 
     /// Itself, its parent, and so on.

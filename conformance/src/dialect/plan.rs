@@ -3,28 +3,23 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
-use lispec_reference::Syntax;
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::dialect::Renames;
 use crate::dialect::folder::{File, Folder};
 use crate::text::file::FileError;
 use crate::text::toml_file::TomlFile;
 use crate::text::{pattern, suggestion};
 
-const FILE: &str = "stages.toml";
-
 pub(crate) type Words = Vec<Spanned<String>>;
 
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Keys {
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Keys {
     #[serde(rename = "version")]
     _version: Option<i64>,
     inherits: Option<bool>,
-    #[serde(default)]
-    pub(crate) stages: Vec<StageKeys>,
+    stages: Vec<StageKeys>,
 }
 
 #[derive(Deserialize)]
@@ -51,20 +46,29 @@ pub(crate) struct Plan {
     pub(crate) entries: Vec<Entry>,
     /// The chapters that forks have added since the stages were written, and that may use anything.
     pub(crate) later_chapters: Vec<String>,
-    /// The stage of each name and token.
-    pub(crate) places: OnceLock<HashMap<String, usize>>,
+    /// The dialect's own file, which is held against its specification once that has been read.
+    pub(crate) own: Option<(TomlFile, Vec<StageKeys>)>,
+    /// The stage that meets each need.
+    pub(crate) places: OnceLock<HashMap<Need, usize>>,
 }
 
 /// A stage, and what it brings in.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) struct Entry {
     pub(crate) name: String,
     pub(crate) build: String,
     pub(crate) names: Vec<String>,
-    pub(crate) tokens: Vec<String>,
-    pub(crate) notation: Vec<Kind>,
-    pub(crate) rules: Vec<String>,
-    pub(crate) chapters: Vec<String>,
+    pub(crate) meets: Vec<Need>,
+}
+
+/// Something that an example asks of an interpreter.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Need {
+    Word(String),
+    Notation(Kind),
+    /// A rule or a group of rules, without the dialect.
+    Rule(String),
+    Chapter(String),
 }
 
 /// What a stage can bring in besides words. Small whole numbers and calls come before all of it.
@@ -87,35 +91,47 @@ pub(crate) enum Kind {
     Unspecified,
 }
 
-pub(crate) fn read(folder: Folder<'_>) -> Result<Option<(TomlFile, Keys)>, FileError> {
-    let file = folder.has(FILE).then(|| folder.read(FILE)).transpose()?;
-    file.map(|file| TomlFile::decode(&file.name, &file.text)).transpose()
+impl StageKeys {
+    fn needs(&self) -> impl Iterator<Item = Spanned<Need>> {
+        fn each<T: Clone>(
+            list: &[Spanned<T>],
+            need: fn(T) -> Need,
+        ) -> impl Iterator<Item = Spanned<Need>> {
+            list.iter().map(move |it| Spanned::new(it.span(), need(it.get_ref().clone())))
+        }
+        each(&self.notation, Need::Notation)
+            .chain(each(&self.names, Need::Word))
+            .chain(each(&self.tokens, Need::Word))
+            .chain(each(&self.rules, Need::Rule))
+            .chain(each(&self.chapters, Need::Chapter))
+    }
 }
 
 impl Plan {
     pub(crate) fn load(
         folder: Folder<'_>,
         parent: Option<&Self>,
-        (renames, syntax): (&Renames, Syntax),
+        rename: &dyn Fn(&str) -> String,
         chapters: &[File],
     ) -> Result<Self, FileError> {
         let inherited = parent.iter().flat_map(|parent| &parent.entries);
-        let entries = inherited.map(|entry| entry.renamed(renames, syntax)).collect();
+        let entries = inherited.map(|entry| entry.renamed(rename)).collect();
         let mut plan = Self { entries, ..Self::default() };
-        let Some((toml, keys)) = read(folder)? else {
+        let Some(file) = folder.read_if_there("stages.toml")? else {
             plan.later_chapters = parent.map(|it| it.later_chapters.clone()).unwrap_or_default();
             plan.later_chapters.extend(chapters.iter().map(|chapter| chapter.name.clone()));
             return Ok(plan);
         };
-        if keys.inherits == Some(false) {
+        let (toml, Keys { inherits, stages, .. }) = TomlFile::decode(&file.name, &file.text)?;
+        if inherits == Some(false) {
             plan.entries.clear();
         }
-        refuse_repeats(&toml, &keys)?;
-        for stage in &keys.stages {
+        refuse_repeats(&toml, &stages)?;
+        for stage in &stages {
             let index = plan.place(&toml, stage)?;
             plan.fill(index, stage);
         }
-        Ok(plan)
+        Ok(Self { own: Some((toml, stages)), ..plan })
     }
 
     /// Where `stage` is, once it has been added if it is new.
@@ -135,14 +151,12 @@ impl Plan {
             }
         };
         let name = stage.name.get_ref().clone();
-        let is_in_a_word = |c: char| c.is_ascii_alphanumeric() || c == '-';
-        if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !name.chars().all(is_in_a_word) {
+        if !pattern!("^[a-zA-Z][a-zA-Z0-9-]*$").is_match(&name) {
             let problem = "must be a word of letters, digits and `-` that begins with a letter";
             return Err(toml.error(&stage.name, problem));
         }
         if stage.build.as_ref().is_none_or(|build| build.trim().is_empty()) {
-            let names: Vec<&str> = self.entries.iter().map(|entry| entry.name.as_str()).collect();
-            let hint = suggestion(&name, &names);
+            let hint = suggestion(&name, self.entries.iter().map(|entry| &entry.name));
             let problem = format!("is that of a new stage, which needs a `build`.{hint}");
             return Err(toml.error(&stage.name, problem));
         }
@@ -152,63 +166,45 @@ impl Plan {
 
     /// Gives the stage at `index` what `keys` list, and takes that from any other.
     fn fill(&mut self, index: usize, keys: &StageKeys) {
-        let plain = |words: &Words| Vec::from_iter(words.iter().map(|it| it.get_ref().clone()));
-        let kinds = keys.notation.iter().map(|kind| *kind.get_ref()).collect();
-        self.move_to(index, kinds, |entry| &mut entry.notation);
-        self.move_to(index, plain(&keys.names), |entry| &mut entry.names);
-        self.move_to(index, plain(&keys.tokens), |entry| &mut entry.tokens);
-        self.move_to(index, plain(&keys.rules), |entry| &mut entry.rules);
-        self.move_to(index, plain(&keys.chapters), |entry| &mut entry.chapters);
-        if let Some(build) = &keys.build {
-            self.entries[index].build = build.split_whitespace().collect::<Vec<_>>().join(" ");
+        let needs = Vec::from_iter(keys.needs().map(Spanned::into_inner));
+        for entry in &mut self.entries {
+            entry.meets.retain(|need| !needs.contains(need));
+            entry.names.retain(|name| keys.names.iter().all(|it| it.get_ref() != name));
         }
-    }
-
-    fn move_to<T: PartialEq>(
-        &mut self,
-        index: usize,
-        things: Vec<T>,
-        list: fn(&mut Entry) -> &mut Vec<T>,
-    ) {
-        self.entries.iter_mut().for_each(|entry| list(entry).retain(|it| !things.contains(it)));
-        list(&mut self.entries[index]).extend(things);
+        let entry = &mut self.entries[index];
+        entry.meets.extend(needs);
+        entry.names.extend(keys.names.iter().map(Spanned::to_string));
+        if let Some(build) = &keys.build {
+            entry.build = build.split_whitespace().collect::<Vec<_>>().join(" ");
+        }
     }
 }
 
 impl Entry {
-    fn renamed(&self, renames: &Renames, syntax: Syntax) -> Self {
-        if renames.is_empty() {
-            return self.clone();
-        }
-        let rename = |words: &[String]| words.iter().map(|it| renames.of(it).to_owned()).collect();
-        let code = |found: &regex::Captures<'_>| format!("`{}`", renames.apply(syntax, &found[1]));
+    fn renamed(&self, rename: &dyn Fn(&str) -> String) -> Self {
+        let code = |found: &regex::Captures<'_>| format!("`{}`", rename(&found[1]));
+        let need = |need: &Need| match need {
+            Need::Word(word) => Need::Word(rename(word)),
+            other => other.clone(),
+        };
         Self {
+            name: self.name.clone(),
             build: pattern!("`([^`]+)`").replace_all(&self.build, code).into_owned(),
-            names: rename(&self.names),
-            tokens: rename(&self.tokens),
-            ..self.clone()
+            names: self.names.iter().map(|name| rename(name)).collect(),
+            meets: self.meets.iter().map(need).collect(),
         }
     }
 }
 
-fn refuse_repeats(toml: &TomlFile, keys: &Keys) -> Result<(), FileError> {
-    let (mut seen, mut kinds) = (HashSet::new(), HashSet::new());
-    for stage in &keys.stages {
-        if let Some(kind) = stage.notation.iter().find(|kind| !kinds.insert(kind.get_ref())) {
-            return Err(toml.error(kind, "has a kind that this file gives twice"));
-        }
-        let lists = [
-            ("stage", std::slice::from_ref(&stage.name)),
-            ("word", &stage.names),
-            ("word", &stage.tokens),
-            ("rule", &stage.rules),
-            ("chapter", &stage.chapters),
-        ];
-        for (class, words) in lists {
-            if let Some(word) = words.iter().find(|word| !seen.insert((class, word.get_ref()))) {
-                return Err(toml.error(word, format!("has `{word}`, which this file gives twice")));
-            }
-        }
+fn refuse_repeats(toml: &TomlFile, stages: &[StageKeys]) -> Result<(), FileError> {
+    let twice = |word: &str| format!("has `{word}`, which this file gives twice");
+    let (mut names, mut needs) = (HashSet::new(), HashSet::new());
+    if let Some(StageKeys { name, .. }) = stages.iter().find(|stage| !names.insert(&stage.name)) {
+        return Err(toml.error(name, twice(name.get_ref())));
     }
-    Ok(())
+    let repeated = stages.iter().flat_map(StageKeys::needs).find(|it| !needs.insert(it.clone()));
+    repeated.map_or(Ok(()), |need| match need.get_ref() {
+        Need::Notation(_) => Err(toml.error(&need, "has a kind that this file gives twice")),
+        Need::Word(it) | Need::Rule(it) | Need::Chapter(it) => Err(toml.error(&need, twice(it))),
+    })
 }

@@ -55,7 +55,7 @@ impl Row {
 /// The rows of `dialect`, and then those that are built in: any REPL may stand behind any language.
 fn rows(dialect: &'static Dialect) -> impl Iterator<Item = &'static Row> {
     let others = ALL.iter().copied().skip_while(|it| !std::ptr::eq(*it, &NONE));
-    dialect.lineage().chain(others).flat_map(|it| &it.data().rows)
+    dialect.lineage().chain(others).flat_map(|it| &it.keys().rows).map(|row| row.get_ref())
 }
 
 /// The row for the REPL that has reported an error as `seen`.
@@ -100,7 +100,7 @@ mod tests {
 
     #[test]
     fn every_built_in_row_is_usable_and_is_tried_on_an_unknown_lisp() {
-        for row in ALL.iter().flat_map(|dialect| &dialect.data().rows) {
+        for row in ALL.iter().flat_map(|it| &it.keys().rows).map(|row| row.get_ref()) {
             assert_eq!(row.fault(), None);
             assert!(super::rows(&NONE).any(|tried| tried.name == row.name), "{}", row.name);
         }

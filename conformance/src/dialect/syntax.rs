@@ -2,7 +2,7 @@
 
 use fancy_regex::Regex;
 use lispec_reference::Syntax;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
 use crate::text::file::FileError;
@@ -11,9 +11,10 @@ use crate::text::toml_file::TomlFile;
 type Characters = Option<Spanned<String>>;
 type Signs = Option<Spanned<Vec<String>>>;
 
+/// The first keys change a [`Syntax`]. The last make one input of what that takes for several forms.
 #[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct SyntaxKeys {
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct SyntaxKeys {
     brackets: Characters,
     strings: Characters,
     comments: Characters,
@@ -25,20 +26,12 @@ pub(super) struct SyntaxKeys {
     nested_comments: Option<bool>,
     datum_comments: Signs,
     top_level_comments: Signs,
-    joins_adjacent: Option<bool>,
-    modifiers: Option<Vec<String>>,
-    tags: Option<Spanned<String>>,
-    commands: Option<String>,
-}
-
-/// What makes one input of pieces that a [`Syntax`] takes for several forms.
-#[derive(Clone, Default)]
-pub(crate) struct Joining {
     /// A token belongs to what follows it without a space: `#C(1 1)`.
-    pub(super) adjacent: bool,
+    pub(super) joins_adjacent: bool,
     /// The starts of what modifies the next form: `#+sbcl x`, `^:private f`.
     pub(super) modifiers: Vec<String>,
     /// Matches a token that modifies the next form on its line: `#inst "2020"`.
+    #[serde(deserialize_with = "whole_token")]
     pub(super) tags: Option<Regex>,
     /// The characters that make a REPL's command of a word and the rest of its line: `,doc car`.
     pub(super) commands: String,
@@ -90,21 +83,9 @@ impl SyntaxKeys {
         syntax.nested_comments = self.nested_comments.unwrap_or(syntax.nested_comments);
         Ok(syntax)
     }
+}
 
-    pub(super) fn joining(
-        &self,
-        toml: &TomlFile,
-        inherited: Joining,
-    ) -> Result<Joining, FileError> {
-        let compile = |key: &Spanned<String>| {
-            let whole = Regex::new(&format!("^(?:{key})$"));
-            whole.map_err(|why| toml.error(key, format!("is not usable: {why}")))
-        };
-        Ok(Joining {
-            adjacent: self.joins_adjacent.unwrap_or(inherited.adjacent),
-            modifiers: self.modifiers.clone().unwrap_or(inherited.modifiers),
-            tags: self.tags.as_ref().map(compile).transpose()?.or(inherited.tags),
-            commands: self.commands.clone().unwrap_or(inherited.commands),
-        })
-    }
+fn whole_token<'de, D: Deserializer<'de>>(source: D) -> Result<Option<Regex>, D::Error> {
+    let whole = Regex::new(&format!("^(?:{})$", String::deserialize(source)?));
+    whole.map(Some).map_err(|why| de::Error::custom(format!("is not usable: {why}")))
 }

@@ -25,7 +25,7 @@ fn defined_name<'a>(dialect: &Dialect, form: &'a str) -> Option<&'a str> {
 /// Tells each step how many values it gives, if the dialect says so of its operator, and the document
 /// has not made that name its own.
 pub(super) fn count_values(dialect: &Dialect, examples: &mut [Example]) {
-    let mut counts = dialect.documents().several_values.clone().unwrap_or_default();
+    let mut counts = dialect.documents().several_values.clone();
     for Step { input, expected, .. } in examples.iter_mut().flat_map(|it| &mut it.steps) {
         if counts.is_empty() {
             return;

@@ -36,7 +36,7 @@ impl Block {
     ) -> Relevance {
         let (tag, program) = (self.tag.as_str(), prompts.repl.program.as_str());
         let may_be_lisp = !is_in(OTHER_TAGS, tag);
-        let is_listed = |tags: &Option<Vec<String>>| tags.iter().flatten().any(|it| it == tag);
+        let is_listed = |tags: &[String]| tags.iter().any(|it| it == tag);
         if self.mark.is_some()
             || tag.is_empty()
             || tag.contains("lisp")

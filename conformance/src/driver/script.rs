@@ -45,7 +45,7 @@ struct FileRun {
 
 impl Script {
     pub(super) fn connect(external: External) -> Result<Self, SetupError> {
-        let Some(style) = &external.dialect.data().script else {
+        let Some(style) = &external.dialect.keys().script else {
             let problem = "cannot be driven by script: its dialect has no `[script]`";
             return Err(external.unsuitable(problem, "Name one with `--dialect`, or use its REPL."));
         };
@@ -79,7 +79,7 @@ impl Script {
         script.goodbye = empty.rest.replace("\r\n", "\n");
         script.errors = ErrorStyle::new(&script.external, &empty.stderr);
         let mut samples = Vec::new();
-        for form in script.external.dialect.data().repl.failing.iter().flatten() {
+        for form in script.external.dialect.keys().repl.failing.iter() {
             let FileRun { texts, rest, stderr, .. } = script.run_file(&[form], Wait::Full)?;
             script.carries_on |= !texts.is_empty();
             let text = texts.into_iter().next().unwrap_or(rest);

@@ -75,7 +75,7 @@ pub(super) struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     pub(super) fn new(dialect: &'a Dialect, reference: &'a Reference) -> Option<Self> {
-        let forget = dialect.data().repl.forget.as_deref().filter(|forms| !forms.is_empty())?;
+        let forget = Some(&dialect.keys().repl.forget).filter(|forms| !forms.is_empty())?;
         let built_in = HashSet::from_iter(dialect.reference()?.names());
         Some(Self { dialect, reference, forget, built_in })
     }

@@ -2,15 +2,12 @@
 
 use std::path::Path;
 
-use super::stages::is_in;
-use crate::dialect::folder::Folder;
-use crate::dialect::manifest::Manifest;
-use crate::dialect::plan::{self, Words};
+use super::uses::groups;
+use crate::dialect::plan::Words;
 use crate::dialect::{Dialect, load};
 use crate::document::Suite;
 use crate::text::file::FileError;
 use crate::text::suggestion;
-use crate::text::toml_file::TomlFile;
 
 impl Dialect {
     /// Reads a dialect's folder, and those that it extends. It stays in memory for good.
@@ -36,19 +33,19 @@ impl Dialect {
 
 /// The tests hold the built-in dialects to their rules, which saves each start the reading.
 fn verified(dialect: &'static Dialect) -> Result<&'static Dialect, FileError> {
-    let Some(path) = &dialect.data().folder else { return Ok(dialect) };
-    if let Some(parent) = dialect.data().parent {
-        verify_drops(Folder::Disk(path), verified(parent)?)?;
+    if !dialect.is_built_in() {
+        dialect.data().parent.map(verified).transpose()?;
+        verify_drops(dialect)?;
+        verify_stages(dialect)?;
     }
-    verify_stages(Folder::Disk(path), dialect)?;
     Ok(dialect)
 }
 
-fn verify_drops(folder: Folder<'_>, parent: &'static Dialect) -> Result<(), FileError> {
-    let file = folder.read(load::MANIFEST)?;
-    let (toml, Manifest { drops, .. }) = TomlFile::decode(&file.name, &file.text)?;
-    let spec = (!drops.is_empty()).then(|| Suite::spec(parent));
-    let ids: Vec<&str> = spec.iter().flat_map(Suite::rules).map(|it| it.id.as_str()).collect();
+fn verify_drops(dialect: &Dialect) -> Result<(), FileError> {
+    let (toml, drops) = (&dialect.data().toml, &dialect.keys().drops);
+    let Some(parent) = dialect.data().parent.filter(|_| !drops.is_empty()) else { return Ok(()) };
+    let spec = Suite::spec(parent);
+    let ids: Vec<&str> = spec.rules().map(|it| it.id.as_str()).collect();
     let is_a_rule = |id: &str| parent.own_id(id).is_some_and(|own| ids.contains(&own.as_str()));
     drops.iter().find(|id| !is_a_rule(id.get_ref())).map_or(Ok(()), |id| {
         let hint = suggestion(id.get_ref(), &ids);
@@ -57,13 +54,13 @@ fn verify_drops(folder: Folder<'_>, parent: &'static Dialect) -> Result<(), File
 }
 
 /// Refuses a name, a rule or a chapter that a stage lists, and that `dialect` does not have.
-fn verify_stages(folder: Folder<'_>, dialect: &'static Dialect) -> Result<(), FileError> {
-    let Some((toml, keys)) = plan::read(folder)? else { return Ok(()) };
+fn verify_stages(dialect: &'static Dialect) -> Result<(), FileError> {
+    let Some((toml, stages)) = &dialect.data().plan.own else { return Ok(()) };
     let spec = Suite::spec(dialect);
-    let rules: Vec<&str> = spec.rules().filter_map(|it| Some(it.id.split_once('/')?.1)).collect();
+    let rules: Vec<&str> = spec.rules().flat_map(|rule| groups(&rule.id)).collect();
     let chapters: Vec<&str> = spec.examples().map(|example| example.chapter()).collect();
-    let require = |words: &Words, what: &str, all: &[&str], fits: fn(&str, &str) -> bool| {
-        let missing = words.iter().find(|word| !all.iter().any(|it| fits(it, word.get_ref())));
+    let require = |words: &Words, what: &str, all: &[&str]| {
+        let missing = words.iter().find(|word| !all.contains(&word.get_ref().as_str()));
         missing.map_or(Ok(()), |word| {
             let hint = suggestion(word.get_ref(), all);
             Err(toml.error(word, format!("has `{word}`, which is no {what} of the dialect.{hint}")))
@@ -71,13 +68,13 @@ fn verify_stages(folder: Folder<'_>, dialect: &'static Dialect) -> Result<(), Fi
     };
     // Only a reference of ours can tell which names it has.
     let names = dialect.reference().map(|reference| reference.names());
-    for stage in &keys.stages {
+    for stage in stages {
         if let Some(names) = &names {
             let names: Vec<&str> = names.iter().map(String::as_str).collect();
-            require(&stage.names, "built-in name", &names, str::eq)?;
+            require(&stage.names, "built-in name", &names)?;
         }
-        require(&stage.rules, "rule or group of rules", &rules, is_in)?;
-        require(&stage.chapters, "chapter", &chapters, str::eq)?;
+        require(&stage.rules, "rule or group of rules", &rules)?;
+        require(&stage.chapters, "chapter", &chapters)?;
     }
     Ok(())
 }

@@ -98,7 +98,7 @@ fn read(chapter: &File, authors: &[&'static Dialect], forks: &[&'static Dialect]
 /// `text` with the wording of `fork`, and its names in the code that the prose quotes.
 fn reworded(text: String, fork: &&'static Dialect) -> String {
     let data = fork.data();
-    let text = data.wording.iter().fold(text, replace_words);
+    let text = data.keys.wording.iter().fold(text, replace_words);
     if data.renames.is_empty() {
         return text;
     }
@@ -109,7 +109,7 @@ fn reworded(text: String, fork: &&'static Dialect) -> String {
     pattern!(r"(?ms)^```.*?^```|^Rule `[^\n]*|`([^`\n]+)`").replace_all(&text, quoted).into_owned()
 }
 
-fn replace_words(text: String, (old, new): &(String, String)) -> String {
+fn replace_words(text: String, (old, new): (&String, &String)) -> String {
     let in_word = |character: char| character.is_alphanumeric() || matches!(character, '-' | '/');
     let (mut replaced, mut copied) = (String::new(), 0);
     for (start, _) in text.match_indices(old.as_str()) {

@@ -6,9 +6,9 @@
 use std::collections::HashMap;
 use std::fmt;
 
-use super::uses::uses;
+use super::uses::needs;
 use crate::dialect::Dialect;
-use crate::dialect::plan::Entry;
+use crate::dialect::plan::{Entry, Need};
 use crate::document::Example;
 use crate::text::suggestion;
 
@@ -64,32 +64,21 @@ impl Dialect {
         if plan.later_chapters.contains(&example.file) {
             return Some(Stage { dialect: self, index: last });
         }
-        let places = plan.places.get_or_init(|| self.places_of_words(last));
-        let uses = uses(self.syntax(), example, |word| places.contains_key(word));
-        let rule = example.rule.as_ref().and_then(|rule| Some(rule.id.split_once('/')?.1));
-        let is_needed = |entry: &Entry| {
-            entry.notation.iter().any(|kind| uses.notation.contains(kind))
-                || entry.chapters.iter().any(|chapter| chapter == example.chapter())
-                || entry.rules.iter().any(|group| rule.is_some_and(|rule| is_in(rule, group)))
-        };
-        let by_words = uses.words.iter().filter_map(|&word| places.get(word).copied());
-        let index = by_words.chain(plan.entries.iter().rposition(is_needed)).max();
-        Some(Stage { dialect: self, index: index.unwrap_or(0) })
+        let places = plan.places.get_or_init(|| self.places(last));
+        let is_listed = |word: &str| places.contains_key(&Need::Word(word.to_owned()));
+        let needs = needs(self.syntax(), example, is_listed);
+        let index = needs.iter().filter_map(|need| places.get(need)).max();
+        Some(Stage { dialect: self, index: *index.unwrap_or(&0) })
     }
 
     /// A built-in name that no stage brings in, such as one that a fork has added, comes last.
-    fn places_of_words(&self, last: usize) -> HashMap<String, usize> {
+    fn places(&self, last: usize) -> HashMap<Need, usize> {
         let built_in = self.reference().map(|it| it.names()).unwrap_or_default();
-        let listed = self.data().plan.entries.iter().enumerate().flat_map(|(index, entry)| {
-            entry.names.iter().chain(&entry.tokens).map(move |word| (word.clone(), index))
-        });
-        built_in.into_iter().map(|name| (name, last)).chain(listed).collect()
+        let entries = self.data().plan.entries.iter().zip(0..);
+        let listed =
+            entries.flat_map(|(it, index)| it.meets.iter().map(move |it| (it.clone(), index)));
+        built_in.into_iter().map(|name| (Need::Word(name), last)).chain(listed).collect()
     }
-}
-
-/// Whether `rule` is `group` or one of it. Neither names its dialect.
-pub(super) fn is_in(rule: &str, group: &str) -> bool {
-    rule.strip_prefix(group).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
 }
 
 impl Stage {

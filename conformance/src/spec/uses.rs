@@ -1,56 +1,55 @@
 //! What an example asks of an interpreter, as far as its text shows.
 
-use std::collections::HashSet;
-
 use lispec_reference::{Syntax, Token};
 
-use crate::dialect::plan::Kind;
+use crate::dialect::plan::{Kind, Need};
 use crate::document::expected::{Text, Want};
 use crate::document::{Example, Step};
 
 /// The most digits of a number that every way of storing and writing numbers gets right.
 const SMALL: usize = 6;
 
-#[derive(Default)]
-pub(super) struct Uses<'a> {
-    pub(super) words: HashSet<&'a str>,
-    pub(super) notation: HashSet<Kind>,
-}
-
 /// A word that `is_listed` counts as itself, and any other as its kind.
-pub(super) fn uses(
+pub(super) fn needs(
     syntax: Syntax,
     example: &Example,
     is_listed: impl Fn(&str) -> bool,
-) -> Uses<'_> {
-    let mut uses = Uses::default();
+) -> Vec<Need> {
+    let (mut words, mut notation) = (Vec::new(), Vec::new());
     for step in &example.steps {
         let input = step.input.as_str();
         for (token, range) in syntax.tokens(input) {
             match (token, &input[range.clone()]) {
-                (Token::Atom, word) if is_listed(word) => drop(uses.words.insert(word)),
-                (_, text) => {
-                    uses.notation.extend(kinds(token, text, &input[range.end..]).iter().copied());
-                }
+                (Token::Atom, word) if is_listed(word) => words.push(word),
+                (_, text) => notation.extend(kinds(token, text, &input[range.end..])),
             }
         }
         // A quotient may be a fraction, though no input is.
         for word in result_words(step) {
             match is_listed(word) {
-                true => drop(uses.words.insert(word)),
-                false if is_number(word) => uses.notation.extend(number_kinds(word)),
+                true => words.push(word),
+                false if is_number(word) => notation.extend(number_kinds(word)),
                 false => {}
             }
         }
-        uses.notation.extend(match step.expected.ending {
-            Want::Error(_) => Some(Kind::Error),
-            Want::Unspecified => Some(Kind::Unspecified),
-            Want::Value | Want::Exit(_) => None,
-        });
-        uses.notation.extend((!syntax.is_complete(input)).then_some(Kind::Unfinished));
-        uses.notation.extend((syntax.spans(input).len() != 1).then_some(Kind::Layout));
+        notation.extend(matches!(step.expected.ending, Want::Error(_)).then_some(Kind::Error));
+        notation
+            .extend(matches!(step.expected.ending, Want::Unspecified).then_some(Kind::Unspecified));
+        notation.extend((!syntax.is_complete(input)).then_some(Kind::Unfinished));
+        notation.extend((syntax.spans(input).len() != 1).then_some(Kind::Layout));
     }
-    uses
+    let rules = example.rule.iter().flat_map(|rule| groups(&rule.id));
+    (words.into_iter().map(|word| Need::Word(word.to_owned())))
+        .chain(notation.into_iter().map(Need::Notation))
+        .chain(rules.map(|group| Need::Rule(group.to_owned())))
+        .chain([Need::Chapter(example.chapter().to_owned())])
+        .collect()
+}
+
+/// The rule `id` and the groups that it is in, all without the dialect.
+pub(super) fn groups(id: &str) -> impl Iterator<Item = &str> {
+    let rule = id.split_once('/').map(|(_, rule)| rule);
+    std::iter::successors(rule, |group| Some(group.rsplit_once('/')?.0))
 }
 
 fn kinds(token: Token, text: &str, after: &str) -> &'static [Kind] {

@@ -75,8 +75,10 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// ` Did you mean `x`?` if one of `choices` is close to `word`, and nothing otherwise.
-pub fn suggestion(word: &str, choices: &[&str]) -> String {
-    let close = similar::get_close_matches(word, choices, 1, 0.6);
+pub fn suggestion(word: &str, choices: impl IntoIterator<Item: AsRef<str>>) -> String {
+    let choices = Vec::from_iter(choices);
+    let choices = Vec::from_iter(choices.iter().map(AsRef::as_ref));
+    let close = similar::get_close_matches(word, &choices, 1, 0.6);
     close.first().map(|choice| format!(" Did you mean `{choice}`?")).unwrap_or_default()
 }
 

@@ -7,14 +7,16 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::text::file::FileError;
 use crate::text::{self, NO_BREAK_SPACE, line_at, suggestion};
 
 /// The text of a TOML file, to which errors in its values refer.
+#[derive(Clone)]
 pub struct TomlFile {
     name: String,
-    text: String,
+    pub(crate) text: String,
 }
 
 /// One string, or a list of them.
@@ -38,10 +40,10 @@ impl Strings {
 }
 
 impl TomlFile {
-    /// `text` with LF line ends, and spaces for the no-break spaces of a web page.
-    pub(crate) fn tidy(text: &str) -> String {
+    /// Takes `text` with LF line ends, and spaces for the no-break spaces of a web page.
+    pub(crate) fn new(name: &str, text: &str) -> Self {
         let plain: String = text::lines(text).flat_map(|(line, _)| [line, "\n"]).collect();
-        plain.replace(NO_BREAK_SPACE, " ")
+        Self { name: name.to_owned(), text: plain.replace(NO_BREAK_SPACE, " ") }
     }
 
     /// Decodes `text`, whose `version` must be 1 or missing.
@@ -54,32 +56,40 @@ impl TomlFile {
         name: &str,
         text: &str,
     ) -> Result<(Self, T), FileError> {
-        #[derive(Deserialize)]
-        struct Head {
-            version: Option<Spanned<toml::Value>>,
-        }
-        let file = Self { name: name.to_owned(), text: Self::tidy(text) };
-        let place = |error: &toml::de::Error| error.span().map_or(0, |span| span.start);
-        let Head { version } = toml::from_str(&file.text).map_err(|error| {
-            FileError::at(
-                name,
-                line_at(&file.text, place(&error)),
-                format!("not TOML: {}", error.message()),
-            )
-        })?;
-        let is_read = |it: &Spanned<toml::Value>| {
-            it.get_ref().as_integer().is_some_and(|it| (1..=newest).contains(&it))
+        let file = Self::new(name, text);
+        let table = file.parse(&file.text)?;
+        let number = |it: &DeValue<'_>| {
+            it.as_integer().and_then(|it| i64::from_str_radix(it.as_str(), it.radix()).ok())
         };
-        if let Some(version) = version.filter(|it| !is_read(it)) {
+        if let Some(version) = table.get("version")
+            && !number(version.get_ref()).is_some_and(|it| (1..=newest).contains(&it))
+        {
             let older = if newest > 1 { " or a lower one" } else { "" };
-            return Err(file.error(
-                &version,
-                format!("must be the number {newest}{older}; a later one needs a newer lispec"),
-            ));
+            let problem =
+                format!("must be the number {newest}{older}; a later one needs a newer lispec");
+            return Err(file.error(version, problem));
         }
-        let value = toml::from_str(&file.text)
-            .map_err(|error| file.reword(place(&error), error.message()))?;
+        let value = file.decode_table(table)?;
         Ok((file, value))
+    }
+
+    fn parse<'a>(&self, text: &'a str) -> Result<DeTable<'a>, FileError> {
+        let table = DeTable::parse(text).map(Spanned::into_inner);
+        table.map_err(|error| self.at(start(&error), format!("not TOML: {}", error.message())))
+    }
+
+    /// Its keys and values, not yet decoded. They stay in memory for good.
+    pub(crate) fn lasting_table(&self) -> Result<DeTable<'static>, FileError> {
+        self.parse(self.text.clone().leak())
+    }
+
+    /// Decodes `table`, in which only what comes from this file can be at fault.
+    pub(crate) fn decode_table<T: DeserializeOwned>(
+        &self,
+        table: DeTable<'_>,
+    ) -> Result<T, FileError> {
+        let value = T::deserialize(Deserializer::from(Spanned::new(0..0, table)));
+        value.map_err(|error| self.reword(start(&error), error.message()))
     }
 
     /// Says in our words what serde has found.
@@ -111,12 +121,12 @@ impl TomlFile {
             }
             _ => return self.error_at(offset, message),
         };
-        FileError::at(&self.name, line_at(&self.text, offset), problem)
+        self.at(offset, problem)
     }
 
-    /// The line on which `value` begins.
-    pub(crate) fn line<T>(&self, value: &Spanned<T>) -> usize {
-        line_at(&self.text, value.span().start)
+    /// A fault on the line of the byte at `offset`.
+    pub(crate) fn at(&self, offset: usize, problem: impl Display) -> FileError {
+        FileError::at(&self.name, line_at(&self.text, offset), problem)
     }
 
     /// A fault of `value`, as the predicate of a sentence about its key.
@@ -132,7 +142,7 @@ impl TomlFile {
             keys.captures_iter(&self.text).take_while(|key| key.get_match().start() <= offset);
         let key = before.last().and_then(|key| key.iter().skip(1).flatten().next());
         let subject = key.map_or("this".to_owned(), |key| format!("`{}`", key.as_str()));
-        FileError::at(&self.name, line_at(&self.text, offset), format!("{subject} {problem}"))
+        self.at(offset, format!("{subject} {problem}"))
     }
 
     /// The one of `choices` that is called `given`, which stands in `value`.
@@ -170,4 +180,8 @@ impl TomlFile {
         }
         Ok(words)
     }
+}
+
+fn start(error: &toml::de::Error) -> usize {
+    error.span().map_or(0, |span| span.start)
 }

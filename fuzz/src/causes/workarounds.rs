@@ -8,7 +8,6 @@ use lispec_reference::Token;
 use crate::compare::Comparison;
 use crate::form::atoms;
 use crate::generator::Generator;
-use crate::generator::usual_names::usual_names;
 
 /// No Lisp binds this.
 const UNBOUND: &str = "lispec-unbound";
@@ -69,7 +68,7 @@ impl Workarounds {
         if suspects.is_empty() {
             return Ok(found);
         }
-        let synonyms = usual_names(comparison.generator.dialect(), |it| &it.synonyms);
+        let synonyms = &comparison.generator.fuzzing().synonyms;
         let mut candidates: Vec<(&str, &str)> = Vec::new();
         for &name in &suspects {
             let groups = synonyms.iter().map(|group| group.split_whitespace());

@@ -7,7 +7,6 @@ mod expand;
 mod grammar;
 mod notation;
 mod seeds;
-pub(crate) mod usual_names;
 
 use std::collections::{BTreeSet, HashMap};
 use std::sync::OnceLock;

@@ -32,8 +32,8 @@ struct Entry {
     signatures: Option<BTreeSet<String>>,
     /// Whether it fails depends on the build or on chance, so it need not.
     may_pass: bool,
-    file: String,
-    line: usize,
+    /// Where it is listed, with no message yet.
+    place: FileError,
 }
 
 fn built_in() -> impl Iterator<Item = &'static dialect::File> {
@@ -98,16 +98,8 @@ impl KnownFailures {
             }
             let signatures = results.remove(&id).map(Spanned::into_inner);
             let may_pass = may_pass.iter().any(|it| *it.get_ref() == id);
-            entries.insert(
-                id,
-                Entry {
-                    reason,
-                    signatures,
-                    may_pass,
-                    file: file.to_owned(),
-                    line: toml.line(&value),
-                },
-            );
+            let place = toml.at(value.span().start, "");
+            entries.insert(id, Entry { reason, signatures, may_pass, place });
         }
         match results.values().next() {
             Some(stray) => {
@@ -189,6 +181,6 @@ impl KnownFailures {
             }
             _ => suggestion(id, &ids),
         };
-        Err(FileError::at(&entry.file, entry.line, format!("there is no rule `{id}`.{hint}")))
+        Err(FileError { message: format!("there is no rule `{id}`.{hint}"), ..entry.place.clone() })
     }
 }

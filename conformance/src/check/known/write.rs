@@ -19,9 +19,8 @@ impl KnownFailures {
         let old = path.is_file().then(|| TextFile::read(path)).transpose()?;
         let text = old.as_ref().map_or("version = 1\n", TextFile::content);
         let listed = Self::parse(&path.to_string_lossy(), text)?;
-        let mut document: DocumentMut = TomlFile::tidy(text)
-            .parse()
-            .map_err(|error: toml_edit::TomlError| FileError::new(path, error.message()))?;
+        let document = TomlFile::new("", text).text.parse::<DocumentMut>();
+        let mut document = document.map_err(|error| FileError::new(path, error.message()))?;
         listed
             .update(&mut document, report)
             .ok_or(FileError::new(path, "`rules` must be a table"))?;

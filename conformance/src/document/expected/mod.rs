@@ -148,7 +148,7 @@ impl Expected {
             });
         }
         let is_trace = |line: &str| {
-            let mut starts = dialect.documents().traces.iter().flatten();
+            let mut starts = dialect.documents().traces.iter();
             notation != Notation::Strict
                 && (starts.any(|start| line.starts_with(start)) || line.trim() == ELLIPSIS)
         };

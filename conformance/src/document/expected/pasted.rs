@@ -71,7 +71,7 @@ impl Expected {
     fn shows(&self, report: &Report<'_>, written: &[String]) -> bool {
         let Some((first, rest)) = written.split_first() else { return false };
         let is_lenient = report.errors == Errors::Any;
-        let usual = self.dialect.documents().error_starts.as_ref();
+        let usual = self.dialect.keys().repl.usual_errors.as_ref();
         let is_an_error =
             usual.is_some_and(|it| it.0.is_match(first)) || report.has_the_label_of(first);
         let begins =

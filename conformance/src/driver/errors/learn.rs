@@ -33,14 +33,14 @@ struct Seen {
 impl ErrorStyle {
     /// A style that knows no error yet. Each of two steps has written half of `routine`.
     pub(in crate::driver) fn new(external: &External, routine: &str) -> Self {
-        let told = &external.dialect.data().repl;
+        let told = &external.dialect.keys().repl;
         Self {
             told,
             samples: Vec::new(),
             stdout: Vec::new(),
             stderr: Vec::new(),
             unlabelled: Unlabelled::Never,
-            may_be_printed: told.prints_to_stderr == Some(true),
+            may_be_printed: told.prints_to_stderr,
             is_formless: false,
             routine: shortest_period(routine).to_owned(),
             trace_words: Vec::new(),
@@ -181,7 +181,7 @@ impl Sample {
     /// Whether `text`, which it wrote to standard output, tells of an error. A value is one datum, and
     /// an interpreter that has no errors yet gives one even for a form that must fail.
     fn is_a_report(&self, external: &External, text: &str) -> bool {
-        let (text, usual) = (text.trim(), &external.dialect.data().repl.usual_errors);
+        let (text, usual) = (text.trim(), &external.dialect.keys().repl.usual_errors);
         let is_one_datum =
             text.starts_with("#<") || external.dialect.syntax().forms(text).len() < 2;
         let is_a_sign = pattern!(r"^[?!*]+$|^\w\S*[:!]").is_match(text);

@@ -190,7 +190,7 @@ impl<'a> Conversation<'a> {
 
     /// What `input` asks, if it is a call of a function that is said to read a line.
     fn question<'i>(&self, input: &'i str) -> Option<&'i str> {
-        let readers = self.repl.external.dialect.data().repl.line_readers.as_ref()?;
+        let readers = &self.repl.external.dialect.keys().repl.line_readers;
         let call = input.trim().strip_prefix('(')?.strip_suffix(')')?;
         let (name, operand) = call.split_once(' ').unwrap_or((call, ""));
         readers.iter().any(|reader| reader == name).then(|| operand.trim().trim_matches('"'))

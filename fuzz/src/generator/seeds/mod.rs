@@ -11,7 +11,6 @@ use lispec_conformance::{Dialect, Errors, Outcome, Suite, Verdict};
 
 use super::avoid::Avoid;
 use super::choices::Choices;
-use super::usual_names::usual_names;
 use crate::form::{Form, Tree};
 use mutate::Mutator;
 use roles::{Role, Roles, Slot};
@@ -145,10 +144,10 @@ impl Seeds {
             }
         }
         self.operators = self.calls.keys().cloned().collect();
-        let among =
-            |key| self.operators.iter().filter(move |it| usual_names(dialect, key).contains(it));
-        self.printers = among(|it| &it.printers).cloned().collect();
-        self.sequence = among(|it| &it.sequences).next().cloned();
+        let (usual, operators) = (dialect.fuzzing(), self.operators.iter());
+        self.printers =
+            operators.clone().filter(|it| usual.printers.contains(it)).cloned().collect();
+        self.sequence = operators.clone().find(|it| usual.sequences.contains(it)).cloned();
         (self.names, self.binders) = (Vec::from_iter(names), Vec::from_iter(binders));
     }
 

@@ -5,7 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use lispec_conformance::Dialect;
 
 use crate::form::{Form, Shape};
-use crate::generator::usual_names::usual_names;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Role {
@@ -66,11 +65,11 @@ impl Roles {
     ) -> Self {
         let mut roles = Self {
             binders: dialect.fuzzing().binders.iter().cloned().collect(),
-            functions: usual_names(dialect, |it| &it.functions).iter().cloned().collect(),
-            loops: usual_names(dialect, |it| &it.loops),
-            constants: usual_names(dialect, |it| &it.constants),
-            define_prefixes: usual_names(dialect, |it| &it.define_prefixes),
-            let_prefixes: usual_names(dialect, |it| &it.let_prefixes),
+            functions: dialect.fuzzing().functions.iter().cloned().collect(),
+            loops: &dialect.fuzzing().loops,
+            constants: &dialect.fuzzing().constants,
+            define_prefixes: &dialect.fuzzing().define_prefixes,
+            let_prefixes: &dialect.fuzzing().let_prefixes,
         };
         let mut seen: BTreeSet<&str> = BTreeSet::new();
         let mut operators: BTreeMap<&str, FirstOperands> = BTreeMap::new();

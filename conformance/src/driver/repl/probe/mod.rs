@@ -23,7 +23,7 @@ const ADVICE: &str = "The repl driver needs a command that reads forms from stan
     `--driver script`.";
 
 pub(in crate::driver) fn probe(external: &External) -> Result<Profile, SetupError> {
-    let markers = external.dialect.data().repl.markers == Some(true);
+    let markers = external.dialect.keys().repl.markers;
     let profile = match learn(external, markers, false) {
         // It may not flush its answers to a pipe, and there are no raw terminals.
         Err(error @ SetupError::Unsuitable { .. }) if HAS_CONSOLES => {

@@ -27,7 +27,7 @@ impl Prober<'_> {
         let dialect = self.external.dialect;
         // The errors that only their words give away.
         let mut plain = Vec::new();
-        for (index, form) in dialect.data().repl.failing.iter().flatten().enumerate() {
+        for (index, form) in dialect.keys().repl.failing.iter().enumerate() {
             let (exchange, new_prompt) = self.explore(&profile.frame, form)?;
             let (text, stderr) = (profile.frame.text(form, &exchange.stdout), &exchange.stderr);
             let sample = Sample { form, text, stderr: stderr.clone(), must_fail: index == 0 };

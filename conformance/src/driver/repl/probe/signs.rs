@@ -21,7 +21,7 @@ const NUMBER: &str = "4242";
 
 impl Prober<'_> {
     pub(super) fn learn_signs(&mut self, frame: &mut Frame) -> Result<(), SetupError> {
-        let told = &self.external.dialect.data().repl;
+        let told = &self.external.dialect.keys().repl;
         let two_lines = self.text_of(frame, SUM)?;
         if two_lines.trim() == SUM {
             let problem = format!("only repeats its input{}", indented(SUM, &two_lines));
@@ -31,11 +31,11 @@ impl Prober<'_> {
         let sign = &before_value[opening.len()..];
 
         let mut leads = vec![before(frame, &two_lines, NUMBER)];
-        if told.markers == Some(true) {
+        if told.markers {
             // The examples of a specification hold comments, which may bring a prompt of their own.
             leads.push(before(frame, &self.text_of(frame, &format!(";\n{NUMBER}"))?, NUMBER));
         }
-        if told.one_line == Some(true) && leads[0].is_none() {
+        if told.one_line && leads[0].is_none() {
             // It may be unable to add, and then it says the same for one line.
             let one_line = even(frame, &self.text_of(frame, &SUM.replace('\n', " "))?);
             let answer = one_line.trim().trim_start_matches(&before_value);
@@ -59,7 +59,7 @@ impl Prober<'_> {
 
     /// What stands before every value, and how much of that stands before other answers too.
     fn before_results(&mut self, frame: &Frame) -> Result<(String, String), SetupError> {
-        let (told, word) = (&self.external.dialect.data().repl, salted_word());
+        let (told, word) = (&self.external.dialect.keys().repl, salted_word());
         let string = format!("\"{word}\"");
         let mut leads = vec![before(frame, &self.text_of(frame, NUMBER)?, NUMBER)];
         if frame.marker.is_string() {
@@ -74,7 +74,7 @@ impl Prober<'_> {
             before(frame, &printed, &word).map_or(lead.clone(), |it| common_start(&lead, &it))
         } else {
             // A sign does not stand before an error.
-            let failing = told.failing.iter().flatten().next().map_or("", String::as_str);
+            let failing = told.failing.first().map_or("", String::as_str);
             match common_start(&lead, &even(frame, &self.text_of(frame, failing)?)) {
                 shared if shared == lead => shared,
                 shared => shared.trim_end_matches(|c: char| !c.is_whitespace()).to_owned(),

@@ -17,8 +17,8 @@ impl Prober<'_> {
         if frame.prompt.is_some() || recovery.stuck.is_some() || recovery.hangs {
             return Ok(());
         }
-        let usual = self.external.dialect.data().repl.last_values.as_ref();
-        for name in row.and_then(|row| row.last_values.as_ref()).or(usual).into_iter().flatten() {
+        let usual = &self.external.dialect.keys().repl.last_values;
+        for name in row.and_then(|row| row.last_values.as_ref()).unwrap_or(usual) {
             for _ in 0..LONGEST_REACH {
                 self.mark(frame)?;
             }
@@ -42,8 +42,8 @@ impl Prober<'_> {
     /// An outcome then gets the bare text as a second reading. That hides nothing only if quotes mean
     /// a string, so they must not be seen around any other value, or in what is printed.
     pub(super) fn quotes_strings(&mut self, frame: &Frame) -> Result<bool, SetupError> {
-        let told = &self.external.dialect.data().repl;
-        let others = told.never_quoted.as_deref().unwrap_or_default();
+        let told = &self.external.dialect.keys().repl;
+        let others = &told.never_quoted;
         let may_quote = frame.echoes() || frame.around_marker[1].starts_with('"');
         if others.is_empty() || !frame.marker.is_string() || !may_quote {
             return Ok(false);
