@@ -126,7 +126,7 @@ impl<'a> Conversation<'a> {
     fn evaluate(&mut self, form: &str) -> Result<Outcome, SetupError> {
         let Profile { frame, errors, recovery, .. } = self.profile;
         let is_disturbed = self.reach(form) > self.session.values_since_marker;
-        let previous = self.session.prompt.clone();
+        let (previous, has_had_markers) = (self.session.prompt.clone(), self.session.turn > 0);
         let exchange = self.exchange(form)?;
 
         let shown = frame.without_prompts(form, self.without_surplus_prompt(form, &exchange));
@@ -147,7 +147,7 @@ impl<'a> Conversation<'a> {
             outcome = self.halted(form, &exchange, halt);
         } else if exchange.is_out_of_shape && !frame.markers_are_told {
             return Err(self.lost(form, "changed its prompt", &exchange.stdout));
-        } else if is_disturbed || (!frame.markers_are_told && frame.marker.is_in(&outcome.text)) {
+        } else if is_disturbed || (has_had_markers && self.shows_a_marker(&outcome)) {
             outcome = Outcome::unobserved("a marker had taken the place of the last value");
             self.session.values_since_marker = 0;
         }
@@ -219,6 +219,12 @@ impl<'a> Conversation<'a> {
             .filter(|(token, range)| *token == Token::Atom && !input[..range.start].ends_with('('));
         let reach = |name: &str| last_values.iter().find(|it| it.0 == name).map(|it| it.1);
         operands.filter_map(|(_, range)| reach(&input[range])).max().unwrap_or(0)
+    }
+
+    /// Whether the step has got at a last value in a way that no folder tells of.
+    fn shows_a_marker(&self, outcome: &Outcome) -> bool {
+        let (frame, message) = (&self.profile.frame, outcome.ending.detail().unwrap_or_default());
+        !frame.markers_are_told && [&outcome.text, &message].iter().any(|it| frame.marker.is_in(it))
     }
 
     /// Brings a fresh process to the state that the history made.

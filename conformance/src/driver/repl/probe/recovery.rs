@@ -62,7 +62,9 @@ impl Prober<'_> {
             } else if matches!(exchange.halt, Some(Halt::TimedOut(_) | Halt::Reading))
                 || !self.keeps_its_prompt(&mut profile.frame, &exchange)?
             {
-                (profile.recovery.stuck, self.session) = (Some(account(&sample, "")), None);
+                // If it has come back from other errors, only the steps with this kind will fail.
+                profile.recovery.stuck = plain.is_empty().then(|| account(&sample, ""));
+                self.session = None;
                 plain.push(sample);
                 break;
             } else if exchange.halt.is_none() {
