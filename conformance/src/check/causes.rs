@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{ExampleResult, KnownFailures, Report};
 use crate::document::{Example, Rule};
 use crate::implementation::{Ending, Outcome};
-use crate::text::{printable, shortened};
+use crate::text::{one_line, shortened};
 
 /// One thing to mend, and the examples that fail because of it.
 #[derive(Clone, Debug)]
@@ -48,6 +48,10 @@ impl Cause {
         cause
     }
 
+    pub(crate) fn has(&self, example: &Example) -> bool {
+        self.examples.iter().any(|it| it.name == example.name)
+    }
+
     /// Tells it by these `inputs`, the last of which gives `actual` in place of any `wanted` value.
     #[doc(hidden)]
     pub fn show(
@@ -60,9 +64,7 @@ impl Cause {
     }
 
     fn title_for(&self, inputs: &[&str], wanted: Option<&str>, actual: &Outcome) -> String {
-        let brief = |text: &str| {
-            shortened(&printable(text.trim_end_matches('\n')).replace('\n', "\\n"), 40)
-        };
+        let brief = |text: &str| shortened(&one_line(text.trim_end_matches('\n')), 40);
         let subject = match inputs {
             [input] if input.len() <= 40 || self.rule.is_none() => format!("`{}`", brief(input)),
             _ => "an example".to_owned(),
@@ -79,12 +81,9 @@ impl Cause {
             Ending::Exhausted(_) => "reaches a limit".to_owned(),
             _ => "crashes".to_owned(),
         };
-        let instead = wanted
-            .filter(|_| actual.ending == Ending::Value)
-            .map(|it| format!(", not `{}`", brief(it)))
-            .unwrap_or_default();
-        let rule =
-            self.rule.as_ref().map(|rule| format!("{}, but ", rule.title)).unwrap_or_default();
+        let wanted = wanted.filter(|_| actual.ending == Ending::Value);
+        let instead = wanted.map(|it| format!(", not `{}`", brief(it))).unwrap_or_default();
+        let rule = self.rule.as_ref().map_or(String::new(), |it| format!("{}, but ", it.title));
         format!("{rule}{subject} {symptom}{instead}")
     }
 }
@@ -104,10 +103,8 @@ impl Report {
             causes.iter().flat_map(|it| &it.examples).map(|it| it.name.as_str()).collect();
         let mut groups: indexmap::IndexMap<String, Vec<ExampleResult>> = indexmap::IndexMap::new();
         for result in self.failures().filter(|it| !explained.contains(it.example.name.as_str())) {
-            let result = seen_again
-                .iter()
-                .find(|it| it.example.name == result.example.name)
-                .unwrap_or(result);
+            let again = seen_again.iter().find(|it| it.example.name == result.example.name);
+            let result = again.unwrap_or(result);
             let outcome =
                 result.first_failure().and_then(|step| result.steps[step].outcome.as_ref());
             let key = match (&result.example.rule, outcome.map(|it| &it.ending)) {
@@ -122,13 +119,10 @@ impl Report {
         let lists =
             if causes.is_empty() { Vec::new() } else { KnownFailures::of_originals(self.dialect) };
         for cause in &mut causes {
-            let covers = |(_, list): &&(&str, KnownFailures)| {
-                cause
-                    .examples
-                    .iter()
-                    .all(|it| it.rule.as_ref().is_some_and(|rule| list.reason(&rule.id).is_some()))
-            };
-            cause.list = lists.iter().find(covers).map(|(name, _)| (*name).to_owned());
+            let covering = lists
+                .iter()
+                .find(|(_, list)| cause.examples.iter().all(|it| list.entry(it).is_some()));
+            cause.list = covering.map(|(name, _)| (*name).to_owned());
         }
         causes.sort_by_key(|cause| (cause.list.is_some(), std::cmp::Reverse(cause.examples.len())));
         self.causes = causes;

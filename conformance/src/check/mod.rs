@@ -17,7 +17,6 @@ use crate::spec::Stage;
 use crate::text::counted;
 pub use causes::Cause;
 pub use known::KnownFailures;
-pub(crate) use results::Scope;
 pub use results::{ExampleResult, Report, StepResult, Tally};
 use sequence::{Judged, Member, Sequence};
 
@@ -100,10 +99,10 @@ impl Check {
         let (check, suite) = (Self { known_failures, ..self.clone() }, &suite.as_one_run());
         let sequences = suite.documents.iter().flat_map(|document| check.sequences(document));
         let repl = implementation.repl_info();
-        let (mut sequences, mut scope) = (Vec::from_iter(sequences), Scope::of(&check, suite));
+        let (mut sequences, mut last_stage) = (Vec::from_iter(sequences), self.stage);
 
         // A young port that hangs at every error would take hundreds of timeouts in the later stages.
-        let goes_by_stages = repl.hangs_at_errors && suite.is_spec() && !scope.is_filtered;
+        let goes_by_stages = repl.hangs_at_errors && suite.is_spec() && !self.is_filtered();
         let stage_of = |sequence: &Sequence| {
             let last = sequence.members.last().filter(|_| goes_by_stages && self.stage.is_none());
             suite.dialect.stage_of(&last?.example)
@@ -118,14 +117,14 @@ impl Check {
             if runs.iter().any(|(judged, _)| judged.has_failure())
                 && let Some(stage) = stage_of(&part[0])
             {
-                scope.limit = Some(stage);
+                last_stage = Some(stage);
                 break;
             }
         }
 
         let shared = runs.iter().filter(|(_, ran)| *ran == Ran::Shared).count();
         let notes = [
-            (scope.limit.is_some() && self.stage.is_none(), STAGES_LEFT_OUT.to_owned()),
+            (last_stage.is_some() && self.stage.is_none(), STAGES_LEFT_OUT.to_owned()),
             (runs.iter().any(|(judged, _)| judged.has_repeated), STEPS_REPEATED.to_owned()),
             (shared > 0, format!("{} {SHARED}", counted(shared, "example"))),
         ];
@@ -137,7 +136,11 @@ impl Check {
                 suite.examples().position(|own| Arc::ptr_eq(own, &it.example))
             });
         }
-        Ok(Report::new(suite, results, &check.known_failures, caveats, scope))
+        Ok(Report::new(&Self { stage: last_stage, ..check }, suite, results, caveats))
+    }
+
+    fn is_filtered(&self) -> bool {
+        !self.filters.is_empty() || !self.levels.is_empty()
     }
 
     /// A document of the user's may do anything, and so only a specification's examples share processes.

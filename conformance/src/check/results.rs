@@ -1,19 +1,19 @@
 //! The results of a check.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::{Cause, Check, KnownFailures};
+use super::{Cause, Check};
 use crate::dialect::Dialect;
 use crate::document::expected::{Notation, ending_line};
 use crate::document::{Example, Level, Step, Suite};
 use crate::implementation::{Ending, Outcome, Verdict};
 use crate::spec::Stage;
 use crate::text::file::FileError;
-use crate::text::{counted, printable, shortened};
+use crate::text::{counted, one_line, shortened};
 
 /// What one step did, and the judgement on it.
 #[derive(Clone, Debug)]
@@ -45,6 +45,11 @@ impl ExampleResult {
         self.example.steps.iter().zip(&self.steps)
     }
 
+    /// Whether it failed, be that known or not.
+    pub(crate) fn went_wrong(&self) -> bool {
+        !matches!(self.verdict, Verdict::Passed | Verdict::Skipped(_))
+    }
+
     /// The steps that failed, or else the first that was never reached.
     pub(crate) fn failing_steps(&self) -> Vec<(&Step, &StepResult)> {
         let mut rest = self.judged_steps().skip(self.first_failure().unwrap_or(usize::MAX));
@@ -71,7 +76,7 @@ impl ExampleResult {
 
     /// The first thing that went wrong, on one line.
     pub(crate) fn describe(&self) -> String {
-        let brief = |text: &str| shortened(&printable(text.trim_end()).replace('\n', "\\n"), 80);
+        let brief = |text: &str| shortened(&one_line(text.trim_end()), 80);
         let Some(&(step, result)) = self.failing_steps().first() else { return String::new() };
         let input = brief(&step.input.split_whitespace().collect::<Vec<_>>().join(" "));
         match &result.outcome {
@@ -101,6 +106,12 @@ pub struct Tally {
 }
 
 impl Tally {
+    fn of<'a>(results: impl Iterator<Item = &'a ExampleResult>) -> Self {
+        let mut tally = Self::default();
+        results.for_each(|result| tally.add(&result.verdict));
+        tally
+    }
+
     pub(crate) fn add(&mut self, verdict: &Verdict) {
         self.passed += usize::from(*verdict == Verdict::Passed);
         self.failed += usize::from(verdict.is_failure());
@@ -115,79 +126,61 @@ impl Tally {
     }
 }
 
-/// What a report needs to know of its check, to speak of stages.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Scope {
-    /// The examples that could have been selected, if they are those of the specification.
-    pub(crate) spec: Vec<Arc<Example>>,
-    /// The last stage that was asked for.
-    pub(crate) limit: Option<Stage>,
-    /// Something else than a stage selected the examples.
-    pub(crate) is_filtered: bool,
-}
-
-impl Scope {
-    pub(crate) fn of(check: &Check, suite: &Suite) -> Self {
-        let is_spec = suite.is_spec();
-        Self {
-            spec: suite.examples().filter(|_| is_spec).cloned().collect(),
-            limit: check.stage,
-            is_filtered: !check.filters.is_empty() || !check.levels.is_empty(),
-        }
-    }
-}
-
 /// Everything that a check found.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub(crate) dialect: &'static Dialect,
     pub(crate) results: Vec<ExampleResult>,
     pub(crate) errors: Vec<FileError>,
-    /// The rules whose examples were all selected, and passed.
-    pub(crate) passing_rules: HashSet<String>,
     pub(crate) now_passing: Vec<String>,
-    /// The rules whose examples were all selected, and not skipped.
-    pub(crate) finished_rules: HashSet<String>,
     pub(crate) causes: Vec<Cause>,
     /// What the driver has to say about its own limits.
     pub(crate) caveats: Vec<String>,
-    pub(crate) scope: Scope,
+    /// The examples that could have been selected.
+    pub(crate) offered: Vec<Arc<Example>>,
+    /// They are those of the specification.
+    pub(crate) is_spec: bool,
+    /// The last stage that was run, if not all were.
+    pub(crate) last_stage: Option<Stage>,
+    /// Something else than a stage selected the examples.
+    pub(crate) is_filtered: bool,
 }
 
 impl Report {
     pub(crate) fn new(
+        check: &Check,
         suite: &Suite,
         results: Vec<ExampleResult>,
-        known: &KnownFailures,
         caveats: Vec<String>,
-        scope: Scope,
     ) -> Self {
-        let verdicts: HashMap<*const Example, &Verdict> =
-            results.iter().map(|it| (Arc::as_ptr(&it.example), &it.verdict)).collect();
-        let rules_where_all = |holds: fn(&Verdict) -> bool| -> HashSet<String> {
-            let holds =
-                |it: &&Arc<Example>| verdicts.get(&Arc::as_ptr(it)).is_some_and(|it| holds(it));
-            let id = |example: &Arc<Example>| Some(example.rule.as_ref()?.id.clone());
-            let others = HashSet::<String>::from_iter(
-                suite.examples().filter(|it| !holds(it)).filter_map(id),
-            );
-            suite.examples().filter_map(id).filter(|id| !others.contains(id)).collect()
-        };
-        let passing_rules = rules_where_all(|verdict| *verdict == Verdict::Passed);
-        let now_passing = known.must_fail().filter(|id| passing_rules.contains(*id));
         let mut report = Self {
             dialect: suite.dialect,
-            errors: suite.errors().cloned().collect(),
-            now_passing: now_passing.map(str::to_owned).collect(),
-            finished_rules: rules_where_all(|verdict| !matches!(verdict, Verdict::Skipped(_))),
-            passing_rules,
             results,
-            caveats,
+            errors: suite.errors().cloned().collect(),
+            now_passing: Vec::new(),
             causes: Vec::new(),
-            scope,
+            caveats,
+            offered: suite.examples().cloned().collect(),
+            is_spec: suite.is_spec(),
+            last_stage: check.stage,
+            is_filtered: check.is_filtered(),
         };
+        let now_passing = check.known_failures.must_fail().filter(|id| report.passes(id));
+        report.now_passing = now_passing.map(str::to_owned).collect();
         report.set_causes(Vec::new(), Vec::new());
         report
+    }
+
+    /// The count of the examples of a rule, if it has any and all were selected.
+    pub(crate) fn of_rule(&self, id: &str) -> Option<Tally> {
+        let is_meant = |example: &Example| example.rule.as_ref().is_some_and(|it| it.id == id);
+        let tally = Tally::of(self.results.iter().filter(|it| is_meant(&it.example)));
+        let size = self.offered.iter().filter(|it| is_meant(it)).count();
+        (size > 0 && tally.total() == size).then_some(tally)
+    }
+
+    pub(crate) fn passes(&self, rule: &str) -> bool {
+        self.of_rule(rule).is_some_and(|tally| tally.passed == tally.total())
     }
 
     /// The language of its examples.
@@ -226,9 +219,7 @@ impl Report {
 
     /// The count of examples.
     pub fn examples(&self) -> Tally {
-        let mut tally = Tally::default();
-        self.results.iter().for_each(|result| tally.add(&result.verdict));
-        tally
+        Tally::of(self.results.iter())
     }
 
     /// The count of steps.

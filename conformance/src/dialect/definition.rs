@@ -37,20 +37,16 @@ pub(crate) struct Definition {
     pub(crate) chapters: Vec<File>,
     pub(crate) plan: Plan,
     pub(crate) grammar: Option<File>,
-    /// Each under the name that `--known-failures` takes.
-    pub(crate) known_failures: Vec<File>,
     pub(crate) syntax: Syntax,
     pub(crate) prompt: Option<String>,
 }
 
-/// A reference that is not ours.
+/// A reference that is not ours. It speaks the dialect that has named it.
 #[derive(Clone)]
 pub(crate) struct Command {
     pub(crate) words: Vec<OsString>,
     pub(crate) folder: PathBuf,
     pub(crate) driver: Driver,
-    /// How many dialects back it was named. It speaks that one.
-    pub(crate) distance: usize,
 }
 
 /// How to talk to an external interpreter.

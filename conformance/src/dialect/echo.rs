@@ -1,7 +1,7 @@
 //! What a dialect's REPL leaves out of what its parent's shows.
 
 use super::Dialect;
-use super::documents::Names;
+use super::names::Names;
 use crate::text::remark::{is_remark, split_remark};
 
 impl Dialect {

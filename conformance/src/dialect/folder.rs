@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::text::file::{FileError, TextFile};
 
@@ -61,12 +61,11 @@ impl Folder<'_> {
         let root = self.path().join(inner);
         let mut paths: Vec<PathBuf> = Vec::new();
         if let Self::BuiltIn(_) = self {
-            let files = BUILT_IN.get_dir(&root).into_iter().flat_map(Dir::files);
-            paths.extend(files.map(|file| file.path().to_owned()));
+            paths.extend(embedded(&root).map(|file| file.path().to_owned()));
         } else if root.exists() {
+            let is_visible = |it: &DirEntry| !it.file_name().to_string_lossy().starts_with('.');
             let walk = WalkDir::new(&root).follow_links(true).min_depth(1).into_iter();
-            for entry in walk.filter_entry(|it| !it.file_name().to_string_lossy().starts_with('.'))
-            {
+            for entry in walk.filter_entry(is_visible) {
                 let entry = entry.map_err(|error| FileError::new(&root, error))?;
                 paths.extend(entry.file_type().is_file().then(|| entry.into_path()));
             }
@@ -75,4 +74,16 @@ impl Folder<'_> {
         let inside = paths.iter().filter_map(|path| path.strip_prefix(&root).ok());
         Ok(inside.map(|path| path.to_string_lossy().into_owned()).collect())
     }
+}
+
+fn embedded(folder: &Path) -> impl Iterator<Item = &'static include_dir::File<'static>> + use<> {
+    BUILT_IN.get_dir(folder).into_iter().flat_map(Dir::files)
+}
+
+/// The lists of a built-in dialect: the name that `--known-failures` takes, and the text.
+pub(crate) fn known_failures(
+    dialect: &str,
+) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+    let files = embedded(&Path::new(dialect).join("known-failures"));
+    files.filter_map(|file| Some((file.path().file_stem()?.to_str()?, file.contents_utf8()?)))
 }

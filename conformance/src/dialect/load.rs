@@ -10,7 +10,6 @@ use super::folder::{File, Folder};
 use super::inherit::{Table, any_lisp, inherit};
 use super::manifest::Manifest;
 use super::plan::Plan;
-use super::rows::Row;
 use super::{ALL, Dialect, Driver, NONE, Renames};
 use crate::text::file::FileError;
 use crate::text::format::Format;
@@ -41,7 +40,10 @@ pub(crate) fn from_disk(
     }
     children.push(path.canonicalize().map_err(|error| FileError::new(path, error))?);
     let loader = Loader::open(Folder::Disk(path), children)?;
-    loader.check_rows()?;
+    // The tests do this for the built-in rows, which saves each start the compiling.
+    for row in &loader.manifest.rows {
+        row.get_ref().check().map_err(|fault| loader.toml.at(row.span().start, fault))?;
+    }
     let name = loader.name()?.leak();
     Ok(Box::leak(Box::new(Dialect { name, definition: loader.definition()?.into() })))
 }
@@ -76,12 +78,11 @@ pub(crate) fn find(
     if !path.join(MANIFEST).exists() {
         return Ok(Err(format!("names no dialect: there is no {}", path.join(MANIFEST).display())));
     }
-    if let Some(start) =
-        children.iter().position(|child| path.canonicalize().is_ok_and(|it| it == *child))
-    {
-        let names =
-            children[start..].iter().chain([&children[start]]).filter_map(|it| it.file_name());
-        let names: Vec<_> = names.map(|name| name.to_string_lossy()).collect();
+    let is_this = |child: &PathBuf| path.canonicalize().is_ok_and(|it| it == *child);
+    if let Some(start) = children.iter().position(is_this) {
+        let circle = children[start..].iter().chain([&children[start]]);
+        let names: Vec<_> =
+            circle.filter_map(|it| Some(it.file_name()?.to_string_lossy())).collect();
         return Ok(Err(format!("makes a loop: {}", names.join(" extends "))));
     }
     from_disk(&path, children).map(Ok)
@@ -166,9 +167,8 @@ impl<'a> Loader<'a> {
             plan: Plan::load(self.folder, parent.map(|it| &it.plan), &rename, &chapters)?,
             chapters,
             grammar: self.folder.read_if_there("grammar.txt")?,
-            known_failures: self.known_failures()?,
             syntax,
-            prompt: self.prompt()?.or(prompt).map(str::to_owned),
+            prompt: manifest.prompt.clone().or(prompt.map(str::to_owned)),
             renames,
         };
         if let Some(name) = &manifest.prelude {
@@ -233,23 +233,20 @@ impl<'a> Loader<'a> {
     }
 
     fn command(&self, source: Option<&Definition>) -> Result<Option<Command>, FileError> {
-        let Some(words) = &self.manifest.reference else {
-            if let Some(driver) = &self.manifest.driver {
-                return Err(self.toml.error(driver, "is that of `reference`, which is missing"));
+        let (toml, Manifest { reference, driver, .. }) = (&self.toml, &self.manifest);
+        let words = match (reference, driver) {
+            (Some(words), _) => words,
+            (None, Some(it)) => {
+                return Err(toml.error(it, "is that of `reference`, which is missing"));
             }
-            let inherited = source.and_then(|it| it.command.clone());
-            return Ok(
-                inherited.map(|command| Command { distance: command.distance + 1, ..command })
-            );
+            (None, None) => return Ok(source.and_then(|it| it.command.clone())),
         };
-        let choose = |name: &Spanned<String>| {
-            self.toml.choose(name, name.get_ref(), Driver::ALL, Driver::name)
-        };
+        let choose =
+            |it: &Spanned<String>| toml.choose(it, it.get_ref(), Driver::ALL, Driver::name);
         Ok(Some(Command {
-            words: self.toml.command(words, self.folder.path())?,
+            words: toml.command(words, self.folder.path())?,
             folder: self.folder.path().to_owned(),
-            driver: self.manifest.driver.as_ref().map(choose).transpose()?.unwrap_or_default(),
-            distance: 0,
+            driver: driver.as_ref().map(choose).transpose()?.unwrap_or_default(),
         }))
     }
 
@@ -267,31 +264,6 @@ impl<'a> Loader<'a> {
         let names = self.folder.list("spec")?.into_iter();
         let documents = names.filter(|name| Format::of(Path::new(name)).is_some());
         documents.map(|name| self.folder.read(&format!("spec/{name}"))).collect()
-    }
-
-    fn known_failures(&self) -> Result<Vec<File>, FileError> {
-        let Folder::BuiltIn(_) = self.folder else { return Ok(Vec::new()) };
-        let read = |name: String| {
-            let file = self.folder.read(&format!("known-failures/{name}"))?;
-            Ok(File { name: name.trim_end_matches(".toml").to_owned(), ..file })
-        };
-        self.folder.list("known-failures")?.into_iter().map(read).collect()
-    }
-
-    fn prompt(&self) -> Result<Option<&str>, FileError> {
-        match &self.manifest.prompt {
-            Some(prompt) if prompt.get_ref().trim().is_empty() => {
-                Err(self.toml.error(prompt, "must not be blank"))
-            }
-            prompt => Ok(prompt.as_ref().map(|it| it.get_ref().as_str())),
-        }
-    }
-
-    /// The tests do this for the built-in rows, which saves each start the compiling.
-    fn check_rows(&self) -> Result<(), FileError> {
-        let fault =
-            |row: &Spanned<Row>| Some(self.toml.at(row.span().start, row.get_ref().fault()?));
-        self.manifest.rows.iter().find_map(fault).map_or(Ok(()), Err)
     }
 
     /// The inherited forms and those of the file `name`, which must run on a reference of ours.

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
 
-use super::documents::{DocumentKeys, Names};
-use super::repl::ReplKeys;
+use super::ErrorPattern;
+use super::names::Names;
 use super::rows::Row;
 use super::syntax::SyntaxKeys;
 use crate::text::toml_file::Strings;
@@ -23,17 +23,87 @@ pub(crate) struct Manifest {
     pub(super) driver: Option<Spanned<String>>,
     pub(super) built_in: Option<Spanned<String>>,
     pub(super) prelude: Option<Spanned<String>>,
-    pub(super) prompt: Option<Spanned<String>>,
+    #[serde(deserialize_with = "not_blank")]
+    pub(super) prompt: Option<String>,
     pub(super) chapters: Option<Vec<Spanned<String>>>,
     pub(super) renames: BTreeMap<String, Spanned<String>>,
     pub(crate) wording: BTreeMap<String, String>,
     pub(super) syntax: SyntaxKeys,
     pub(crate) repl: ReplKeys,
-    pub(super) documents: DocumentKeys,
+    pub(crate) documents: DocumentKeys,
     pub(super) names: BTreeMap<Names, Vec<String>>,
     pub(crate) script: Option<Script>,
     pub(super) fuzz: Fuzzing,
     pub(super) rows: Vec<Spanned<Row>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct ReplKeys {
+    /// The function that writes a string bare, and then a line end.
+    pub(crate) print: Option<String>,
+    /// Forms that are meant to fail, to learn how an interpreter reports errors.
+    pub(crate) failing: Vec<String>,
+    /// Values that are not echoed.
+    pub(crate) silent: Vec<String>,
+    /// A form for each kind of value but strings, if a string may be echoed in quotes or bare.
+    pub(crate) never_quoted: Vec<String>,
+    /// Forms that take its value from the global `lispec-name`, for the next program in a shared process.
+    pub(crate) forget: Vec<String>,
+    /// A REPL may read only one line at a time.
+    pub(crate) one_line: bool,
+    /// A marker ends each step even where a prompt could.
+    pub(crate) markers: bool,
+    /// Programs can write to standard error.
+    pub(crate) prints_to_stderr: bool,
+    /// Names in which a REPL may keep its last values.
+    pub(crate) last_values: Vec<String>,
+    /// Functions that take the next input for a line to read.
+    pub(crate) line_readers: Vec<String>,
+    pub(crate) leave_debugger: Option<String>,
+    pub(crate) error_pattern: Option<ErrorPattern>,
+    /// How the report of an error begins in most REPLs, and no value does.
+    pub(crate) usual_errors: Option<ErrorPattern>,
+    /// The lines that may follow an error on standard output. Without it, any may.
+    pub(crate) trace: Option<ErrorPattern>,
+    /// The lines on standard error that are no errors.
+    pub(crate) warnings: Option<ErrorPattern>,
+    /// What an error says if it is a limit.
+    pub(crate) limits: Option<ErrorPattern>,
+    /// What a runtime writes when the interpreter itself has gone wrong.
+    pub(crate) crashes: Option<ErrorPattern>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct DocumentKeys {
+    /// The language tags of its blocks, besides its name and those that contain `lisp`.
+    pub(crate) block_tags: Vec<String>,
+    /// Further tags, whose blocks run only with all notations.
+    pub(crate) further_block_tags: Vec<String>,
+    /// The prompts that are recognised besides the dialect's own.
+    pub(crate) prompts: Vec<String>,
+    /// What REPLs write before each further line of an input, besides `| `.
+    pub(crate) continuations: Vec<String>,
+    /// How the lines begin that list the open calls below an error.
+    pub(crate) traces: Vec<String>,
+    /// Programs often leave their last line open, so that a prompt follows on it.
+    pub(crate) open_lines: bool,
+    /// A form may give several values, so that `3, 1` may stand for two lines.
+    pub(crate) value_lists: bool,
+    /// The operators that give several values, which would pass for lines of output.
+    pub(crate) several_values: BTreeMap<String, ValueCount>,
+}
+
+/// How many values an operator gives.
+#[derive(Clone, Copy, Deserialize)]
+#[serde(rename_all = "kebab-case", expecting = "must be a number, \"operands\" or \"any\"")]
+pub(crate) enum ValueCount {
+    /// One for each operand.
+    Operands,
+    Any,
+    #[serde(untagged)]
+    Fixed(usize),
 }
 
 /// How inputs become a file that prints what a REPL would.
@@ -76,4 +146,13 @@ pub struct Fuzzing {
     pub synonyms: Vec<String>,
     /// Patterns for the names that no program may hold.
     pub avoid: Vec<String>,
+}
+
+fn not_blank<'de, D: Deserializer<'de>>(source: D) -> Result<Option<String>, D::Error> {
+    let text = String::deserialize(source)?;
+    if text.trim().is_empty() {
+        Err(de::Error::custom("must not be blank"))
+    } else {
+        Ok(Some(text))
+    }
 }

@@ -2,7 +2,6 @@
 //! built in are embedded, and go through the same loader.
 
 mod definition;
-pub(crate) mod documents;
 mod echo;
 mod error_pattern;
 pub(crate) mod folder;
@@ -10,9 +9,9 @@ pub(crate) mod forms;
 mod inherit;
 pub(crate) mod load;
 pub(crate) mod manifest;
+pub(crate) mod names;
 pub(crate) mod plan;
 pub(crate) mod renames;
-pub(crate) mod repl;
 pub(crate) mod rows;
 mod syntax;
 

@@ -32,23 +32,23 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    /// Why it cannot be used, if it cannot.
-    pub(crate) fn fault(&self) -> Option<String> {
-        let prompts = [&self.sign, &self.prompt, &self.documented, &self.debugger];
-        let mut patterns = prompts
-            .into_iter()
-            .chain([&self.commands, &self.report, &self.message, &self.errors])
-            .flatten();
-        let fault = if let Some(error) = patterns.find_map(|pattern| Regex::new(pattern).err()) {
+    /// Says why it cannot be used, if it cannot.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let Self { sign, prompt, documented, debugger, commands, report, message, errors, .. } =
+            self;
+        let patterns = [sign, prompt, documented, debugger, commands, report, message, errors];
+        let fault = if let Some(error) =
+            patterns.into_iter().flatten().find_map(|it| Regex::new(it).err())
+        {
             format!("has a pattern that is not usable: {error}")
         } else if self.sign.is_none() && self.program.is_none() {
             "needs a `sign` or a `program`, to tell which REPL it is for".to_owned()
         } else if self.debugger.is_some() != self.leave.is_some() {
             "needs both `debugger` and `leave`, or neither".to_owned()
         } else {
-            return None;
+            return Ok(());
         };
-        Some(format!("the row `{}` {fault}", self.name))
+        Err(format!("the row `{}` {fault}", self.name))
     }
 }
 
@@ -101,7 +101,7 @@ mod tests {
     #[test]
     fn every_built_in_row_is_usable_and_is_tried_on_an_unknown_lisp() {
         for row in ALL.iter().flat_map(|it| &it.keys().rows).map(|row| row.get_ref()) {
-            assert_eq!(row.fault(), None);
+            assert_eq!(row.check(), Ok(()));
             assert!(super::rows(&NONE).any(|tried| tried.name == row.name), "{}", row.name);
         }
     }

@@ -5,7 +5,8 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use super::{Example, Role, Step};
-use crate::dialect::documents::{Names, ValueCount};
+use crate::dialect::manifest::ValueCount;
+use crate::dialect::names::Names;
 use crate::dialect::{Dialect, forms};
 
 fn calls(dialect: &Dialect, key: Names, form: &str) -> bool {
@@ -25,7 +26,7 @@ fn defined_name<'a>(dialect: &Dialect, form: &'a str) -> Option<&'a str> {
 /// Tells each step how many values it gives, if the dialect says so of its operator, and the document
 /// has not made that name its own.
 pub(super) fn count_values(dialect: &Dialect, examples: &mut [Example]) {
-    let mut counts = dialect.documents().several_values.clone();
+    let mut counts = dialect.keys().documents.several_values.clone();
     for Step { input, expected, .. } in examples.iter_mut().flat_map(|it| &mut it.steps) {
         if counts.is_empty() {
             return;

@@ -40,7 +40,7 @@ impl Block {
         if self.mark.is_some()
             || tag.is_empty()
             || tag.contains("lisp")
-            || is_listed(&dialect.documents().block_tags)
+            || is_listed(&dialect.keys().documents.block_tags)
             || dialect.name().to_lowercase().split(['_', '.']).next() == Some(tag)
             || Dialect::named(tag).is_some_and(Dialect::has_spec)
             || (may_be_lisp && self.texts().any(|line| prompts.is_given_call(line)))
@@ -59,7 +59,7 @@ impl Block {
         });
         let has_results = self.opening().starts_with(['(', ';']) && self.texts().any(arrows::is_in);
         let is_ours = match used {
-            _ if is_listed(&dialect.documents().further_block_tags) || tag == program => true,
+            _ if is_listed(&dialect.keys().documents.further_block_tags) || tag == program => true,
             Some(_) if is_in(SHELL_TAGS, tag) => starts_the_repl || (may_be_lisp && has_call),
             Some(_) => may_be_lisp && has_call,
             None => may_be_lisp && has_results,

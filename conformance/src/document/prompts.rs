@@ -95,7 +95,7 @@ pub(super) struct BlockPrompts<'a> {
 
 impl Prompts {
     pub(crate) fn new(reading: &Reading) -> Self {
-        let usual = reading.dialect.documents().prompts.iter().map(String::as_str);
+        let usual = reading.dialect.keys().documents.prompts.iter().map(String::as_str);
         let given: IndexSet<&str> = match &reading.prompt {
             Some(text) => [text.as_str()].into(),
             None => reading.dialect.prompt().into_iter().chain(usual).collect(),

@@ -9,7 +9,7 @@ use super::block::{Block, Line, after, dedent, indentation, is_blank};
 use super::prompts::{BlockPrompts, Prompt, Prompts};
 use super::slot::{Position, Slot};
 use super::{Reading, Step};
-use crate::dialect::documents::Names;
+use crate::dialect::names::Names;
 use crate::dialect::{Dialect, forms};
 use crate::document::expected::{self, Expected, Notation, Want};
 use crate::text::NO_BREAK_SPACE;
@@ -122,7 +122,7 @@ impl<'a> Reader<'a> {
     fn glued(&self, index: usize, before: Entry<'a>, input: &str) -> Option<Entry<'a>> {
         let lines = &self.block.lines;
         let line = dedent(&lines[index].text, indentation(&lines[before.anchor].text));
-        let has_open_lines = self.reading.dialect.documents().open_lines;
+        let has_open_lines = self.reading.dialect.keys().documents.open_lines;
         let can_print = has_open_lines || !self.prompts.repl.program.is_empty();
         if !can_print
             || self.block.open_ended
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
         let width = lines[entry.index].text.chars().count() - entry.input.chars().count() - indent;
         let more = lines[entry.index + 1..].iter().map(|line| dedent(&line.text, indent));
         let learnt = self.prompts.repl.continuations.iter();
-        let usual = dialect.documents().continuations.iter();
+        let usual = dialect.keys().documents.continuations.iter();
         // A further line may begin with `...` of its own, but then not every one does.
         let signs = learnt.chain(usual).map(|sign| Some(sign.as_str())).chain([None]);
         signs.into_iter().find_map(|sign| {

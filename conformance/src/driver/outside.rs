@@ -21,7 +21,8 @@ impl Dialect {
     #[doc(hidden)]
     pub fn reference_command(&'static self) -> Option<External> {
         let command = self.data().command.as_ref()?;
-        let mut external = External::new(self.lineage().nth(command.distance)?, &command.words);
+        let speaks = self.lineage().find(|it| it.data().has_own_reference)?;
+        let mut external = External::new(speaks, &command.words);
         (external.driver, external.directory) = (command.driver, Some(command.folder.clone()));
         Some(external)
     }

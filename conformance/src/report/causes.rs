@@ -33,10 +33,8 @@ impl Report {
             let id = cause.rule.as_ref().map(|rule| printable(&rule.id));
             if let Some(list) = cause.list.as_deref().filter(|list| !lists.contains(list)) {
                 out += if out.is_empty() || out.ends_with("\n\n") { "" } else { "\n" };
-                _ = writeln!(
-                    out,
-                    "The original has these defects too; `--known-failures {list}` lists them:"
-                );
+                out += "The original has these defects too; ";
+                _ = writeln!(out, "`--known-failures {list}` lists them:");
                 lists.push(list);
             }
             if cause.list.is_some() || number > IN_FULL {
@@ -53,17 +51,17 @@ impl Report {
                 _ = writeln!(out, "{FRAME}    |{FRAME:#} {}", shortened(line, LONGEST_LINE));
             }
             let mut note = |label: &str, text: &str| {
-                _ = writeln!(out, "{FRAME}    ={FRAME:#} {BOLD}{label}{BOLD:#}: {text}");
+                _ = writeln!(
+                    out,
+                    "{FRAME}    ={FRAME:#} {BOLD}{label}{BOLD:#}: {}",
+                    printable(text)
+                );
             };
-            if self.failures().any(|it| {
-                it.fails_otherwise && cause.examples.iter().any(|own| own.name == it.example.name)
-            }) {
+            if self.failures().any(|it| it.fails_otherwise && cause.has(&it.example)) {
                 note("note", pretty::FAILS_OTHERWISE);
             }
             id.into_iter().for_each(|id| note("rule", &format!("lispec explain {id}")));
-            rerun(&cause.shown.example)
-                .into_iter()
-                .for_each(|command| note("rerun", &printable(&command)));
+            rerun(&cause.shown.example).iter().for_each(|it| note("rerun", it));
             out.push('\n');
         }
         out + if self.causes.len() > IN_FULL || !lists.is_empty() { "\n" } else { "" }

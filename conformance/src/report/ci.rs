@@ -8,7 +8,7 @@ use quick_junit::{NonSuccessKind, TestCaseStatus, TestSuite};
 use super::pretty::{self, Rerun};
 use crate::check::Report;
 use crate::implementation::Verdict;
-use crate::text::{printable, shortened};
+use crate::text::{one_line, printable, shortened};
 
 /// One test as a CI system sees it.
 #[derive(Clone, Debug)]
@@ -69,10 +69,6 @@ impl Report {
     }
 }
 
-fn one_line(text: &str) -> String {
-    printable(text).replace('\n', "\\n")
-}
-
 /// JUnit XML, with a suite for each run of cases in one group. A known failure is skipped.
 pub fn junit(cases: &[TestCase]) -> std::io::Result<String> {
     let mut report = quick_junit::Report::new("lispec");
@@ -81,10 +77,8 @@ pub fn junit(cases: &[TestCase]) -> std::io::Result<String> {
         for case in group {
             let mut status = match &case.verdict {
                 Verdict::Passed => TestCaseStatus::success(),
-                verdict if verdict.is_failure() => {
-                    TestCaseStatus::non_success(NonSuccessKind::Failure)
-                }
-                _ => TestCaseStatus::skipped(),
+                Verdict::Known(_) | Verdict::Skipped(_) => TestCaseStatus::skipped(),
+                _ => TestCaseStatus::non_success(NonSuccessKind::Failure),
             };
             status.set_type(case.verdict.name());
             status.set_message(one_line(case.verdict.reason().unwrap_or(&case.summary)));
@@ -135,14 +129,10 @@ pub fn annotations(cases: &[TestCase]) -> String {
     let mut out = String::new();
     for case in cases.iter().filter(|case| case.verdict.is_failure()) {
         let place =
-            case.place.as_ref().map(|(file, line)| format!("file={},line={line},", property(file)));
+            |(file, line): &(String, usize)| format!("file={},line={line},", property(file));
+        let place = case.place.as_ref().map(place).unwrap_or_default();
         let message = data(if case.details.is_empty() { &case.summary } else { &case.details });
-        _ = writeln!(
-            out,
-            "::error {}title={}::{message}",
-            place.unwrap_or_default(),
-            property(&case.name)
-        );
+        _ = writeln!(out, "::error {place}title={}::{message}", property(&case.name));
     }
     out
 }

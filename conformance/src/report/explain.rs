@@ -3,6 +3,8 @@
 use std::fmt::Write;
 use std::path::Path;
 
+use indexmap::IndexSet;
+
 use crate::document::{Example, Rule, Suite};
 use crate::text::{printable, suggestion};
 
@@ -22,25 +24,17 @@ impl Suite {
     /// An id may leave out the dialect, be an ancestor's, or end in `#N`.
     fn explain_rules(&self, topic: &str) -> Result<String, String> {
         let bare = topic.split('#').next().unwrap_or(topic).trim_end_matches('/');
-        let ids = [
-            self.dialect.own_id(bare).unwrap_or_default(),
-            format!("{}/{bare}", self.dialect.name()),
-        ];
+        let name = self.dialect.name();
+        let ids = [self.dialect.own_id(bare).unwrap_or_default(), format!("{name}/{bare}")];
         let is_named = |rule: &Rule| {
             ids.iter().any(|id| rule.id == *id || rule.id.starts_with(&format!("{id}/")))
         };
-        let (mut out, mut chapters, mut previous) = (String::new(), Vec::new(), "");
+        let (mut out, mut chapters, mut previous) = (String::new(), IndexSet::new(), "");
         for example in self.examples() {
-            let chapter =
-                Path::new(&example.file).file_stem().and_then(|it| it.to_str()).unwrap_or_default();
-            if !chapters.contains(&chapter) {
-                chapters.push(chapter);
-            }
-            let Some(rule) =
-                example.rule.as_ref().filter(|rule| chapter == topic || is_named(rule))
-            else {
-                continue;
-            };
+            let chapter = Path::new(&example.file).file_stem().and_then(|it| it.to_str());
+            chapters.extend(chapter);
+            let is_meant = |rule: &&Rule| chapter == Some(topic) || is_named(rule);
+            let Some(rule) = example.rule.as_deref().filter(is_meant) else { continue };
             if std::mem::replace(&mut previous, &rule.id) != rule.id {
                 _ = writeln!(out, "{} ({}): {}\n", rule.id, rule.level.name(), rule.title);
                 if !rule.text.is_empty() {
@@ -51,17 +45,14 @@ impl Suite {
             out.push('\n');
         }
         if out.is_empty() {
-            let all: Vec<&str> =
-                self.rules().map(|rule| rule.id.as_str()).chain(chapters.iter().copied()).collect();
-            let hint = match suggestion(topic, &all) {
-                _ if all.is_empty() => " It has no specification.".to_owned(),
-                none if none.is_empty() => format!(" The chapters are {}.", chapters.join(", ")),
-                close => close,
+            let chapters = Vec::from_iter(chapters);
+            let ids = self.rules().map(|rule| rule.id.as_str());
+            let hint = match suggestion(topic, ids.chain(chapters.clone())) {
+                close if !close.is_empty() => close,
+                _ if chapters.is_empty() => " It has no specification.".to_owned(),
+                _ => format!(" The chapters are {}.", chapters.join(", ")),
             };
-            return Err(format!(
-                "`{topic}` is no rule or chapter of {}.{hint}",
-                self.dialect.name()
-            ));
+            return Err(format!("`{topic}` is no rule or chapter of {name}.{hint}"));
         }
         Ok(printable(out.trim_end()) + "\n")
     }

@@ -49,11 +49,8 @@ impl Report {
             out.push('\n');
         }
         for id in &self.now_passing {
-            let id = printable(id);
-            _ = writeln!(
-                out,
-                "{BAD}now passes{BAD:#}: {id} is listed as a known failure; take it off\n"
-            );
+            _ = write!(out, "{BAD}now passes{BAD:#}: {}", printable(id));
+            out += " is listed as a known failure; take it off\n\n";
         }
         if !self.results.is_empty() {
             out += &table(&[("chapter", self.by_chapter()), ("level", self.by_level())]);
@@ -176,13 +173,9 @@ pub(super) fn transcript(result: &ExampleResult, with_line_numbers: bool) -> Str
         write(step.line.to_string(), &format!("> {}", lines.next().unwrap_or_default()));
         lines.take(MOST_LINES).for_each(|line| write(String::new(), &format!("  {line}")));
         if is_failing(step) && judged.verdict != Verdict::Passed {
-            let difference =
-                judged.outcome.as_ref().map(|outcome| difference(&step.expected, outcome));
-            difference
-                .as_deref()
-                .unwrap_or("  (never reached)")
-                .lines()
-                .for_each(|line| write(String::new(), line));
+            let difference = judged.outcome.as_ref().map(|it| difference(&step.expected, it));
+            let lines = difference.as_deref().unwrap_or("  (never reached)").lines();
+            lines.for_each(|line| write(String::new(), line));
         }
     }
     out

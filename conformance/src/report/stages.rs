@@ -1,13 +1,11 @@
 //! How far a port has come through its dialect's stages, and what it should build next.
 
-use std::collections::HashMap;
 use std::fmt::Write;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use crate::check::{Report, Scope, Tally};
-use crate::dialect::Dialect;
+use crate::check::{Report, Tally};
 use crate::document::{Example, Suite};
 use crate::spec::Stage;
 use crate::text::{counted, printable};
@@ -48,20 +46,32 @@ impl StageResult {
         };
         format!("stage {}, {} ({state})", stage.number(), stage.name())
     }
+
+    /// The description, and below it what to build, in lines that all begin where the first does.
+    fn with_task(&self) -> String {
+        let label = "  build:";
+        let (mut out, mut line) = (self.describe(), label.to_owned());
+        for word in self.stage.task().split_whitespace() {
+            if line.len() > label.len() && line.len() + word.len() >= WIDTH {
+                _ = write!(out, "\n{}", std::mem::replace(&mut line, " ".repeat(label.len())));
+            }
+            line.extend([" ", word]);
+        }
+        format!("{out}\n{line}\n")
+    }
 }
 
 impl Report {
     /// The stages that have examples.
     fn stage_results(&self) -> Vec<StageResult> {
-        let verdicts: HashMap<*const Example, _> =
-            self.results.iter().map(|it| (Arc::as_ptr(&it.example), &it.verdict)).collect();
         let blank = |stage| StageResult { stage, size: 0, tally: Tally::default() };
         let mut results: Vec<StageResult> = self.dialect.stages().map(blank).collect();
-        for example in self.scope.spec.iter().filter(|example| !example.steps.is_empty()) {
+        for example in self.offered.iter().filter(|it| self.is_spec && !it.steps.is_empty()) {
             let Some(stage) = self.dialect.stage_of(example) else { break };
             let result = &mut results[stage.number() - 1];
             result.size += 1;
-            verdicts.get(&Arc::as_ptr(example)).into_iter().for_each(|it| result.tally.add(it));
+            let judged = self.results.iter().find(|it| Arc::ptr_eq(&it.example, example));
+            judged.into_iter().for_each(|it| result.tally.add(&it.verdict));
         }
         results.retain(|result| result.size > 0);
         results
@@ -84,8 +94,7 @@ impl Report {
     /// Which stages pass and what comes next: in a few lines for a port, and in one for an
     /// interpreter that has most of the language. `arguments` follow the stage in the command for it.
     pub(super) fn stage_lines(&self, arguments: Option<&str>) -> String {
-        let Scope { limit, is_filtered, .. } = &self.scope;
-        if *is_filtered || (limit.is_none() && self.examples().failed == 0) {
+        if self.is_filtered || (self.last_stage.is_none() && self.examples().failed == 0) {
             return String::new();
         }
         let results = self.stage_results();
@@ -96,7 +105,7 @@ impl Report {
         // A port fails most of what lies ahead, whereas a fork has faults here and there.
         let sum = |count: fn(&StageResult) -> usize| left.iter().map(count).sum::<usize>();
         let is_unfinished = left.len() > 1 && sum(|it| it.tally.failed) * 2 > sum(|it| it.size);
-        if limit.is_none() && !is_unfinished {
+        if self.last_stage.is_none() && !is_unfinished {
             return format!("stages: the first that does not pass is {}\n", next.describe());
         }
         let names: Vec<&str> = done.iter().map(|it| it.stage.name()).collect();
@@ -104,8 +113,7 @@ impl Report {
         if !names.is_empty() {
             _ = write!(out, ": {}", names.join(", "));
         }
-        _ = writeln!(out, "\nnext: {}", next.describe());
-        out += &wrapped("  build: ", next.stage.task());
+        _ = write!(out, "\nnext: {}", next.with_task());
         if let Some(arguments) = arguments {
             let command = format!("lispec check --stage {} {arguments}", next.stage.name());
             _ = writeln!(out, "  run: {}", command.trim_end());
@@ -118,40 +126,26 @@ impl Suite {
     /// For `stages`, the list of them; for a stage's name or number, with or without `stages/`
     /// before it, what it asks for and the rules that have examples in it.
     pub(super) fn explain_stages(&self, topic: &str) -> Result<String, String> {
-        let dialect: &'static Dialect = self.dialect;
+        let dialect = self.dialect;
         let name = topic.strip_prefix("stages/").unwrap_or(topic);
         let chosen = dialect.stage(if topic == "stages" { "1" } else { name });
         let chosen = chosen.map_err(|why| why.to_string())?;
-        let placed: Vec<(Option<usize>, &Arc<Example>)> =
-            self.examples().map(|it| (dialect.stage_of(it).map(Stage::number), it)).collect();
-        let examples = |stage: Stage| {
-            placed.iter().filter(move |(at, _)| *at == Some(stage.number())).map(|(_, it)| it)
-        };
+        let mut examples: Vec<Vec<&Example>> = dialect.stages().map(|_| Vec::new()).collect();
+        for example in self.examples() {
+            dialect.stage_of(example).iter().for_each(|it| examples[it.number() - 1].push(example));
+        }
         let summary = |stage: Stage| {
-            let size = counted(examples(stage).count(), "example");
-            format!("stage {}, {} ({size})\n", stage.number(), stage.name())
-                + &wrapped("  build: ", stage.task())
+            let size = examples[stage.number() - 1].len();
+            StageResult { stage, size, tally: Tally::default() }.with_task()
         };
         if topic == "stages" {
             return Ok(printable(&dialect.stages().map(summary).collect::<String>()));
         }
-        let mut rules: Vec<_> = examples(chosen).filter_map(|it| it.rule.as_ref()).collect();
+        let mut rules =
+            Vec::from_iter(examples[chosen.number() - 1].iter().flat_map(|it| &it.rule));
         rules.dedup_by_key(|rule| &rule.id);
         let mut out = summary(chosen) + "\n";
         rules.iter().for_each(|rule| _ = writeln!(out, "{}: {}", rule.id, rule.title));
         Ok(printable(&out))
     }
-}
-
-/// `text` after `label`, in lines that all begin where the first does.
-fn wrapped(label: &str, text: &str) -> String {
-    let mut lines = vec![label.to_owned()];
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.len() == label.len() => line.push_str(word),
-            Some(line) if line.len() + word.len() < WIDTH => line.extend([" ", word]),
-            _ => lines.push(" ".repeat(label.len()) + word),
-        }
-    }
-    lines.join("\n") + "\n"
 }

@@ -45,12 +45,8 @@ impl Check {
             trials.push(failing("examples".to_owned(), "there is no example to run".to_owned()));
         }
 
-        for id in shared
-            .0
-            .known_failures
-            .must_fail()
-            .filter(|&id| suite.rules().any(|rule| rule.id == id))
-        {
+        let must_fail = shared.0.known_failures.must_fail();
+        for id in must_fail.filter(|&id| suite.rules().any(|rule| rule.id == id)) {
             let (shared, suite, id) = (shared.clone(), suite.clone(), id.to_owned());
             trials.push(Trial::test(format!("{id} (still fails)"), move || {
                 let check = Self { filters: vec![format!("{id}#")], ..shared.0.clone() };

@@ -33,29 +33,20 @@ impl Dialect {
 
 /// The tests hold the built-in dialects to their rules, which saves each start the reading.
 fn verified(dialect: &'static Dialect) -> Result<&'static Dialect, FileError> {
-    if !dialect.is_built_in() {
-        dialect.data().parent.map(verified).transpose()?;
-        verify_drops(dialect)?;
-        verify_stages(dialect)?;
+    if dialect.is_built_in() {
+        return Ok(dialect);
     }
-    Ok(dialect)
-}
-
-fn verify_drops(dialect: &Dialect) -> Result<(), FileError> {
-    let (toml, drops) = (&dialect.data().toml, &dialect.keys().drops);
-    let Some(parent) = dialect.data().parent.filter(|_| !drops.is_empty()) else { return Ok(()) };
-    let spec = Suite::spec(parent);
-    let ids: Vec<&str> = spec.rules().map(|it| it.id.as_str()).collect();
-    let is_a_rule = |id: &str| parent.own_id(id).is_some_and(|own| ids.contains(&own.as_str()));
-    drops.iter().find(|id| !is_a_rule(id.get_ref())).map_or(Ok(()), |id| {
-        let hint = suggestion(id.get_ref(), &ids);
-        Err(toml.error(id, format!("names `{id}`, which is no rule of the parent's.{hint}")))
-    })
-}
-
-/// Refuses a name, a rule or a chapter that a stage lists, and that `dialect` does not have.
-fn verify_stages(dialect: &'static Dialect) -> Result<(), FileError> {
-    let Some((toml, stages)) = &dialect.data().plan.own else { return Ok(()) };
+    let data = dialect.data();
+    let parent = data.parent.map(verified).transpose()?;
+    if let Some(parent) = parent.filter(|_| !data.keys.drops.is_empty()) {
+        let ids = Vec::from_iter(Suite::spec(parent).rules().map(|rule| rule.id.clone()));
+        let is_a_rule = |id: &str| parent.own_id(id).is_some_and(|own| ids.contains(&own));
+        if let Some(id) = data.keys.drops.iter().find(|id| !is_a_rule(id.get_ref())) {
+            let problem = format!("names `{id}`, which is no rule of the parent's.");
+            return Err(data.toml.error(id, problem + &suggestion(id.get_ref(), &ids)));
+        }
+    }
+    let Some((toml, stages)) = &data.plan.own else { return Ok(dialect) };
     let spec = Suite::spec(dialect);
     let rules: Vec<&str> = spec.rules().flat_map(|rule| groups(&rule.id)).collect();
     let chapters: Vec<&str> = spec.examples().map(|example| example.chapter()).collect();
@@ -68,13 +59,11 @@ fn verify_stages(dialect: &'static Dialect) -> Result<(), FileError> {
     };
     // Only a reference of ours can tell which names it has.
     let names = dialect.reference().map(|reference| reference.names());
+    let names = names.as_ref().map(|all| Vec::from_iter(all.iter().map(String::as_str)));
     for stage in stages {
-        if let Some(names) = &names {
-            let names: Vec<&str> = names.iter().map(String::as_str).collect();
-            require(&stage.names, "built-in name", &names)?;
-        }
+        names.iter().try_for_each(|names| require(&stage.names, "built-in name", names))?;
         require(&stage.rules, "rule or group of rules", &rules)?;
         require(&stage.chapters, "chapter", &chapters)?;
     }
-    Ok(())
+    Ok(dialect)
 }

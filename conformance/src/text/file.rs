@@ -15,6 +15,7 @@ const LARGEST_FILE: u64 = 64 << 20;
 
 /// A file that cannot be read, understood or written.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{file}{}: {message}", line.map(|line| format!(":{line}")).unwrap_or_default())]
 #[non_exhaustive]
 pub struct FileError {
     /// The file, as the user named it.
@@ -34,15 +35,6 @@ impl FileError {
     /// A fault on one line.
     pub fn at(file: impl AsRef<Path>, line: usize, message: impl fmt::Display) -> Self {
         Self { line: Some(line), ..Self::new(file, message) }
-    }
-}
-
-impl fmt::Display for FileError {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.line {
-            Some(line) => write!(out, "{}:{line}: {}", self.file, self.message),
-            None => write!(out, "{}: {}", self.file, self.message),
-        }
     }
 }
 
@@ -171,25 +163,23 @@ fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = target.parent().unwrap_or(&target);
     let mut new = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-    new.as_file_mut().write_all(bytes)?;
-    new.as_file().sync_all()?;
+    overwrite(new.as_file_mut(), bytes)?;
     if let Some((old, mut file)) = old.zip(opened) {
         if !system::can_take_the_place_of(new.as_file(), &old) {
             // It is written in place, and the copy stays until that has worked.
-            let Err(error) = file
-                .write_all(bytes)
-                .and_then(|()| file.set_len(bytes.len() as u64))
-                .and_then(|()| file.sync_all())
-            else {
-                return Ok(());
-            };
-            return Err(io::Error::other(format!(
-                "{error}; its new content is in {}",
-                new.keep()?.1.display()
-            )));
+            return overwrite(&mut file, bytes).or_else(|error| {
+                let (_, copy) = new.keep()?;
+                Err(io::Error::other(format!("{error}; its new content is in {}", copy.display())))
+            });
         }
         new.as_file().set_permissions(old.permissions())?;
     }
     new.persist(&target)?;
     Ok(())
+}
+
+fn overwrite(file: &mut File, bytes: &[u8]) -> io::Result<()> {
+    file.write_all(bytes)?;
+    file.set_len(bytes.len() as u64)?;
+    file.sync_all()
 }

@@ -54,6 +54,11 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
+/// The same, with escapes for the line ends too.
+pub(crate) fn one_line(text: &str) -> String {
+    printable(text).replace('\n', "\\n")
+}
+
 /// Whether a reader could not see this character, or could take it for a space.
 pub(crate) fn is_invisible(character: char) -> bool {
     let is_format = matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}'

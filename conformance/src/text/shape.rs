@@ -2,6 +2,8 @@
 
 use std::iter::Peekable;
 
+use super::pattern;
+
 /// `text` after its start, if that is `shape`. With `numbered`, any number stands for any other.
 pub(crate) fn strip_start<'a>(text: &'a str, shape: &str, numbered: bool) -> Option<&'a str> {
     Some(&text[matched_length(text.chars(), shape.chars(), numbered)?..])
@@ -47,11 +49,8 @@ pub(crate) fn to_pattern(text: &str) -> String {
 
 /// `text` with each of its numbers one higher.
 pub(crate) fn successor(text: &str) -> String {
-    with_numbers(text, |digits| {
-        digits
-            .parse::<u32>()
-            .map_or(digits.to_owned(), |number| (u64::from(number) + 1).to_string())
-    })
+    let next = |digits: &str| Some(u64::from(digits.parse::<u32>().ok()?) + 1);
+    with_numbers(text, |digits| next(digits).map_or(digits.to_owned(), |it| it.to_string()))
 }
 
 /// `text` with `0` for each of its numbers.
@@ -59,14 +58,8 @@ pub(crate) fn zeroed(text: &str) -> String {
     with_numbers(text, |_| "0".to_owned())
 }
 
-fn with_numbers(mut text: &str, change: impl Fn(&str) -> String) -> String {
-    let mut changed = String::new();
-    while let Some(start) = text.find(|c: char| c.is_ascii_digit()) {
-        let rest = text[start..].trim_start_matches(|c: char| c.is_ascii_digit());
-        changed.extend([&text[..start], &change(&text[start..text.len() - rest.len()])]);
-        text = rest;
-    }
-    changed + text
+fn with_numbers(text: &str, change: impl Fn(&str) -> String) -> String {
+    pattern!("[0-9]+").replace_all(text, |found: &regex::Captures<'_>| change(&found[0])).into()
 }
 
 #[cfg(test)]

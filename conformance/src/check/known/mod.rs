@@ -10,8 +10,8 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use crate::check::ExampleResult;
-use crate::dialect::{self, Dialect};
-use crate::document::Suite;
+use crate::dialect::{ALL, Dialect, folder};
+use crate::document::{Example, Suite};
 use crate::text::file::{FileError, TextFile};
 use crate::text::suggestion;
 use crate::text::toml_file::TomlFile;
@@ -26,7 +26,7 @@ pub struct KnownFailures {
 }
 
 #[derive(Clone, Debug)]
-struct Entry {
+pub(super) struct Entry {
     reason: String,
     /// The ways in which its examples may fail. Without them, any way is known.
     signatures: Option<BTreeSet<String>>,
@@ -36,19 +36,18 @@ struct Entry {
     place: FileError,
 }
 
-fn built_in() -> impl Iterator<Item = &'static dialect::File> {
-    dialect::ALL.iter().flat_map(|dialect| &dialect.data().known_failures)
+fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
+    ALL.iter().flat_map(|dialect| folder::known_failures(dialect.name()))
 }
 
 impl KnownFailures {
     /// Reads a file; or, if there is none of that name, takes a built-in list such as `rxi-fe`.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, FileError> {
         let path = path.as_ref();
-        match built_in().find(|list| path == Path::new(&list.name)) {
-            Some(list) if !path.is_file() => Self::parse(&list.name, &list.text),
+        match built_in().find(|(name, _)| path == Path::new(name)) {
+            Some((name, text)) if !path.is_file() => Self::parse(name, text),
             None if !path.exists() => {
-                let names: Vec<&str> = built_in().map(|list| list.name.as_str()).collect();
-                let names = names.join(", ");
+                let names = Vec::from_iter(built_in().map(|(name, _)| name)).join(", ");
                 Err(FileError::new(path, format!("no such file; the built-in lists are {names}")))
             }
             _ => Self::parse(&path.to_string_lossy(), TextFile::read(path)?.content()),
@@ -58,31 +57,26 @@ impl KnownFailures {
     /// The built-in lists of the nearest ancestor that has any, by name, as they hold in `dialect`.
     #[doc(hidden)]
     pub fn of_originals(dialect: &Dialect) -> Vec<(&str, Self)> {
-        let owner = dialect.lineage().find_map(|it| Dialect::named(it.name()));
-        let lists = owner.into_iter().flat_map(|owner| &owner.data().known_failures);
-        let parsed = lists.filter_map(|list| {
-            Some((list.name.as_str(), Self::parse(&list.name, &list.text).ok()?))
-        });
-        parsed.map(|(name, list)| (name, list.in_dialect(dialect))).collect()
+        let owner = dialect.lineage().find(|it| it.is_built_in());
+        let lists = owner.into_iter().flat_map(|owner| folder::known_failures(owner.name()));
+        let own = |(name, text)| Some((name, Self::parse(name, text).ok()?.in_dialect(dialect)));
+        lists.filter_map(own).collect()
     }
 
     /// Whether a built-in list has this name.
     pub fn is_built_in(name: &str) -> bool {
-        built_in().any(|list| list.name == name)
+        built_in().any(|(other, _)| other == name)
     }
 
     /// Reads the text of a known-failures file.
     pub fn parse(file: &str, text: &str) -> Result<Self, FileError> {
-        #[derive(Deserialize)]
-        #[serde(deny_unknown_fields)]
+        #[derive(Default, Deserialize)]
+        #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
         struct File {
             #[serde(rename = "version")]
             _version: Option<i64>,
-            #[serde(default)]
             rules: BTreeMap<String, Spanned<String>>,
-            #[serde(default, rename = "may-pass")]
             may_pass: Vec<Spanned<String>>,
-            #[serde(default)]
             results: BTreeMap<String, Spanned<BTreeSet<String>>>,
         }
         let (toml, File { rules, may_pass, mut results, .. }) =
@@ -136,10 +130,12 @@ impl KnownFailures {
 
     /// Whether the rule of `result` is listed with the ways in which it fails, and this is none of them.
     pub(crate) fn fails_otherwise(&self, result: &ExampleResult) -> bool {
-        let entry = result.example.rule.as_ref().and_then(|rule| self.entries.get(&rule.id));
-        entry
-            .and_then(|it| it.signatures.as_ref())
-            .is_some_and(|it| !it.contains(&signature::of(result)))
+        let signatures = self.entry(&result.example).and_then(|it| it.signatures.as_ref());
+        signatures.is_some_and(|it| !it.contains(&signature::of(result)))
+    }
+
+    pub(super) fn entry(&self, example: &Example) -> Option<&Entry> {
+        self.entries.get(&example.rule.as_ref()?.id)
     }
 
     /// The listed rules that fail the check by passing.

@@ -7,7 +7,6 @@ use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
 use super::{KnownFailures, VERSION, signature};
 use crate::check::{Cause, ExampleResult, Report};
-use crate::implementation::Verdict;
 use crate::text::file::{FileError, TextFile, write_atomically};
 use crate::text::toml_file::TomlFile;
 
@@ -21,9 +20,8 @@ impl KnownFailures {
         let listed = Self::parse(&path.to_string_lossy(), text)?;
         let document = TomlFile::new("", text).text.parse::<DocumentMut>();
         let mut document = document.map_err(|error| FileError::new(path, error.message()))?;
-        listed
-            .update(&mut document, report)
-            .ok_or(FileError::new(path, "`rules` must be a table"))?;
+        let updated = listed.update(&mut document, report);
+        updated.ok_or(FileError::new(path, "`rules` must be a table"))?;
 
         let count = document.get("rules").and_then(Item::as_table_like).map_or(0, TableLike::len);
         let mut new = document.to_string();
@@ -39,45 +37,27 @@ impl KnownFailures {
     fn update(&self, document: &mut DocumentMut, report: &Report) -> Option<()> {
         let own_id = |id: &str| report.dialect.own_id(id).unwrap_or_default();
         table(document, "rules")?;
-        for id in self.must_fail().filter(|id| report.passing_rules.contains(&own_id(id))) {
+        for id in self.must_fail().filter(|id| report.passes(&own_id(id))) {
             table(document, "rules")?.remove(id);
             document.get_mut("results").and_then(Item::as_table_like_mut).map(|it| it.remove(id));
         }
 
-        // For each rule that failed: a first reason, and how its examples failed.
-        let mut failed: BTreeMap<&str, (String, BTreeSet<String>)> = BTreeMap::new();
-        for result in report.results() {
-            let reason = match &result.verdict {
-                Verdict::Known(reason) => reason.clone(),
-                verdict if verdict.is_failure() => first_reason(report, result),
-                _ => continue,
-            };
-            let Some(rule) = &result.example.rule else { continue };
-            failed
-                .entry(&rule.id)
-                .or_insert((reason, BTreeSet::new()))
-                .1
-                .insert(signature::of(result));
-        }
         let originals = Self::of_originals(report.dialect);
-        for (own, (reason, mut signatures)) in failed {
+        for (own, results) in failures_by_rule(report) {
             let listed = self.entries.iter().find(|(id, _)| own_id(id) == own);
             let id = listed.map_or(own, |(id, _)| id);
-            table(document, "rules")?.entry(id).or_insert(value(reason));
-            if listed.is_none()
-                && originals
-                    .iter()
-                    .any(|(_, list)| list.entries.get(own).is_some_and(|it| it.may_pass))
-            {
+            table(document, "rules")?.entry(id).or_insert(value(reason(report, results[0])));
+            let mut theirs = originals.iter().filter_map(|(_, list)| list.entries.get(own));
+            if listed.is_none() && theirs.any(|entry| entry.may_pass) {
                 // What an original gets wrong by chance, its forks do too.
                 let ids = document.entry("may-pass").or_insert(value(Array::new()));
                 ids.as_array_mut()?.push(id);
                 set(document.as_table_mut(), "version", value(VERSION));
                 continue;
             }
-            if let Some((_, entry)) =
-                listed.filter(|(_, entry)| entry.may_pass || !report.finished_rules.contains(own))
-            {
+            let mut signatures = BTreeSet::from_iter(results.into_iter().map(signature::of));
+            let has_run_in_full = report.of_rule(own).is_some_and(|it| it.skipped == it.known);
+            if let Some((_, entry)) = listed.filter(|(_, it)| it.may_pass || !has_run_in_full) {
                 let Some(earlier) = &entry.signatures else { continue };
                 signatures.extend(earlier.iter().cloned());
             }
@@ -92,15 +72,27 @@ impl KnownFailures {
     }
 }
 
-/// The cause, if it has a name of its own, and else what the example did.
-fn first_reason(report: &Report, result: &ExampleResult) -> String {
-    let has_example =
-        |cause: &&Cause| cause.examples.iter().any(|it| it.name == result.example.name);
+/// The examples that failed, whether or not that was known.
+fn failures_by_rule(report: &Report) -> BTreeMap<&str, Vec<&ExampleResult>> {
+    let mut failed: BTreeMap<&str, Vec<_>> = BTreeMap::new();
+    for result in report.results().iter().filter(|it| it.went_wrong()) {
+        result
+            .example
+            .rule
+            .iter()
+            .for_each(|rule| failed.entry(&rule.id).or_default().push(result));
+    }
+    failed
+}
+
+/// What is known, or else the cause if it has a name of its own, or else what the example did.
+fn reason(report: &Report, result: &ExampleResult) -> String {
     let has_name = |cause: &&Cause| {
         cause.rule.as_ref().is_none_or(|rule| !cause.title.starts_with(&rule.title))
     };
-    let cause = report.causes().iter().find(has_example).filter(has_name);
-    cause.map_or_else(|| result.describe(), |cause| cause.title.clone())
+    let cause = report.causes().iter().find(|it| it.has(&result.example)).filter(has_name);
+    let reason = result.verdict.reason().or(cause.map(|it| it.title.as_str()));
+    reason.map_or_else(|| result.describe(), str::to_owned)
 }
 
 fn table<'a>(document: &'a mut DocumentMut, name: &str) -> Option<&'a mut dyn TableLike> {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use fancy_regex::Regex;
 
-use crate::dialect::documents::Names;
+use crate::dialect::names::Names;
 use crate::dialect::{Dialect, forms};
 use crate::implementation::Outcome;
 use crate::text::pattern;
@@ -148,7 +148,7 @@ impl Expected {
             });
         }
         let is_trace = |line: &str| {
-            let mut starts = dialect.documents().traces.iter();
+            let mut starts = dialect.keys().documents.traces.iter();
             notation != Notation::Strict
                 && (starts.any(|start| line.starts_with(start)) || line.trim() == ELLIPSIS)
         };

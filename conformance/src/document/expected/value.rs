@@ -5,8 +5,8 @@ use lispec_reference::Syntax;
 
 use super::lines::fits;
 use super::{Expected, Notation, Want, is_filler};
-use crate::dialect::documents::Names;
 use crate::dialect::forms;
+use crate::dialect::names::Names;
 use crate::implementation::Outcome;
 use crate::text::{NO_BREAK_SPACE, pattern};
 
@@ -22,7 +22,7 @@ impl Expected {
         let (lines, values) = (Vec::from_iter(actual.text.lines()), self.values(actual));
         let mut readings = vec![values[0].clone(), values.join("\n"), values.join(", ")];
         // A written list says that every line is a value, unless a sign or a printer says otherwise.
-        if self.dialect.documents().value_lists
+        if self.dialect.keys().documents.value_lists
             && written.iter().any(|line| line.contains(", "))
             && actual.screen.sign.is_none()
             && !self.dialect.lists_any(Names::Printers, &self.input)

@@ -7,7 +7,7 @@ use regex::{Match, Regex};
 use super::halt::stderr_tail;
 use super::terminal::without_terminal_codes;
 use crate::dialect::ErrorPattern;
-use crate::dialect::repl::ReplKeys;
+use crate::dialect::manifest::ReplKeys;
 use crate::implementation::{Ending, Outcome};
 pub(super) use learn::Sample;
 

@@ -1,237 +1,164 @@
-//! Several implementations side by side: rules down, implementations across.
-
-mod markdown;
-
-use std::collections::HashMap;
+//! Several implementations side by side: rules down, implementations across. The templates beside
+//! this file lay out what it gathers.
 
 use anstream::adapter::strip_str;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use minijinja::value::Serde;
 use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::explain::as_written;
 use super::pretty;
-use crate::check::{ExampleResult, Report, Tally};
-use crate::document::Example;
+use crate::check::{Cause, ExampleResult, Report, Tally};
+use crate::document::expected::fence_length;
 use crate::implementation::Verdict;
-use crate::text::{counted, printable};
+use crate::text::{counted, pattern, printable};
 
 /// The reports of several implementations, lined up. Rules of related dialects share a row when
 /// their ids agree after the dialect.
 #[derive(Debug, Serialize)]
 pub struct Matrix {
-    columns: Vec<Column>,
-    scores: Vec<Scores>,
-    chapters: Vec<Chapter>,
+    columns: Vec<Value>,
+    scores: Vec<Value>,
+    chapters: Vec<Value>,
 }
 
-#[derive(Debug, Serialize)]
-struct Column {
-    name: String,
-    dialect: &'static str,
-    causes: Vec<Cause>,
-}
-
-#[derive(Debug, Serialize)]
-struct Cause {
-    /// Prose and code by turns.
-    title: Vec<String>,
-    /// How many examples it accounts for, its rule, and whose defect it is.
-    details: String,
-}
-
-impl Cause {
-    fn new(cause: &crate::check::Cause) -> Self {
-        let rule = cause.rule.as_ref().map(|rule| printable(&rule.id));
-        let list = cause.list.as_ref().map(|list| format!("the original's too, listed in {list}"));
-        let details = [Some(counted(cause.examples.len(), "example")), rule, list];
-        Self {
-            title: cause.title.split('`').map(printable).collect(),
-            details: details.into_iter().flatten().collect::<Vec<_>>().join(", "),
-        }
-    }
-}
-
-/// Passed examples out of all, for each column.
-#[derive(Debug, Serialize)]
-struct Scores {
-    /// `total`, `level` or `chapter`.
-    kind: &'static str,
-    name: String,
-    cells: Vec<Option<(usize, usize)>>,
-}
-
-#[derive(Debug, Serialize)]
-struct Chapter {
-    name: String,
-    rows: Vec<Row>,
-}
-
-#[derive(Debug, Serialize)]
-struct Row {
-    id: String,
-    /// Some implementation does not pass it.
-    differs: bool,
-    /// The rule as each dialect states it; most rows have one.
-    statements: Vec<Statement>,
-    cells: Vec<Option<Cell>>,
-}
-
-#[derive(Debug, PartialEq, Serialize)]
-struct Statement {
-    title: String,
-    level: &'static str,
-    /// Prose and code by turns.
-    text: Vec<String>,
-    examples: Vec<String>,
-}
-
-#[derive(Debug, Serialize)]
-struct Cell {
-    verdict: &'static str,
-    sign: &'static str,
-    reason: String,
-    statement: usize,
-    diffs: Vec<Diff>,
-}
-
-#[derive(Debug, Serialize)]
-struct Diff {
-    place: String,
-    lines: Vec<String>,
-}
+/// The results of one implementation for one rule.
+type Cell<'a> = Vec<&'a ExampleResult>;
 
 impl Matrix {
     /// Lines up reports, each with the name of its implementation.
     pub fn new(reports: &[(String, Report)]) -> Self {
-        let column = |(name, report): &(String, Report)| Column {
-            name: printable(name),
-            dialect: report.dialect.name(),
-            causes: report.causes().iter().map(Cause::new).collect(),
+        let column = |(name, report): &(String, Report)| {
+            let causes = Value::from_iter(report.causes().iter().map(cause));
+            json!({ "name": printable(name), "dialect": report.dialect.name(), "causes": causes })
         };
-        let mut matrix = Self {
+        let scores = [
+            scores("total", reports, |report| vec![("all examples", report.examples())]),
+            scores("level", reports, Report::by_level),
+            scores("chapter", reports, Report::by_chapter),
+        ];
+        Self {
             columns: reports.iter().map(column).collect(),
-            scores: Vec::new(),
-            chapters: Vec::new(),
-        };
-        matrix.add_scores("total", reports, |report| vec![("all examples", report.examples())]);
-        matrix.add_scores("level", reports, Report::by_level);
-        matrix.add_scores("chapter", reports, Report::by_chapter);
-
-        let mut places: HashMap<&str, (usize, usize)> = HashMap::new();
-        for (column, (_, report)) in reports.iter().enumerate() {
-            for results in
-                report.results.chunk_by(|one, other| id(&one.example) == id(&other.example))
-            {
-                let example = &results[0].example;
-                let key = id(example)
-                    .strip_prefix(report.dialect.name())
-                    .filter(|rest| rest.starts_with('/'));
-                let (chapter, row) = *places
-                    .entry(key.unwrap_or(id(example)))
-                    .or_insert_with(|| matrix.add_row(example));
-                matrix.chapters[chapter].rows[row].fill(column, results);
-            }
+            scores: scores.concat(),
+            chapters: chapters(reports),
         }
-        matrix
-    }
-
-    fn add_scores(
-        &mut self,
-        kind: &'static str,
-        reports: &[(String, Report)],
-        tallies: impl Fn(&Report) -> Vec<(&str, Tally)>,
-    ) {
-        let mut rows = IndexMap::new();
-        for (column, (_, report)) in reports.iter().enumerate() {
-            for (name, tally) in tallies(report) {
-                let cells = rows.entry(name).or_insert_with(|| vec![None; reports.len()]);
-                cells[column] = Some((tally.passed, tally.total()));
-            }
-        }
-        let scores = |(name, cells)| Scores { kind, name: printable(name), cells };
-        self.scores.extend(rows.into_iter().map(scores));
-    }
-
-    fn add_row(&mut self, example: &Example) -> (usize, usize) {
-        let name = printable(example.chapter());
-        let chapter =
-            self.chapters.iter().rposition(|chapter| chapter.name == name).unwrap_or_else(|| {
-                self.chapters.push(Chapter { name, rows: Vec::new() });
-                self.chapters.len() - 1
-            });
-        let cells = self.columns.iter().map(|_| None).collect();
-        let rows = &mut self.chapters[chapter].rows;
-        rows.push(Row {
-            id: printable(id(example)),
-            differs: false,
-            statements: Vec::new(),
-            cells,
-        });
-        (chapter, rows.len() - 1)
     }
 
     /// One page that needs nothing else.
     pub fn to_html(&self) -> std::io::Result<String> {
         // The name's extension turns on the escaping of every value.
-        let page = minijinja::Environment::new().render_named_str(
-            "page.html",
-            include_str!("page.html"),
-            Serde(self),
-        );
-        page.map_err(std::io::Error::other)
+        self.render("page.html", include_str!("page.html")).map_err(std::io::Error::other)
+    }
+
+    /// The scores, the causes, the rules, and then each difference.
+    pub fn to_markdown(&self) -> String {
+        let page = self.render("page.md", include_str!("page.md"));
+        page.expect("a constant template, which the tests render") + "\n"
+    }
+
+    fn render(&self, name: &str, template: &str) -> Result<String, minijinja::Error> {
+        let mut templates = minijinja::Environment::new();
+        templates.add_filter("literal", literal);
+        templates.render_named_str(name, template, Serde(self))
     }
 }
 
-impl Row {
-    fn fill(&mut self, column: usize, results: &[ExampleResult]) {
-        let rule = results[0].example.rule.as_deref();
-        let statement = Statement {
-            title: rule.map(|rule| printable(&rule.title)).unwrap_or_default(),
-            level: rule.map_or("", |rule| rule.level.name()),
-            text: rule.iter().flat_map(|rule| rule.text.split('`')).map(printable).collect(),
-            examples: results
-                .iter()
-                .map(|it| printable(as_written(&it.example).trim_end_matches('\n')))
-                .collect(),
-        };
-        let statement =
-            self.statements.iter().position(|known| *known == statement).unwrap_or_else(|| {
-                self.statements.push(statement);
-                self.statements.len() - 1
-            });
-
-        let severity = |verdict: &Verdict| match verdict {
-            Verdict::Passed => (0, "✓"),
-            Verdict::Skipped(_) => (1, "–"),
-            Verdict::Known(_) => (2, "△"),
-            Verdict::Inconclusive => (3, "?"),
-            Verdict::Failed => (4, "✗"),
-        };
-        let verdicts = results.iter().map(|result| &result.verdict);
-        let worst = verdicts.max_by_key(|verdict| severity(verdict)).unwrap_or(&Verdict::Passed);
-        let went_wrong = |result: &&ExampleResult| {
-            !matches!(result.verdict, Verdict::Passed | Verdict::Skipped(_))
-        };
-        let diff = |result: &ExampleResult| Diff {
-            place: printable(
-                &result
-                    .place()
-                    .map_or(result.example.name.clone(), |(file, line)| format!("{file}:{line}")),
-            ),
-            lines: strip_str(&pretty::transcript(result, false))
-                .to_string()
-                .lines()
-                .map(str::to_owned)
-                .collect(),
-        };
-        let diffs: Vec<Diff> = results.iter().filter(went_wrong).map(diff).collect();
-        self.differs |= !diffs.is_empty();
-        let (sign, reason) = (severity(worst).1, printable(worst.reason().unwrap_or_default()));
-        self.cells[column] = Some(Cell { verdict: worst.name(), sign, reason, statement, diffs });
-    }
+fn cause(cause: &Cause) -> Value {
+    let rule = cause.rule.as_ref().map(|rule| printable(&rule.id));
+    let list = cause.list.as_ref().map(|list| format!("the original's too, listed in {list}"));
+    let details = [Some(counted(cause.examples.len(), "example")), rule, list];
+    let details = Vec::from_iter(details.into_iter().flatten()).join(", ");
+    json!({ "title": prose_and_code(&cause.title), "details": details })
 }
 
-fn id(example: &Example) -> &str {
-    example.rule.as_ref().map_or(&example.name, |rule| &rule.id)
+/// A row for each of the `tallies`, with the passed examples and all of them in each cell.
+fn scores(
+    kind: &str,
+    reports: &[(String, Report)],
+    tallies: impl Fn(&Report) -> Vec<(&str, Tally)>,
+) -> Vec<Value> {
+    let mut rows = IndexMap::new();
+    for (column, (_, report)) in reports.iter().enumerate() {
+        for (name, tally) in tallies(report) {
+            let cells = rows.entry(name).or_insert_with(|| vec![None; reports.len()]);
+            cells[column] = Some((tally.passed, tally.total()));
+        }
+    }
+    let row = |(name, cells)| json!({ "kind": kind, "name": printable(name), "cells": cells });
+    rows.into_iter().map(row).collect()
+}
+
+fn chapters(reports: &[(String, Report)]) -> Vec<Value> {
+    // A row has the id and the chapter of its first example.
+    let mut rows = IndexMap::new();
+    for (column, (_, report)) in reports.iter().enumerate() {
+        for result @ ExampleResult { example, .. } in &report.results {
+            let id = example.rule.as_ref().map_or(&example.name, |rule| &rule.id);
+            let key = id.strip_prefix(report.dialect.name()).filter(|rest| rest.starts_with('/'));
+            let blank = || (id, example.chapter(), vec![Cell::new(); reports.len()]);
+            let (_, _, cells) = rows.entry(key.unwrap_or(id)).or_insert_with(blank);
+            cells[column].push(result);
+        }
+    }
+    let mut chapters: IndexMap<&str, Vec<Value>> = IndexMap::new();
+    for (id, chapter, cells) in rows.values() {
+        chapters.entry(chapter).or_default().push(row(id, cells));
+    }
+    chapters.iter().map(|(name, rows)| json!({ "name": printable(name), "rows": rows })).collect()
+}
+
+fn row(id: &str, cells: &[Cell<'_>]) -> Value {
+    let severity = |verdict: &Verdict| match verdict {
+        Verdict::Passed => (0, "✓"),
+        Verdict::Skipped(_) => (1, "–"),
+        Verdict::Known(_) => (2, "△"),
+        Verdict::Inconclusive => (3, "?"),
+        Verdict::Failed => (4, "✗"),
+    };
+    // The rule as each dialect states it; most rows have one.
+    let mut statements = IndexSet::new();
+    let cell = |results: &Cell<'_>| {
+        let worst = results.iter().map(|it| &it.verdict).max_by_key(|it| severity(it))?;
+        Some(json!({
+            "verdict": worst.name(),
+            "sign": severity(worst).1,
+            "reason": printable(worst.reason().unwrap_or_default()),
+            "statement": statements.insert_full(statement(results)).0,
+            "diffs": Value::from_iter(results.iter().filter(|it| it.went_wrong()).map(|it| diff(it))),
+        }))
+    };
+    let differs = cells.iter().flatten().any(|it| it.went_wrong());
+    let (cells, statements) =
+        (Value::from_iter(cells.iter().map(cell)), Value::from_iter(statements));
+    json!({ "id": printable(id), "differs": differs, "statements": statements, "cells": cells })
+}
+
+fn statement(results: &Cell<'_>) -> Value {
+    let rule = results[0].example.rule.as_deref();
+    let written = |it: &&ExampleResult| printable(as_written(&it.example).trim_end_matches('\n'));
+    json!({
+        "title": rule.map(|rule| printable(&rule.title)).unwrap_or_default(),
+        "level": rule.map_or("", |rule| rule.level.name()),
+        "text": rule.map(|rule| prose_and_code(&rule.text)).unwrap_or_default(),
+        "examples": Value::from_iter(results.iter().map(written)),
+    })
+}
+
+fn diff(result: &ExampleResult) -> Value {
+    let place = result.place().map(|(file, line)| format!("{file}:{line}"));
+    let transcript = strip_str(&pretty::transcript(result, false)).to_string();
+    let lines = Vec::from_iter(transcript.lines().map(str::to_owned));
+    let fence = "`".repeat(fence_length(&lines, '`'));
+    json!({ "place": printable(place.as_ref().unwrap_or(&result.example.name)), "lines": lines, "fence": fence })
+}
+
+/// The pieces of `text` between its backquotes, which are prose and code by turns.
+fn prose_and_code(text: &str) -> Vec<String> {
+    text.split('`').map(printable).collect()
+}
+
+/// `text` as Markdown that renders as that text and nothing else.
+fn literal(text: &str) -> String {
+    pattern!(r"[[:punct:]--[-/.,:]]").replace_all(text, r"\$0").replace('\n', " ")
 }
