@@ -41,6 +41,10 @@ impl Difference {
 }
 
 impl Finding {
+    pub(crate) fn new(difference: Difference, case: u64) -> Self {
+        Self { difference, case, count: 1, flaky: false, rule: None, is_from_example: false }
+    }
+
     /// Writes the transcript into `folder`, under a name that depends on the program alone, so
     /// that no other finding is ever overwritten.
     pub fn save(&self, dialect: &'static Dialect, folder: &Path) -> Result<PathBuf, FileError> {

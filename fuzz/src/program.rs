@@ -5,7 +5,7 @@ use std::fmt;
 use lispec_conformance::Dialect;
 
 /// Stands between steps while a program is one text.
-pub(crate) const END_OF_STEP: char = '\0';
+pub(crate) const END_OF_STEP: &str = "\0";
 
 /// Inputs that run in order from a fresh state, each one top-level form.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -27,6 +27,11 @@ impl Program {
     /// The inputs, as an [`Implementation`](lispec_conformance::Implementation) takes them.
     pub fn inputs(&self) -> Vec<&str> {
         self.steps.iter().map(String::as_str).collect()
+    }
+
+    /// The steps up to and including that with this `index`.
+    pub(crate) fn up_to(&self, index: usize) -> Self {
+        Self::new(self.steps.iter().take(index + 1))
     }
 
     /// The number of characters, with one between each two steps.

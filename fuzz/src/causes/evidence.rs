@@ -1,46 +1,121 @@
 //! Which features an implementation is known to get right, from the examples that it passes.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
-use lispec_conformance::{Example, ExampleResult, SetupError, Verdict};
+use lispec_conformance::{Example, ExampleResult, Implementation, SetupError, Verdict};
 use rayon::prelude::*;
 
 use super::features::{Feature, Features};
 use crate::compare::Comparison;
 use crate::program::Program;
 
-/// An example, up to the first step that goes wrong.
+pub(crate) fn rule_id(example: &Example) -> &str {
+    example.rule.as_ref().map_or("", |rule| &rule.id)
+}
+
+/// The inputs up to and including the first that fails.
+pub(super) fn up_to_failure(result: &ExampleResult) -> impl Iterator<Item = &str> {
+    result.example.inputs().take(result.first_failure().map_or(0, |step| step + 1))
+}
+
+/// An example, up to a step that goes wrong.
+#[derive(Clone)]
 pub(crate) struct Failure {
     pub(crate) result: ExampleResult,
-    pub(crate) program: Program,
     pub(crate) features: Features,
+    pub(super) program: Program,
+    /// Its place among the examples, and how many of them have its rule.
+    pub(super) index: usize,
+    pub(super) rule_examples: usize,
 }
 
 impl Failure {
-    pub(crate) fn example(&self) -> &Arc<Example> {
-        &self.result.example
+    pub(crate) fn rule(&self) -> &str {
+        rule_id(&self.result.example)
     }
 
-    /// The later steps of the example that go wrong too, each after those before it that do not.
-    pub(crate) fn later(&self) -> Vec<Program> {
+    /// An example often shows its cause in several ways. Each later step that goes wrong too is a failure
+    /// of its own, after those before it that do not.
+    pub(crate) fn later(
+        &self,
+        comparison: &Comparison,
+        implementation: &dyn Implementation,
+    ) -> Result<Vec<Self>, SetupError> {
         let (mut sound, mut later) = (Vec::new(), Vec::new());
-        for (input, step) in self.example().inputs().zip(&self.result.steps) {
+        for (at, (input, step)) in self.result.example.inputs().zip(&self.result.steps).enumerate()
+        {
             if step.verdict == Verdict::Passed {
                 sound.push(input);
-            } else {
-                later.push(Program::new(sound.iter().copied().chain([input])));
+            } else if at > sound.len()
+                && let program = Program::new(sound.iter().copied().chain([input]))
+                && let Some(difference) = comparison.difference(&program, implementation)?
+                && !difference.actual.is_endless()
+            {
+                let features = Features::of_difference(comparison, &difference)?;
+                later.push(Self { program: difference.program, features, ..self.clone() });
             }
         }
-        later.into_iter().skip(1).collect()
+        Ok(later)
     }
 }
 
-/// What is taken for granted of an example, whatever it did.
-pub(crate) enum Presumed {
-    Nothing,
-    Passing,
-    Failing,
+/// The results of a check, with the features at each step. An example is selected by its index.
+pub(crate) struct Examples<'a> {
+    results: &'a [ExampleResult],
+    steps: Vec<Vec<Features>>,
+}
+
+impl<'a> Examples<'a> {
+    pub(crate) fn trace(
+        comparison: &Comparison,
+        results: &'a [ExampleResult],
+    ) -> Result<Self, SetupError> {
+        let trace = |result: &ExampleResult| {
+            let mut steps =
+                Features::of_steps(comparison, &Vec::from_iter(result.example.inputs()))?;
+            for (features, step) in steps.iter_mut().zip(&result.steps) {
+                step.outcome.iter().for_each(|outcome| features.add_answer(outcome));
+            }
+            Ok::<_, SetupError>(steps)
+        };
+        Ok(Self { results, steps: results.par_iter().map(trace).collect::<Result<_, _>>()? })
+    }
+
+    fn steps_passed(&self, index: usize) -> usize {
+        self.results[index].steps.iter().take_while(|it| it.verdict == Verdict::Passed).count()
+    }
+
+    /// The first failure in each example that is `wanted`. One that was skipped is taken as a whole.
+    pub(crate) fn failures(&self, wanted: impl Fn(usize) -> bool) -> Vec<Failure> {
+        let failure = |(index, result): (usize, &ExampleResult)| {
+            let step = match result.verdict {
+                Verdict::Skipped(_) => result.steps.len().checked_sub(1)?,
+                _ => self.steps_passed(index),
+            };
+            let rules = self.results.iter().map(|it| rule_id(&it.example));
+            Some(Failure {
+                result: result.clone(),
+                features: self.steps[index].get(step)?.clone(),
+                program: Program::new(result.example.inputs().take(step + 1)),
+                index,
+                rule_examples: rules.filter(|&it| it == rule_id(&result.example)).count(),
+            })
+        };
+        self.results.iter().enumerate().filter(|it| wanted(it.0)).filter_map(failure).collect()
+    }
+
+    /// What passes, if some examples are `presumed` to, whatever they did.
+    pub(crate) fn evidence(&self, presumed: impl Fn(usize) -> bool) -> Evidence {
+        let (mut passing, mut holders) = (Vec::new(), HashMap::<_, Vec<_>>::new());
+        for (index, steps) in self.steps.iter().enumerate() {
+            let passed = if presumed(index) { steps.len() } else { self.steps_passed(index) };
+            for step in &steps[..passed] {
+                step.iter().for_each(|&it| holders.entry(it).or_default().push(passing.len()));
+                passing.push((index, step.clone()));
+            }
+        }
+        Evidence { passing, holders }
+    }
 }
 
 pub(crate) struct Evidence {
@@ -51,67 +126,10 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
-    /// The features at each step of each example.
-    pub(crate) fn features(
-        comparison: &Comparison,
-        results: &[ExampleResult],
-    ) -> Result<Vec<Vec<Features>>, SetupError> {
-        let features = |result: &ExampleResult| {
-            let mut steps =
-                Features::of_steps(comparison, &result.example.inputs().collect::<Vec<_>>())?;
-            for (features, step) in steps.iter_mut().zip(&result.steps) {
-                step.outcome.iter().for_each(|outcome| features.add_answer(outcome));
-            }
-            Ok(steps)
-        };
-        results.par_iter().map(features).collect()
-    }
-
-    /// The evidence in `results`, whose steps have these `features`, and their failures.
-    pub(crate) fn gather(
-        results: &[ExampleResult],
-        features: Vec<Vec<Features>>,
-        presume: impl Fn(&ExampleResult) -> Presumed,
-    ) -> (Self, Vec<Failure>) {
-        let (mut passing, mut failures) = (Vec::new(), Vec::new());
-        for (index, (result, mut steps)) in results.iter().zip(features).enumerate() {
-            let passed = result.steps.iter().take_while(|it| it.verdict == Verdict::Passed).count();
-            let has_failed =
-                result.verdict.is_failure() || matches!(result.verdict, Verdict::Known(_));
-            let failing = match presume(result) {
-                Presumed::Passing => {
-                    passing.extend(steps.into_iter().map(|step| (index, step)));
-                    continue;
-                }
-                Presumed::Failing => steps.len().checked_sub(1),
-                Presumed::Nothing => Some(passed).filter(|&step| has_failed && step < steps.len()),
-            };
-            failures.extend(failing.map(|step| Failure {
-                result: result.clone(),
-                program: Program::new(result.example.inputs().take(step + 1)),
-                features: steps[step].clone(),
-            }));
-            steps.truncate(passed);
-            passing.extend(steps.into_iter().map(|step| (index, step)));
-        }
-        let mut holders: HashMap<Feature, Vec<usize>> = HashMap::new();
-        for (at, (_, step)) in passing.iter().enumerate() {
-            step.iter().for_each(|&feature| holders.entry(feature).or_default().push(at));
-        }
-        (Self { passing, holders }, failures)
-    }
-
-    fn holders(&self, feature: &Feature) -> &[usize] {
-        self.holders.get(feature).map_or(&[], Vec::as_slice)
-    }
-
     /// How many examples pass although they have all of `features`.
     pub(crate) fn passes(&self, features: &Features) -> usize {
-        let Some(fewest) =
-            features.iter().map(|feature| self.holders(feature)).min_by_key(|it| it.len())
-        else {
-            return self.passing.len();
-        };
+        let holders = features.iter().map(|it| self.holders.get(it).map_or(&[][..], Vec::as_slice));
+        let Some(fewest) = holders.min_by_key(|it| it.len()) else { return self.passing.len() };
         // A program that runs long has many features by chance, and shows little of any.
         let counts = |step: &Features| features.has_much_work() || !step.has_much_work();
         let steps = fewest.iter().map(|&at| &self.passing[at]);
@@ -119,6 +137,11 @@ impl Evidence {
         let mut examples: Vec<usize> = steps.map(|&(example, _)| example).collect();
         examples.dedup();
         examples.len()
+    }
+
+    /// Whether no example passes with what the two share.
+    pub(super) fn have_one_cause(&self, one: &Features, other: &Features) -> bool {
+        self.passes(&one.shared_with(other)) == 0
     }
 
     /// Whether some example that passes has `feature`.
@@ -133,7 +156,7 @@ impl Evidence {
         loop {
             let count = |feature: &&Feature| steps.iter().filter(|step| step.has(feature)).count();
             let rarest = features.iter().min_by_key(count).filter(|it| count(it) < steps.len());
-            let Some(rarest) = rarest else { return key.into_iter().collect() };
+            let Some(rarest) = rarest else { return Features::new(key) };
             steps.retain(|step| step.has(rarest));
             key.push(*rarest);
         }

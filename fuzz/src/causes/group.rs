@@ -5,12 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use lispec_conformance::{Implementation, SetupError};
+use lispec_conformance::SetupError;
+use lispec_conformance::internal::Experiments;
 
 use super::evidence::{Evidence, Failure};
 use super::features::{Feature, Features};
 use crate::compare::{Comparison, Difference};
-use crate::program::Program;
 
 // How many examples may pass with the features that witnesses share, if those have one cause. The more
 // witnesses share them, the less likely is chance. `cargo bench --bench causes` and `--bench known`
@@ -25,22 +25,14 @@ const PASSES_NEAR_CORE: usize = 30;
 #[derive(Default)]
 pub(crate) struct Group {
     pub(crate) witnesses: Vec<Witness>,
-    /// Indices of the failures that it accounts for.
-    pub(crate) members: Vec<usize>,
+    /// The failures that it accounts for.
+    pub(crate) members: Vec<Failure>,
 }
 
 pub(crate) struct Witness {
     pub(crate) features: Features,
     /// The reduced program, unless the failure could not be compared with the reference.
     pub(crate) difference: Option<Difference>,
-}
-
-impl Witness {
-    fn is_like(&self, other: &Self) -> bool {
-        let programs = self.difference.as_ref().zip(other.difference.as_ref());
-        self.features == other.features
-            || programs.is_some_and(|(one, other)| one.program == other.program)
-    }
 }
 
 impl Group {
@@ -52,20 +44,16 @@ impl Group {
 
     /// Whether no example passes with what `features` shares with one of the witnesses.
     pub(super) fn is_near(&self, features: &Features, evidence: &Evidence) -> bool {
-        let is_near =
-            |own: &Features| own == features || evidence.passes(&own.shared_with(features)) == 0;
-        self.witnesses.iter().any(|witness| is_near(&witness.features))
+        let mut own = self.witnesses.iter().map(|it| &it.features);
+        own.any(|own| own == features || evidence.have_one_cause(own, features))
     }
 
     /// How far a reduced program with these features is from this cause, if it is near enough to have it.
     pub(crate) fn fit(&self, features: &Features, evidence: &Evidence) -> Option<usize> {
         let most = if self.witnesses.len() > 1 { PASSES_NEAR_CORE } else { PASSES_NEAR_WITNESS };
         let core = self.core();
-        let near = self
-            .witnesses
-            .iter()
-            .map(|it| (&it.features, PASSES_NEAR_WITNESS))
-            .chain([(&core, most)]);
+        let own = self.witnesses.iter().map(|it| (&it.features, PASSES_NEAR_WITNESS));
+        let near = own.chain([(&core, most)]);
         let fit = |(own, most): (&Features, usize)| {
             let shared = own.shared_with(features);
             let passes = evidence.passes(&shared);
@@ -80,7 +68,23 @@ impl Group {
         let core = Some(self.core())
             .filter(|core| self.witnesses.len() > 1 && evidence.passes(core) <= PASSES_NEAR_CORE);
         let all = self.witnesses.iter().map(|it| &it.features).chain(&core);
-        all.map(|features| evidence.key(features)).filter(|key| key.len() > 0).collect()
+        all.map(|features| evidence.key(features)).filter(|key| !key.is_empty()).collect()
+    }
+
+    /// The member whose rule is most nearly about the cause: one that has little else in it, of a rule
+    /// whose other examples fail too.
+    pub(crate) fn typical(&self) -> Option<&Failure> {
+        let fit = |failure: &Failure| {
+            let steps = &failure.result.steps;
+            let failing = self.members.iter().filter(|it| it.rule() == failure.rule()).count();
+            let wrong = steps.iter().filter(|it| it.verdict.is_failure()).count();
+            let likeness = self.witnesses.iter().map(|it| it.features.likeness(&failure.features));
+            likeness.fold(0.0, f64::max)
+                + failing as f64 / failure.rule_examples as f64
+                + wrong as f64 / steps.len() as f64 / 2.0
+        };
+        let fits = self.members.iter().rev().map(|it| (fit(it), it));
+        fits.max_by(|a, b| a.0.total_cmp(&b.0)).map(|it| it.1)
     }
 
     pub(super) fn absorb(&mut self, other: Self) {
@@ -92,101 +96,88 @@ impl Group {
 /// The experiments that sorting may make.
 pub(crate) struct Sorter<'a> {
     pub(crate) comparison: &'a Comparison,
-    pub(crate) implementation: &'a dyn Implementation,
+    pub(crate) experiments: &'a Experiments<'a>,
     pub(crate) evidence: &'a Evidence,
-    /// Whether no more experiments can be afforded.
-    pub(crate) is_spent: &'a dyn Fn() -> bool,
     /// Reduce as far as it goes, even to what looks like an example that passes.
     pub(crate) is_thorough: bool,
 }
 
 impl Sorter<'_> {
-    pub(crate) fn sort(&self, failures: &[Failure]) -> Result<Vec<Group>, SetupError> {
-        let suspects: HashSet<&Feature> = failures
-            .iter()
-            .flat_map(|failure| failure.features.iter())
-            .filter(|feature| !self.evidence.is_cleared(feature))
-            .collect();
-        let mut order: Vec<usize> = (0..failures.len()).collect();
-        order.sort_by_key(|&index| failures[index].features.len());
+    pub(crate) fn sort(&self, mut failures: Vec<Failure>) -> Result<Vec<Group>, SetupError> {
+        let features = failures.iter().flat_map(|it| it.features.iter().copied());
+        let suspects = features.filter(|it| !self.evidence.is_cleared(it)).collect();
+        failures.sort_by_key(|it| it.features.len());
 
         let mut groups: Vec<Group> = Vec::new();
-        for index in order {
-            let failure = &failures[index];
-            if let Some(group) =
-                groups.iter_mut().find(|it| it.is_near(&failure.features, self.evidence))
-            {
-                group.members.push(index);
+        for failure in failures {
+            let is_near = |group: &&mut Group| group.is_near(&failure.features, self.evidence);
+            if let Some(near) = groups.iter_mut().find(is_near) {
+                near.members.push(failure);
                 continue;
             }
-            let witness = self.witness(failure, &suspects)?;
-            let mut same = groups
-                .iter_mut()
-                .filter(|group| group.witnesses.iter().any(|it| it.is_like(&witness)));
-            match same.next() {
-                Some(group) => group.members.push(index),
-                None => groups.push(Group { witnesses: vec![witness], members: vec![index] }),
+            let witness = self.witness(&failure, &suspects)?;
+            let is_alike = |own: &Witness| {
+                let both = own.difference.as_ref().zip(witness.difference.as_ref());
+                own.features == witness.features
+                    || both.is_some_and(|(a, b)| a.program == b.program)
+            };
+            match groups.iter_mut().find(|group| group.witnesses.iter().any(is_alike)) {
+                Some(group) => group.members.push(failure),
+                None => groups.push(Group { witnesses: vec![witness], members: vec![failure] }),
             }
         }
-        while self.join_neighbours(&mut groups) || self.join_by_rare_features(&mut groups) {}
+        while let Some(set) =
+            self.neighbours(&groups).or_else(|| self.sharing_rare_features(&groups))
+        {
+            for &at in set[1..].iter().rev() {
+                let group = groups.remove(at);
+                groups[set[0]].absorb(group);
+            }
+        }
         Ok(groups)
     }
 
     fn witness(
         &self,
         failure: &Failure,
-        suspects: &HashSet<&Feature>,
+        suspects: &HashSet<Feature>,
     ) -> Result<Witness, SetupError> {
+        let (&Self { comparison, experiments, evidence, .. }, program) = (self, &failure.program);
         let whole = Witness { features: failure.features.clone(), difference: None };
-        if (self.is_spent)() {
+        if experiments.is_spent() {
             return Ok(whole);
         }
-        let program = failure.program.clone();
-        let difference = self.comparison.difference(&program, self.implementation)?;
-        let Some(difference) =
-            difference.filter(|it| it.program == program && !it.actual.is_endless())
-        else {
-            return Ok(whole);
-        };
-        let is_unique = self.evidence.passes(&Features::of(self.comparison, &program)?) == 0;
-        let is_worth_a_try = |program: &Program| {
-            let features = Features::of(self.comparison, program)?;
+        let is_usable = |it: &Difference| it.program == *program && !it.actual.is_endless();
+        let difference = comparison.difference(program, experiments)?.filter(is_usable);
+        let Some(difference) = difference else { return Ok(whole) };
+        let stays_unique =
+            !self.is_thorough && evidence.passes(&Features::of(comparison, program)?) == 0;
+        let is_worth_a_try = |features: Features| {
             // With a suspect that is new, it might fail for another cause.
-            let has_new_suspect =
-                features.iter().any(|it| suspects.contains(it) && !failure.features.has(it));
-            Ok::<_, SetupError>(
-                !has_new_suspect
-                    && (self.is_thorough || !is_unique || self.evidence.passes(&features) == 0),
-            )
+            features.iter().all(|it| !suspects.contains(it) || failure.features.has(it))
+                && (!stays_unique || evidence.passes(&features) == 0)
         };
-        let guard =
-            |program: &Program| Ok::<_, SetupError>(!(self.is_spent)() && is_worth_a_try(program)?);
-        let reduced = self.comparison.reduce_guarded(difference, self.implementation, &guard)?;
+        let reduced = comparison.reduce_guarded(difference, experiments, &|program| {
+            Ok(!experiments.is_spent() && is_worth_a_try(Features::of(comparison, program)?))
+        })?;
         // What the reducer has brought in is not needed either.
-        let features =
-            Features::of_difference(self.comparison, &reduced)?.shared_with(&failure.features);
+        let features = Features::of_difference(comparison, &reduced)?.shared_with(&whole.features);
         Ok(Witness { features, difference: Some(reduced) })
     }
 
-    /// Joins two groups, if no example passes with what a witness of each shares.
-    fn join_neighbours(&self, groups: &mut Vec<Group>) -> bool {
-        let mut pairs =
-            (0..groups.len()).flat_map(|later| (0..later).map(move |earlier| (earlier, later)));
-        let are_near = |&(earlier, later): &(usize, usize)| {
-            groups[later]
-                .witnesses
-                .iter()
-                .any(|it| groups[earlier].is_near(&it.features, self.evidence))
-        };
-        let Some((earlier, later)) = pairs.find(are_near) else { return false };
-        let group = groups.remove(later);
-        groups[earlier].absorb(group);
-        true
+    /// Two groups to join, because no example passes with what a witness of each shares.
+    fn neighbours(&self, groups: &[Group]) -> Option<Vec<usize>> {
+        groups.iter().enumerate().find_map(|(at, later)| {
+            let is_near = |earlier: &Group| {
+                later.witnesses.iter().any(|it| earlier.is_near(&it.features, self.evidence))
+            };
+            Some(vec![groups[..at].iter().position(is_near)?, at])
+        })
     }
 
-    /// A mistake may show in only some of the programs that have its features. Joins groups whose
+    /// A mistake may show in only some of the programs that have its features. Finds groups whose
     /// witnesses are too many, and share something too rare, for that to be chance.
-    fn join_by_rare_features(&self, groups: &mut Vec<Group>) -> bool {
+    fn sharing_rare_features(&self, groups: &[Group]) -> Option<Vec<usize>> {
         let cores: Vec<Features> = groups.iter().map(Group::core).collect();
         let mut holders: BTreeMap<&Feature, Vec<usize>> = BTreeMap::new();
         for (index, core) in cores.iter().enumerate() {
@@ -202,11 +193,6 @@ impl Sorter<'_> {
             (passes <= if witnesses > 2 { PASSES_FOR_MORE } else { PASSES_FOR_TWO })
                 .then_some((passes, set))
         };
-        let Some((_, set)) = sets.into_iter().filter_map(rarity).min() else { return false };
-        for &at in set[1..].iter().rev() {
-            let group = groups.remove(at);
-            groups[set[0]].absorb(group);
-        }
-        true
+        sets.into_iter().filter_map(rarity).min().map(|(_, set)| set)
     }
 }

@@ -1,6 +1,6 @@
 //! Finds the causes of the failures in a report.
 
-pub(crate) mod describe;
+mod describe;
 pub(crate) mod evidence;
 pub(crate) mod features;
 pub(crate) mod group;
@@ -8,16 +8,16 @@ mod workarounds;
 
 use lispec_conformance::internal::{Experiments, thread_pool};
 use lispec_conformance::{
-    Cause, Check, Dialect, Ending, ExampleResult, Implementation, KnownFailures, Report,
-    SetupError, StepResult, Suite, Verdict,
+    Cause, Check, Dialect, ExampleResult, Implementation, KnownFailures, Report, SetupError, Suite,
+    Verdict,
 };
 
 use crate::compare::Comparison;
 use crate::generator::Generator;
-use evidence::{Evidence, Failure, Presumed};
+use evidence::{Examples, Failure, up_to_failure};
 use group::{Group, Sorter};
 pub use workarounds::Workarounds;
-use workarounds::mentions;
+use workarounds::{has_value, mentions};
 
 /// How many programs are run at most. `cargo bench --bench causes` gains nothing from more.
 const MOST_RUNS: usize = 500;
@@ -53,7 +53,7 @@ pub fn diagnose(
     check: &Check,
     implementation: &dyn Implementation,
 ) -> Result<Workarounds, SetupError> {
-    let results: Vec<ExampleResult> =
+    let mut results: Vec<ExampleResult> =
         report.results().iter().filter(|it| it.example.rule.is_some()).cloned().collect();
     if report.dialect().reference().is_none() || !results.iter().any(|it| it.verdict.is_failure()) {
         return Ok(Workarounds::default());
@@ -64,198 +64,124 @@ pub fn diagnose(
         let outcomes = Vec::from_iter(steps.iter().map_while(|step| step.outcome.clone()));
         experiments.remember(&Vec::from_iter(example.inputs()), &outcomes);
     }
-    let mut diagnosis = Diagnosis {
-        check,
-        experiments: &experiments,
-        dialect: report.dialect(),
-        results,
-        causes: Vec::new(),
-        unexplained: Vec::new(),
+    let comparison_in = |dialect| {
+        let mut comparison = Comparison::new(Generator::without_programs(dialect));
+        comparison.errors = check.errors;
+        comparison
     };
-    let workarounds = thread_pool(check.jobs)?.install(|| diagnosis.run())?;
-    report.set_causes(diagnosis.causes, diagnosis.unexplained);
+
+    // From here on, a failure that has a cause leaves `results`.
+    let (mut comparison, mut causes) = (comparison_in(report.dialect()), Vec::new());
+    let workarounds = Workarounds::find(&comparison, &results, &experiments)?;
+    for name in workarounds.missing() {
+        let members = take_failures(&mut results, |it| uses(report.dialect(), it, name));
+        causes.extend(describe::of_examples(format!("`{name}` is unbound"), &members, Some(name)));
+    }
+    if !workarounds.is_empty()
+        && let Ok(spelt) = report.dialect().respelt(&workarounds.manifest("respelt", "none"))
+    {
+        let mended = run_again(check, spelt, &mut results, &experiments)?;
+        causes.extend(causes_of_mended(spelt, &workarounds, &mended));
+        comparison = comparison_in(spelt);
+    }
+    if experiments.repl_info().exits_at_errors {
+        let members = take_failures(&mut results, |it| forgets_errors(&comparison, it));
+        let title = "The REPL exits at an error, so what that step had done is lost".to_owned();
+        causes.extend(describe::of_examples(title, &members, None));
+    }
+
+    let (comparison, experiments) = (&comparison, &experiments);
+    let examples = thread_pool(check.jobs)?.install(|| Examples::trace(comparison, &results))?;
+    let (evidence, mut unexplained) = (&examples.evidence(|_| false), Vec::new());
+    // A defect of the original's has its name already, and must not be taken for part of another.
+    let lists = KnownFailures::of_originals(comparison.generator.dialect());
+    let is_listed = |it: &Failure| lists.iter().any(|(_, list)| list.reason(it.rule()).is_some());
+    let failures = examples.failures(|at| results[at].verdict.is_failure());
+    let (inherited, own) = failures.into_iter().partition(is_listed);
+    let mut groups = Sorter { comparison, experiments, evidence, is_thorough: false }.sort(own)?;
+    for failure in inherited {
+        let has_cause = |it: &&mut Group| {
+            it.is_near(&failure.features, evidence) || failure.features.has_any(&it.keys(evidence))
+        };
+        match groups.iter_mut().find(has_cause) {
+            Some(group) => group.members.push(failure),
+            None => unexplained.push(failure.result),
+        }
+    }
+    causes.extend(describe::join_by_rule(groups).flat_map(|it| describe::of_group(&it, evidence)));
+    report.set_causes(causes, unexplained);
     Ok(workarounds)
 }
 
-struct Diagnosis<'a> {
-    check: &'a Check,
-    experiments: &'a Experiments<'a>,
-    /// The dialect that the implementation speaks, as far as is known, and the results in it. Failures
-    /// that have a cause are no longer among them.
-    dialect: &'static Dialect,
-    results: Vec<ExampleResult>,
-    causes: Vec<Cause>,
-    unexplained: Vec<ExampleResult>,
+fn take_failures(
+    results: &mut Vec<ExampleResult>,
+    wanted: impl Fn(&ExampleResult) -> bool,
+) -> Vec<ExampleResult> {
+    results.extract_if(.., |it| it.verdict.is_failure() && wanted(it)).collect()
 }
 
-impl Diagnosis<'_> {
-    fn run(&mut self) -> Result<Workarounds, SetupError> {
-        let comparison = self.comparison();
-        let workarounds = Workarounds::find(&comparison, &self.results, self.experiments)?;
-        for name in
-            workarounds.unbound.iter().filter(|name| !workarounds.renames.contains_key(*name))
+/// Renews `results` in the dialect `spelt`, and gives the failures that this has mended. What could not
+/// be run again is left to the workarounds too.
+fn run_again(
+    check: &Check,
+    spelt: &'static Dialect,
+    results: &mut [ExampleResult],
+    implementation: &dyn Implementation,
+) -> Result<Vec<ExampleResult>, SetupError> {
+    let (mut check, mut suite, mut mended) = (check.clone(), Suite::spec(spelt), Vec::new());
+    (check.filters, check.levels) = Default::default();
+    for document in &mut suite.documents {
+        document.examples.retain(|new| results.iter().any(|it| it.example.name == new.name));
+    }
+    for new in check.run(&suite, implementation)?.results() {
+        if let Some(old) = results.iter_mut().find(|it| it.example.name == new.example.name)
+            && (old.verdict.is_failure() || new.verdict == Verdict::Passed)
         {
-            let has_name = |it: &mut ExampleResult| {
-                it.verdict.is_failure() && uses(comparison.generator, it, name)
-            };
-            let members: Vec<ExampleResult> = self.results.extract_if(.., has_name).collect();
-            self.causes.extend(describe::of_examples(
-                format!("`{name}` is unbound"),
-                &members,
-                Some(name),
-            ));
+            let old = std::mem::replace(old, new.clone());
+            mended.extend((old.verdict.is_failure() && !new.verdict.is_failure()).then_some(old));
         }
-        if !workarounds.is_empty()
-            && let Ok(spelt) = self.dialect.respelt(&workarounds.manifest("respelt", "none"))
-        {
-            self.work_around(&comparison, &workarounds, spelt)?;
-        }
-
-        let comparison = &self.comparison();
-        if self.experiments.repl_info().exits_at_errors {
-            let members: Vec<ExampleResult> =
-                self.results.extract_if(.., |it| forgets_errors(comparison, it)).collect();
-            let title = "The REPL exits at an error, so what that step had done is lost".to_owned();
-            self.causes.extend(describe::of_examples(title, &members, None));
-        }
-        let (evidence, mut failures) =
-            Evidence::gather(&self.results, Evidence::features(comparison, &self.results)?, |_| {
-                Presumed::Nothing
-            });
-        failures.retain(|failure| failure.result.verdict.is_failure());
-        // A defect of the original's has its name already, and must not be taken for part of another.
-        let lists = KnownFailures::of_originals(self.dialect);
-        let is_inherited = |failure: &mut Failure| {
-            failure
-                .example()
-                .rule
-                .iter()
-                .any(|rule| lists.iter().any(|(_, list)| list.reason(&rule.id).is_some()))
-        };
-        let inherited: Vec<Failure> = failures.extract_if(.., is_inherited).collect();
-        let is_spent = &|| self.experiments.is_spent();
-        let sorter = Sorter {
-            comparison,
-            implementation: self.experiments,
-            evidence: &evidence,
-            is_spent,
-            is_thorough: false,
-        };
-        let mut groups = sorter.sort(&failures)?;
-        for failure in inherited {
-            let has_cause = |group: &&mut Group| {
-                group.is_near(&failure.features, &evidence)
-                    || group.keys(&evidence).iter().any(|key| failure.features.has_all(key))
-            };
-            match groups.iter_mut().find(has_cause) {
-                Some(group) => {
-                    group.members.push(failures.len());
-                    failures.push(failure);
-                }
-                None => self.unexplained.push(failure.result),
-            }
-        }
-        describe::join_by_rule(&mut groups, &failures, &self.results);
-        self.causes.extend(
-            groups
-                .iter()
-                .filter_map(|it| describe::of_group(it, &failures, &self.results, &evidence)),
-        );
-        Ok(workarounds)
     }
+    Ok(mended)
+}
 
-    fn comparison(&self) -> Comparison {
-        let mut comparison = Comparison::new(Generator::without_programs(self.dialect));
-        comparison.errors = self.check.errors;
-        comparison
-    }
-
-    /// Runs the examples that failed again in the dialect `spelt`. Those that then pass have their cause.
-    fn work_around(
-        &mut self,
-        comparison: &Comparison,
-        workarounds: &Workarounds,
-        spelt: &'static Dialect,
-    ) -> Result<(), SetupError> {
-        let mut suite = Suite::spec(spelt);
-        let place_of = |results: &[ExampleResult], name: &str| {
-            results.iter().position(|it| it.example.name == name)
-        };
-        for document in &mut suite.documents {
-            document.examples.retain(|example| place_of(&self.results, &example.name).is_some());
+/// Puts each of the `mended` failures down to a name that it uses, or to the REPL's silence.
+fn causes_of_mended(
+    dialect: &Dialect,
+    Workarounds { renames, silent, unbound }: &Workarounds,
+    mended: &[ExampleResult],
+) -> Vec<Cause> {
+    let blamed_name = |result: &ExampleResult| {
+        let used = renames.keys().find(|name| uses(dialect, result, name));
+        let is_silenced = result.first_failure().is_some_and(|at| has_value(&result.steps[at]));
+        if silent.is_empty() {
+            used.or(renames.keys().next())
+        } else {
+            used.filter(|_| !is_silenced)
         }
-        let mut check = self.check.clone();
-        (check.filters, check.levels) = Default::default();
-        let again = check.run(&suite, self.experiments)?;
-
-        let titles = workarounds.renames.iter().map(|(old, new)| {
-            let state = if workarounds.unbound.contains(old) {
-                "is unbound"
-            } else {
-                "does something else"
-            };
-            (format!("`{old}` {state}: here it is called `{new}`"), Some(old.as_str()))
-        });
-        let silent = workarounds
-            .silent
-            .iter()
-            .map(|value| (format!("The REPL does not echo `{value}`"), None));
-        let mut causes: Vec<(String, Option<&str>, Vec<ExampleResult>)> =
-            titles.chain(silent).map(|(title, name)| (title, name, Vec::new())).collect();
-        for new in again.results() {
-            let Some(old) =
-                place_of(&self.results, &new.example.name).map(|at| &mut self.results[at])
-            else {
-                continue;
-            };
-            // What could not be run again is left to the workarounds, if it needs one.
-            let is_mended = old.verdict.is_failure() && !new.verdict.is_failure();
-            let is_silenced = old.first_failure().is_some_and(|at| {
-                old.steps[at].outcome.as_ref().is_some_and(|it| it.ending == Ending::Value)
-            });
-            let by_name = causes.iter().position(|(_, name, _)| {
-                name.is_some_and(|it| uses(comparison.generator, old, it))
-            });
-            let by_silence = causes.iter().position(|(_, name, _)| name.is_none());
-            let cause = if is_silenced { by_silence.or(by_name) } else { by_name.or(by_silence) };
-            match cause.or(Some(0)).filter(|_| is_mended) {
-                Some(cause) => causes[cause].2.push(std::mem::replace(old, new.clone())),
-                None if old.verdict.is_failure() || new.verdict == Verdict::Passed => {
-                    *old = new.clone();
-                }
-                None => {}
-            }
-        }
-        for (title, name, members) in causes {
-            self.causes.extend(describe::of_examples(title, &members, name));
-        }
-        self.dialect = spelt;
-        Ok(())
-    }
+    };
+    let titles = renames.iter().map(|(old, new)| {
+        let state = if unbound.contains(old) { "is unbound" } else { "does something else" };
+        (format!("`{old}` {state}: here it is called `{new}`"), Some(old))
+    });
+    let silence = silent.first().map(|value| (format!("The REPL does not echo `{value}`"), None));
+    let cause = |(title, name): (String, Option<&String>)| {
+        let members = Vec::from_iter(mended.iter().filter(|it| blamed_name(it) == name).cloned());
+        describe::of_examples(title, &members, name.map(String::as_str))
+    };
+    titles.chain(silence).filter_map(cause).collect()
 }
 
 /// Whether the step that fails does what it should if the steps that ended in errors had never run.
 fn forgets_errors(comparison: &Comparison, result: &ExampleResult) -> bool {
-    let Some(last) = result.first_failure().filter(|_| result.verdict.is_failure()) else {
-        return false;
-    };
-    let steps = result.example.inputs().zip(&result.steps).take(last + 1).enumerate();
-    let has_value =
-        |step: &StepResult| step.outcome.as_ref().is_some_and(|it| it.ending == Ending::Value);
-    let kept: Vec<&str> = steps
-        .filter(|(at, (_, step))| *at == last || has_value(step))
-        .map(|(_, (input, _))| input)
-        .collect();
+    let Some(last) = result.first_failure() else { return false };
+    let is_kept = |(at, _): &(usize, &str)| *at == last || has_value(&result.steps[*at]);
+    let kept = Vec::from_iter(up_to_failure(result).enumerate().filter(is_kept).map(|it| it.1));
     let expected = comparison.reference.run(&kept).ok().and_then(|mut outcomes| outcomes.pop());
-    let both = expected.zip(result.steps[last].outcome.as_ref());
-    kept.len() <= last
-        && both.is_some_and(|(expected, actual)| {
-            expected.judge(actual, comparison.errors) == Verdict::Passed
-        })
+    let actual = result.steps[last].outcome.as_slice();
+    kept.len() <= last && expected.is_some_and(|it| comparison.agree(&[it], actual))
 }
 
 /// Whether the example mentions `name`, up to the first step that fails.
-fn uses(generator: &Generator, result: &ExampleResult, name: &str) -> bool {
-    let count = result.first_failure().map_or(0, |step| step + 1);
-    result.example.inputs().take(count).any(|input| mentions(generator, input, name))
+fn uses(dialect: &Dialect, result: &ExampleResult, name: &str) -> bool {
+    up_to_failure(result).any(|input| mentions(dialect, input, name))
 }

@@ -1,13 +1,15 @@
 //! Departures that a dialect can state, found by experiment: other names, and values that are not echoed.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError, Verdict};
+use lispec_conformance::{
+    Dialect, Ending, ExampleResult, Implementation, Outcome, SetupError, StepResult, Verdict,
+};
 use lispec_reference::Token;
 
 use crate::compare::Comparison;
 use crate::form::atoms;
-use crate::generator::Generator;
+use crate::program::Program;
 
 /// No Lisp binds this.
 const UNBOUND: &str = "lispec-unbound";
@@ -51,6 +53,11 @@ impl Workarounds {
         text
     }
 
+    /// The names that are unbound, and have no other.
+    pub(super) fn missing(&self) -> impl Iterator<Item = &String> {
+        self.unbound.iter().filter(|name| !self.renames.contains_key(*name))
+    }
+
     pub(super) fn find(
         comparison: &Comparison,
         results: &[ExampleResult],
@@ -60,11 +67,8 @@ impl Workarounds {
         let mut names = comparison.reference.names();
         names.retain(|name| !comparison.generator.fuzzing().simplest.contains(name));
         names.sort();
-        let suspects: Vec<&str> = names
-            .iter()
-            .map(String::as_str)
-            .filter(|name| is_suspect(comparison.generator, results, name))
-            .collect();
+        let mut suspects = Vec::from_iter(names.iter().map(String::as_str));
+        suspects.retain(|name| is_suspect(comparison.generator.dialect(), results, name));
         if suspects.is_empty() {
             return Ok(found);
         }
@@ -78,22 +82,19 @@ impl Workarounds {
                 |other: &&str| !names.iter().any(|it| it == other) || suspects.contains(other);
             candidates.extend(others.filter(|&it| it != name).filter(is_free).map(|it| (name, it)));
         }
-        let others: Vec<&str> = candidates.iter().map(|&(_, other)| other).collect();
-        let Some(bound) =
-            bound_names(comparison, &[&suspects[..], &others].concat(), implementation)?
-        else {
+        let probed = suspects.iter().copied().chain(candidates.iter().map(|&(_, other)| other));
+        let Some(bound) = bound_names(comparison, probed, implementation)? else {
             return Ok(found);
         };
         found.unbound =
             suspects.iter().filter(|name| !bound.contains(name)).map(|&it| it.to_owned()).collect();
         // Twice, because one name may be needed to try another.
         for &(name, other) in candidates.iter().chain(&candidates) {
+            let works = |it| found.works(comparison, results, (name, it), implementation);
             if bound.contains(&other)
-                && !found.renames.contains_key(name)
-                && !found.renames.values().any(|taken| taken == other)
-                && found.works(comparison, results, (name, other), implementation)?
-                && !(bound.contains(&name)
-                    && found.works(comparison, results, (name, name), implementation)?)
+                && !found.renames.iter().any(|(old, new)| old == name || new == other)
+                && works(other)?
+                && !(bound.contains(&name) && works(name)?)
             {
                 found.renames.insert(name.to_owned(), other.to_owned());
             }
@@ -112,74 +113,67 @@ impl Workarounds {
         (name, other): (&str, &str),
         implementation: &dyn Implementation,
     ) -> Result<bool, SetupError> {
-        let syntax = comparison.generator.syntax();
+        let dialect = comparison.generator.dialect();
         let rename = |text: &str| -> String {
             let renamed = |(token, range): (Token, std::ops::Range<usize>)| match &text[range] {
                 old if token == Token::Atom && old == name => other,
                 old if token == Token::Atom => self.renames.get(old).map_or(old, String::as_str),
                 old => old,
             };
-            syntax.tokens(text).into_iter().map(renamed).collect()
+            dialect.syntax().tokens(text).into_iter().map(renamed).collect()
         };
         let is_usable = |inputs: &Vec<&str>| {
-            let mut missing =
-                self.unbound.iter().filter(|&it| it != name && !self.renames.contains_key(it));
-            let has =
-                |name: &str| inputs.iter().any(|input| mentions(comparison.generator, input, name));
-            has(name) && !missing.any(|it| has(it))
+            let has = |name: &str| inputs.iter().any(|input| mentions(dialect, input, name));
+            has(name) && !self.missing().any(|it| it != name && has(it))
         };
         let failing = results.iter().filter(|result| result.verdict.is_failure());
         let mut programs: Vec<Vec<&str>> =
             failing.map(|it| it.example.inputs().collect()).filter(is_usable).collect();
         programs.sort_by_key(|inputs| inputs.concat().len());
 
+        let heard = |text: &str| {
+            let echoed = text.lines().filter(|line| !self.silent.iter().any(|it| it == line));
+            Vec::from_iter(echoed.map(str::to_owned))
+        };
+        let agrees = |(wanted, actual): (&Outcome, &Outcome)| {
+            wanted.ending.name() == actual.ending.name()
+                && [heard(&wanted.text), heard(&rename(&wanted.text))]
+                    .contains(&heard(&actual.text))
+        };
         // Each kind of result counts once, so that a name which always gives the same is not taken.
-        let (mut seen, mut right, mut wrong) = (Vec::new(), 0, 0);
+        let (mut seen, mut wrong) = (BTreeSet::new(), 0);
         for inputs in programs {
             let expected = comparison.reference.run(&inputs)?;
-            let Some(last) =
-                expected.last().filter(|it| it.ending == Ending::Value && !seen.contains(&it.text))
-            else {
-                continue;
-            };
-            seen.push(last.text.clone());
-            let sent: Vec<String> = inputs.iter().map(|input| rename(input)).collect();
-            let actual =
-                implementation.run(&sent.iter().map(String::as_str).collect::<Vec<_>>())?;
-            let agrees = |(wanted, actual): (&Outcome, &Outcome)| {
-                let heard = |text: &str| -> Vec<String> {
-                    text.lines()
-                        .filter(|line| !self.silent.iter().any(|it| it == line))
-                        .map(str::to_owned)
-                        .collect()
-                };
-                wanted.ending.name() == actual.ending.name()
-                    && [heard(&wanted.text), heard(&rename(&wanted.text))]
-                        .contains(&heard(&actual.text))
-            };
-            match actual.len() == expected.len() && expected.iter().zip(&actual).all(agrees) {
-                true => right += 1,
-                false => wrong += 1,
-            }
-            if right + wrong == TRIES || wrong > 1 {
-                break;
+            let value = expected.last().filter(|it| it.ending == Ending::Value);
+            if value.is_some_and(|it| seen.insert(it.text.clone())) {
+                let sent = Program::new(inputs.iter().map(|input| rename(input)));
+                let actual = implementation.run(&sent.inputs())?;
+                if actual.len() != expected.len() || !expected.iter().zip(&actual).all(agrees) {
+                    wrong += 1;
+                }
+                if seen.len() == TRIES || wrong > 1 {
+                    break;
+                }
             }
         }
-        Ok(right > 2 * wrong)
+        Ok(seen.len() - wrong > 2 * wrong)
     }
 }
 
-pub(super) fn mentions(generator: &Generator, code: &str, name: &str) -> bool {
-    code.contains(name) && atoms(code, generator.syntax()).any(|atom| atom == name)
+pub(super) fn mentions(dialect: &Dialect, code: &str, name: &str) -> bool {
+    code.contains(name) && atoms(code, dialect.syntax()).any(|atom| atom == name)
+}
+
+pub(super) fn has_value(step: &StepResult) -> bool {
+    step.outcome.as_ref().is_some_and(|it| it.ending == Ending::Value)
 }
 
 /// Whether most of the steps that mention `name`, and should give a value, fail.
-fn is_suspect(generator: &Generator, results: &[ExampleResult], name: &str) -> bool {
+fn is_suspect(dialect: &Dialect, results: &[ExampleResult], name: &str) -> bool {
     let (mut passed, mut failed) = (0, 0);
     for (step, judged) in results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps)) {
-        if mentions(generator, &step.input, name) {
-            let has_value = judged.outcome.as_ref().is_some_and(|it| it.ending == Ending::Value);
-            passed += usize::from(judged.verdict == Verdict::Passed && has_value);
+        if mentions(dialect, &step.input, name) {
+            passed += usize::from(judged.verdict == Verdict::Passed && has_value(judged));
             failed += usize::from(judged.verdict.is_failure());
         }
     }
@@ -190,44 +184,24 @@ fn is_suspect(generator: &Generator, results: &[ExampleResult], name: &str) -> b
 /// tells built-in names apart on the reference.
 fn bound_names<'a>(
     comparison: &Comparison,
-    names: &[&'a str],
+    names: impl Iterator<Item = &'a str>,
     implementation: &dyn Implementation,
 ) -> Result<Option<Vec<&'a str>>, SetupError> {
     let is_harmless = |name: &&str| comparison.generator.avoided_in(name).next().is_none();
-    let names: Vec<&str> =
-        std::iter::once(UNBOUND).chain(names.iter().copied().filter(is_harmless)).collect();
+    let names = Vec::from_iter(std::iter::once(UNBOUND).chain(names.filter(is_harmless)));
     // Where functions have names of their own, only a call finds them.
-    let alone = comparison.reference.run(&[UNBOUND])?;
-    let is_seen_alone = |name: &&str| comparison.reference.run(&[name]).is_ok_and(|it| it != alone);
-    let needs_call = comparison
-        .reference
-        .names()
-        .iter()
-        .map(String::as_str)
-        .filter(is_seen_alone)
-        .nth(3)
-        .is_none();
-    let probes: Vec<String> = names
-        .iter()
-        .map(|name| if needs_call { format!("({name})") } else { (*name).to_owned() })
-        .collect();
-    let outcomes = implementation.run(&probes.iter().map(String::as_str).collect::<Vec<_>>())?;
-    if outcomes.len() < names.len() {
-        return Ok(None);
-    }
-    let is_like_unbound = |name: &str, outcome: &Outcome| {
+    let (reference, unbound) = (&comparison.reference, comparison.reference.run(&[UNBOUND])?);
+    let is_seen_alone = |name: &String| reference.run(&[name]).is_ok_and(|it| it != unbound);
+    let needs_call = reference.names().into_iter().filter(is_seen_alone).nth(3).is_none();
+    let probe = |&name: &&str| if needs_call { format!("({name})") } else { name.to_owned() };
+    let outcomes = implementation.run(&Program::new(names.iter().map(probe)).inputs())?;
+    let is_bound = |&(name, outcome): &(&&str, &Outcome)| {
         let (text, detail) = (&outcomes[0].text, outcomes[0].ending.detail());
-        outcome.text == text.replace(UNBOUND, name)
-            && outcome.ending.detail() == detail.map(|it| it.replace(UNBOUND, name))
+        outcome.text != text.replace(UNBOUND, name)
+            || outcome.ending.detail() != detail.map(|it| it.replace(UNBOUND, name))
     };
-    Ok(Some(
-        names
-            .iter()
-            .zip(&outcomes)
-            .filter(|(name, outcome)| !is_like_unbound(name, outcome))
-            .map(|(&name, _)| name)
-            .collect(),
-    ))
+    let bound = names.iter().zip(&outcomes).filter(is_bound).map(|(&name, _)| name);
+    Ok((outcomes.len() >= names.len()).then(|| bound.collect()))
 }
 
 /// The values for which the REPL writes nothing, more often than not.

@@ -7,9 +7,9 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lispec_conformance::internal::{Belief, Wait, confirm, outcome_diff, printable};
+use lispec_conformance::internal::{Belief, Wait, confirm, outcome_diff, printable, run_alone};
 use lispec_conformance::{
-    Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite,
+    Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite, Verdict,
 };
 use lispec_reference::Limits;
 use proptest::test_runner::TestCaseError;
@@ -17,6 +17,7 @@ use proptest::test_runner::TestCaseError;
 use crate::generator::Generator;
 use crate::program::Program;
 use outside::References;
+pub(crate) use own::Settled;
 
 /// How an implementation is compared with the reference.
 #[derive(Clone, Debug)]
@@ -39,14 +40,9 @@ pub struct Comparison {
     pub(crate) deadline: Option<Instant>,
     /// How long the others are waited for. A step that takes longer is inconclusive.
     pub(crate) reference_wait: Wait,
-}
-
-/// What becomes of a program at a step on which outside references do not agree.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Unsettled {
-    Ends,
-    /// A later difference is then only a lead, until it shows without that step.
-    IsPassedOver,
+    /// A program goes on after a step on which they do not agree. A later difference is then only a
+    /// lead, until it shows without that step. A reduction only drops steps, which is quick.
+    pub(crate) seeks_leads: bool,
 }
 
 /// What comparing one program showed.
@@ -101,19 +97,17 @@ impl Comparison {
         reference.limits.depth = 2_000;
         reference.limits.output = 64 << 10;
         let examples = Suite::set_aside(dialect);
-        let rules = examples
-            .iter()
-            .filter_map(|it| Some(it.rule.as_ref()?.id.split_once('/')?.1.to_owned()));
-        let (errors, known_failures, outside) = Default::default();
+        let ids = examples.iter().filter_map(|it| it.rule.as_ref()?.id.split_once('/'));
         Self {
             generator,
-            errors,
-            known_failures,
+            errors: Errors::default(),
+            known_failures: KnownFailures::default(),
             reference,
-            outside,
-            set_aside: rules.collect(),
+            outside: References::default(),
+            set_aside: ids.map(|(_, rule)| rule.to_owned()).collect(),
             deadline: None,
             reference_wait: Wait::Full,
+            seeks_leads: false,
         }
     }
 
@@ -141,7 +135,41 @@ impl Comparison {
         program: &Program,
         implementation: &dyn Implementation,
     ) -> Result<Compared, SetupError> {
-        self.compare_with(Unsettled::Ends, program, implementation)
+        let Settled { mut expected, otherwise, .. } = match self.has_outside_references() {
+            _ if program.size() == 0 => return Ok(Compared::Inconclusive),
+            true => self.settle_outside(program)?,
+            false => self.settle(program)?,
+        };
+        let (all, mut agreed, mut testimony) = (program.inputs(), 0, Vec::new());
+        let inputs = &all[..expected.len()];
+        if inputs.is_empty() {
+            return Ok(otherwise);
+        }
+        let mut outcomes = run_alone(implementation, inputs, Wait::Full)?.into_iter();
+        for at in 0..inputs.len() {
+            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
+            let actual = outcomes.next().unwrap_or_else(missing);
+            match expected[at].judge(&actual, self.errors) {
+                Verdict::Passed => agreed += 1,
+                Verdict::Failed
+                    if self.is_upheld(inputs, &expected[..=at], &actual, &mut testimony)? =>
+                {
+                    expected.truncate(at + 1);
+                    let program = program.up_to(at);
+                    return Ok(Compared::Differs(Difference { program, expected, actual }));
+                }
+                Verdict::Failed if self.seeks_leads && actual.ending.continues() => {}
+                Verdict::Failed => break,
+                Verdict::Inconclusive => return Ok(Compared::Inconclusive),
+                _ => return Ok(Compared::Unobserved),
+            }
+        }
+        let may_be_partial = self.seeks_leads && self.has_outside_references();
+        Ok(match agreed == all.len() {
+            true => Compared::Same,
+            false if may_be_partial && agreed * 2 >= all.len() => Compared::Partial,
+            false => otherwise,
+        })
     }
 
     /// Compares a program of the user's, which may be far longer at work than a generated one. The
@@ -161,23 +189,6 @@ impl Comparison {
                 }
                 compared => return Ok(compared),
             }
-        }
-    }
-
-    pub(crate) fn compare_with(
-        &self,
-        unsettled: Unsettled,
-        program: &Program,
-        implementation: &dyn Implementation,
-    ) -> Result<Compared, SetupError> {
-        if program.size() == 0 {
-            Ok(Compared::Inconclusive)
-        } else if !self.outside.0.is_empty() {
-            self.compare_with_outside(unsettled, program, implementation)
-        } else if self.generator.dialect().reference().is_some() {
-            self.compare_with_own(program, implementation)
-        } else {
-            Err(SetupError::NoReference)
         }
     }
 

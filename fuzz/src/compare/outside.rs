@@ -1,14 +1,15 @@
-//! Comparing with references that make no notes, so that what is unsettled has to be found out.
+//! What other references expect. They make no notes, so what is unsettled has to be found out.
 
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock};
 
-use lispec_conformance::internal::{Experiments, Wait, run_alone};
+use lispec_conformance::internal::Experiments;
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
 use regex::Regex;
 
-use super::{Compared, Comparison, Difference, Unsettled};
+use super::own::Settled;
+use super::{Compared, Comparison, Difference};
 use crate::program::Program;
 
 #[derive(Clone, Default)]
@@ -25,90 +26,50 @@ impl fmt::Debug for References {
 }
 
 impl Comparison {
-    /// The first reference is enough while it agrees with the implementation. At a difference the
-    /// others are asked, or if there is none, the first once more.
-    pub(super) fn compare_with_outside(
-        &self,
-        unsettled: Unsettled,
-        program: &Program,
-        implementation: &dyn Implementation,
-    ) -> Result<Compared, SetupError> {
-        let (mut inputs, references) = (program.inputs(), &self.outside.0);
-        let count = inputs.len();
+    /// The first reference is enough while it agrees with the implementation.
+    pub(super) fn settle_outside(&self, program: &Program) -> Result<Settled, SetupError> {
+        let mut inputs = program.inputs();
         if self.generator.dialect().reference().is_some() {
             // Ours finds an endless step much sooner than a timeout does.
-            inputs.truncate(
-                self.reference.run(&inputs)?.iter().take_while(|it| is_an_answer(it)).count(),
-            );
+            let ours = self.reference.run(&inputs)?;
+            inputs.truncate(ours.into_iter().take_while(is_an_answer).count());
         }
-        let mut expected =
-            if inputs.is_empty() { Vec::new() } else { self.ask(&*references[0], &inputs)? };
-        expected.truncate(expected.iter().take_while(|it| is_an_answer(it)).count());
-        inputs.truncate(expected.len());
-        if inputs.is_empty() {
-            return Ok(Compared::Inconclusive);
-        }
-
-        let mut agreed = 0;
-        let mut outcomes = run_alone(implementation, &inputs, Wait::Full)?.into_iter();
-        let mut witnesses = references.iter().skip(usize::from(references.len() > 1));
-        let mut testimony: Vec<Vec<Outcome>> = Vec::new();
-        for (index, wanted) in expected.iter().enumerate() {
-            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
-            let actual = outcomes.next().unwrap_or_else(missing);
-            match wanted.judge(&actual, self.errors) {
-                Verdict::Passed => {
-                    agreed += 1;
-                    continue;
-                }
-                Verdict::Failed => {}
-                Verdict::Inconclusive => return Ok(Compared::Inconclusive),
-                _ => return Ok(Compared::Unobserved),
-            }
-            let since = if unsettled == Unsettled::Ends { 0 } else { index };
-            let confirms = |run: &Vec<Outcome>| {
-                self.agree(&expected[since..=index], run.get(since..).unwrap_or_default())
-            };
-            let mut is_settled =
-                !differ_in_addresses(wanted, &actual) && testimony.iter().all(confirms);
-            while is_settled && let Some(witness) = witnesses.next() {
-                testimony.push(self.ask(&**witness, &inputs)?);
-                is_settled = testimony.last().is_some_and(confirms);
-            }
-            if is_settled {
-                let program = Program::new(inputs[..=index].iter().copied());
-                let expected = expected[..=index].to_vec();
-                return Ok(Compared::Differs(Difference { program, expected, actual }));
-            }
-            if unsettled == Unsettled::Ends || !actual.ending.continues() {
-                break;
-            }
-        }
-        Ok(match unsettled {
-            _ if agreed == count => Compared::Same,
-            Unsettled::IsPassedOver if agreed * 2 >= count => Compared::Partial,
-            _ => Compared::Inconclusive,
-        })
+        let outcomes = if inputs.is_empty() { Vec::new() } else { self.ask(0, &inputs)? };
+        let expected = outcomes.into_iter().take_while(is_an_answer).collect();
+        Ok(Settled { expected, otherwise: Compared::Inconclusive, rule: None })
     }
 
-    /// `lead`, if it shows without passing over any step.
-    pub(crate) fn settled(
+    /// Whether the last of `expected` stands against `actual`. The other references are asked, or if
+    /// there is none, the first once more. `testimony` keeps what they have said of these `inputs`.
+    pub(super) fn is_upheld(
         &self,
-        lead: Difference,
-        implementation: &dyn Implementation,
-    ) -> Result<Option<Difference>, SetupError> {
-        match self.outside.0.is_empty() || lead.expected.len() == 1 {
-            true => Ok(Some(lead)),
-            false => self.difference(&lead.program, implementation),
+        inputs: &[&str],
+        expected: &[Outcome],
+        actual: &Outcome,
+        testimony: &mut Vec<Vec<Outcome>>,
+    ) -> Result<bool, SetupError> {
+        let (count, last) = (self.outside.0.len(), expected.len() - 1);
+        let since = if self.seeks_leads { last } else { 0 };
+        for (at, witness) in (usize::from(count > 1)..count).enumerate() {
+            if differ_in_addresses(&expected[last], actual) {
+                return Ok(false);
+            }
+            if at == testimony.len() {
+                testimony.push(self.ask(witness, inputs)?);
+            }
+            if !self.agree(&expected[since..], testimony[at].get(since..).unwrap_or_default()) {
+                return Ok(false);
+            }
         }
+        Ok(true)
     }
 
     /// Whether the outside references give what `difference` expects in many more runs. An answer that
     /// is a coin's toss repeats a few times by chance.
     pub(crate) fn references_repeat(&self, difference: &Difference) -> Result<bool, SetupError> {
         // Twenty tosses agree once in a million.
-        for reference in self.outside.0.iter().cycle().take(20) {
-            let outcomes = self.ask(&**reference, &difference.program.inputs())?;
+        for reference in (0..self.outside.0.len()).cycle().take(20) {
+            let outcomes = self.ask(reference, &difference.program.inputs())?;
             if !self.agree(&difference.expected, &outcomes) {
                 return Ok(false);
             }
@@ -116,22 +77,15 @@ impl Comparison {
         Ok(true)
     }
 
-    fn ask(
-        &self,
-        reference: &dyn Implementation,
-        inputs: &[&str],
-    ) -> Result<Vec<Outcome>, SetupError> {
-        let mut experiments = Experiments::new(reference);
+    fn ask(&self, reference: usize, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let mut experiments = Experiments::new(&*self.outside.0[reference]);
         experiments.wait = self.reference_wait;
         experiments.run(inputs)
     }
 
-    pub(super) fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
-        found.len() >= expected.len()
-            && expected
-                .iter()
-                .zip(found)
-                .all(|(one, other)| one.judge(other, self.errors) == Verdict::Passed)
+    pub(crate) fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
+        let agree = |(one, other): (&Outcome, _)| one.judge(other, self.errors) == Verdict::Passed;
+        found.len() >= expected.len() && expected.iter().zip(found).all(agree)
     }
 }
 

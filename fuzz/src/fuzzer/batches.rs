@@ -1,15 +1,13 @@
 //! Generates and compares programs in parallel, a batch at a time.
 
-use std::iter::StepBy;
-use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use lispec_conformance::internal::{Experiments, Ran, Sharing, thread_pool};
-use lispec_conformance::{Implementation, SetupError};
+use lispec_conformance::{Implementation, Outcome, SetupError};
 use rayon::prelude::*;
 
 use super::Fuzzer;
-use crate::compare::{Compared, Unsettled};
+use crate::compare::{Compared, Comparison};
 use crate::program::Program;
 
 /// Batches grow until they take so long. Nothing that is found depends on their size.
@@ -19,83 +17,65 @@ const BATCH_TIME: Duration = Duration::from_millis(50);
 /// common fault is reported soon.
 const CHUNKS: [usize; 4] = [32, 128, 256, 512];
 
-pub(super) struct Batches<'a> {
-    fuzzer: &'a Fuzzer,
-    implementation: &'a dyn Implementation,
-    threads: rayon::ThreadPool,
-    cases: StepBy<Range<u64>>,
-    /// How many chunks a batch has, and how many there have been.
-    size: usize,
-    chunks: usize,
-}
+/// Programs in order, each with its index and its result, which is `None` if the time ran out.
+type Chunk = Result<Vec<((u64, Program), (Option<Compared>, Ran))>, SetupError>;
 
-pub(super) struct Case {
-    pub(super) index: u64,
-    pub(super) program: Program,
-    pub(super) compared: Compared,
-    pub(super) ran: Ran,
-}
-
-impl<'a> Batches<'a> {
-    pub(super) fn new(
-        fuzzer: &'a Fuzzer,
-        implementation: &'a dyn Implementation,
-    ) -> Result<Self, SetupError> {
-        let (threads, shard) = (thread_pool(fuzzer.jobs)?, fuzzer.shard);
-        let stride = usize::try_from(shard.count).unwrap_or(usize::MAX);
-        let (cases, size) =
-            ((shard.index - 1..fuzzer.cases).step_by(stride), threads.current_num_threads());
-        Ok(Self { fuzzer, implementation, threads, cases, size, chunks: 0 })
-    }
-
-    /// The next programs in order, without those for which the time has run out.
-    pub(super) fn next(&mut self) -> Vec<Result<Case, SetupError>> {
-        let (Fuzzer { comparison, fresh, .. }, started) = (self.fuzzer, Instant::now());
-        let mut in_time = Experiments::new(self.implementation);
+pub(super) fn batches(
+    fuzzer: &Fuzzer,
+    implementation: &dyn Implementation,
+) -> Result<impl Iterator<Item = Vec<Chunk>>, SetupError> {
+    let (Fuzzer { comparison, shard, .. }, threads) = (fuzzer, thread_pool(fuzzer.jobs)?);
+    let stride = usize::try_from(shard.count).unwrap_or(usize::MAX);
+    let mut indices = (shard.index - 1..fuzzer.cases).step_by(stride).peekable();
+    let mut shared_lengths = (0..).map(|number: usize| CHUNKS[number.min(CHUNKS.len() - 1)]);
+    let mut size = threads.current_num_threads();
+    Ok(std::iter::from_fn(move || {
+        indices.peek().filter(|_| !comparison.is_late())?;
+        let (mut in_time, started) = (Experiments::new(implementation), Instant::now());
         in_time.deadline = comparison.deadline;
         let sharing = Sharing::new(comparison.generator.dialect(), &comparison.reference, &in_time);
-        let sharing = sharing.filter(|_| !fresh && !comparison.has_outside_references());
+        let sharing = sharing.filter(|_| !fuzzer.fresh && !comparison.has_outside_references());
 
-        let mut chunks: Vec<Vec<u64>> = Vec::new();
-        for number in self.chunks..self.chunks + self.size {
-            let length = sharing.as_ref().map_or(1, |_| CHUNKS[number.min(CHUNKS.len() - 1)]);
-            chunks.push(self.cases.by_ref().take(length).collect());
-        }
-        let cases = chunks.par_iter().with_max_len(1).flat_map_iter(|indices| {
-            match self.compare(indices, sharing.as_ref()) {
-                Ok(cases) => cases.into_iter().map(Ok).collect(),
-                Err(error) => vec![Err(error)],
-            }
+        let lengths = shared_lengths.by_ref().map(|it| if sharing.is_some() { it } else { 1 });
+        let chunks: Vec<Vec<u64>> =
+            lengths.take(size).map(|length| indices.by_ref().take(length).collect()).collect();
+        let chunks = chunks.into_par_iter().with_max_len(1).map(|indices| {
+            let programs = indices.iter().map(|&it| comparison.generator.program(fuzzer.seed, it));
+            let programs = Vec::from_iter(programs);
+            let results = compare(comparison, &programs, implementation, sharing.as_ref())?;
+            Ok(indices.into_iter().zip(programs).zip(results).collect())
         });
-        let cases = self.threads.install(|| cases.collect());
-        self.chunks += self.size;
-        self.size *= if sharing.is_none() && started.elapsed() < BATCH_TIME { 2 } else { 1 };
-        cases
-    }
+        let batch = threads.install(|| chunks.collect());
+        size *= if sharing.is_none() && started.elapsed() < BATCH_TIME { 2 } else { 1 };
+        Some(batch)
+    }))
+}
 
-    fn compare(
-        &self,
-        indices: &[u64],
-        sharing: Option<&Sharing<'_>>,
-    ) -> Result<Vec<Case>, SetupError> {
-        let Fuzzer { comparison, seed, .. } = self.fuzzer;
-        let programs: Vec<Program> =
-            indices.iter().map(|&index| comparison.generator.program(*seed, index)).collect();
-        let alone = |program: &Program| {
-            let compare =
-                || comparison.compare_with(Unsettled::IsPassedOver, program, self.implementation);
-            (!comparison.is_late()).then(compare).transpose()
-        };
-        let results = match sharing {
-            Some(sharing) => comparison.compare_together(&programs, sharing, alone)?,
-            None => programs
-                .iter()
-                .map(|it| Ok((alone(it)?, Ran::Alone)))
-                .collect::<Result<_, SetupError>>()?,
-        };
-        let case = |((&index, program), (compared, ran)): (_, (Option<Compared>, Ran))| {
-            Some(Case { index, program, compared: compared?, ran })
-        };
-        Ok(indices.iter().zip(programs).zip(results).filter_map(case).collect())
-    }
+/// Runs `programs` in as few processes as can be. Those that do not agree with the reference in a shared
+/// one are compared alone.
+fn compare(
+    comparison: &Comparison,
+    programs: &[Program],
+    implementation: &dyn Implementation,
+    sharing: Option<&Sharing<'_>>,
+) -> Result<Vec<(Option<Compared>, Ran)>, SetupError> {
+    let alone = |at: usize| -> Result<_, SetupError> {
+        if comparison.is_late() {
+            return Ok((None, false));
+        }
+        let compared = comparison.compare(&programs[at], implementation)?;
+        let is_right = !matches!(compared, Compared::Differs(_));
+        Ok((Some(compared), is_right))
+    };
+    let Some(sharing) = sharing else {
+        return (0..programs.len()).map(|at| Ok((alone(at)?.0, Ran::Alone))).collect();
+    };
+    let settled: Vec<_> =
+        programs.iter().map(|it| comparison.settle(it)).collect::<Result<_, _>>()?;
+    let inputs = |at: usize| programs[at].inputs()[..settled[at].expected.len()].to_vec();
+    let accept = |at: usize, outcomes: Vec<Outcome>| {
+        let is_right = comparison.agree(&settled[at].expected, &outcomes);
+        is_right.then(|| Some(settled[at].otherwise.clone()))
+    };
+    sharing.run(&Vec::from_iter((0..programs.len()).map(inputs)), accept, alone)
 }

@@ -145,13 +145,4 @@ impl Fuzzer {
     pub fn run(&self, implementation: &dyn Implementation) -> Result<Summary, SetupError> {
         self.run_with_progress(implementation, &mut |_| {})
     }
-
-    /// Like [`run`](Self::run), and tells `progress` what happens.
-    pub fn run_with_progress(
-        &self,
-        implementation: &dyn Implementation,
-        progress: &mut dyn FnMut(Progress<'_>),
-    ) -> Result<Summary, SetupError> {
-        run::run(self, implementation, progress)
-    }
 }

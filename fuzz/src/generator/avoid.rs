@@ -24,11 +24,7 @@ impl Avoid {
         Self(Regex::new(&all).ok().filter(|_| !patterns.is_empty()))
     }
 
-    pub(super) fn find<'a>(
-        &'a self,
-        syntax: Syntax,
-        code: &'a str,
-    ) -> impl Iterator<Item = &'a str> {
+    pub(super) fn find<'a>(&self, syntax: Syntax, code: &'a str) -> impl Iterator<Item = &'a str> {
         self.0.iter().flat_map(move |names| atoms(code, syntax).filter(|it| names.is_match(it)))
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use super::choices::Choices;
-use super::grammar::{Features, Filler, Grammar, KindId, Piece, Production, Repeat, Separator};
+use super::grammar::{Features, Filler, GAP, Grammar, KindId, PROGRAM, Piece, Production, SPACING};
 use crate::program::END_OF_STEP;
 
 struct Expansion<'a, 'c> {
@@ -21,6 +21,13 @@ struct Expansion<'a, 'c> {
     expansions: u32,
     /// A user's grammar may go on for ever, or for too long.
     is_runaway: bool,
+}
+
+/// What the pieces of one production have written so far.
+#[derive(Default)]
+struct Memory {
+    labels: Vec<(u8, Range<usize>)>,
+    repeats: u32,
 }
 
 impl Grammar {
@@ -42,7 +49,7 @@ impl Grammar {
             expansions: 0,
             is_runaway: false,
         };
-        expansion.expand(self.start, depth);
+        expansion.expand(PROGRAM, depth);
         let steps = expansion.text.split(END_OF_STEP).filter(|step| !step.is_empty());
         let own = |step: &str| match &self.renames {
             Some((renames, syntax)) => renames.apply(*syntax, step),
@@ -62,40 +69,46 @@ impl<'a> Expansion<'a, '_> {
         }
         let production = self.choose(kind, depth);
         let outer_scope = self.scope.len();
-        let mut labels: Vec<(u8, Range<usize>)> = Vec::new();
-        let recall = |labels: &[(u8, Range<usize>)], wanted: u8| {
-            let found = labels.iter().rfind(|(label, _)| *label == wanted);
+        let inner = if production.only_passes_on() { depth } else { depth.saturating_sub(1) };
+        let mut memory = Memory::default();
+        production.pieces.iter().for_each(|&piece| self.write(piece, inner, &mut memory));
+        self.nesting -= 1;
+        if !matches!(self.grammar.kinds[kind].name, "top" | "stmt") {
+            self.scope.truncate(outer_scope);
+        }
+    }
+
+    fn write(&mut self, piece: Piece, depth: u32, memory: &mut Memory) {
+        let recall = |wanted: u8| {
+            let found = memory.labels.iter().rfind(|(label, _)| *label == wanted);
             found.map(|(_, range)| range.clone()).unwrap_or_default()
         };
-        let inner = if production.only_passes_on() { depth } else { depth.saturating_sub(1) };
-        let mut repeats = 0;
-        for &piece in &production.pieces {
-            match piece {
-                Piece::Text(text) => self.text.push_str(text),
-                Piece::Separator(separator) => self.separate(separator),
-                Piece::Hole { label, filler, repeat: None } => {
-                    let start = self.text.len();
-                    self.fill(filler, inner);
-                    labels.extend(label.map(|label| (label, start..self.text.len())));
-                }
-                Piece::Hole { filler, repeat: Some(Repeat { count, separator }), .. } => {
-                    repeats = count.map_or(repeats, |(least, most)| self.choices.size(least, most));
-                    for index in 0..repeats {
-                        if index > 0 {
-                            self.separate(separator);
-                        }
-                        self.fill(filler, inner);
-                    }
-                }
-                Piece::Recall(label) => self.text.extend_from_within(recall(&labels, label)),
-                Piece::Declare(label, kind) => self.scope.push((recall(&labels, label), kind)),
-                Piece::Switch(feature, true) => self.features |= feature,
-                Piece::Switch(feature, false) => self.features &= !feature,
+        let is_spaced =
+            self.features & SPACING != 0 && !self.grammar.kinds[GAP].productions.is_empty();
+        match piece {
+            Piece::Text(text) => self.text.push_str(text),
+            Piece::Gap if is_spaced && self.choices.below(8) == 0 => self.expand(GAP, 0),
+            Piece::Gap => self.text.push(' '),
+            Piece::Hole(filler, label) => {
+                let start = self.text.len();
+                self.fill(filler, depth);
+                memory.labels.extend(label.map(|label| (label, start..self.text.len())));
             }
-        }
-        self.nesting -= 1;
-        if !self.grammar.kinds[kind].declares {
-            self.scope.truncate(outer_scope);
+            Piece::Repeat(filler, count, &separator) => {
+                if let Some((least, most)) = count {
+                    memory.repeats = self.choices.size(least, most);
+                }
+                for index in 0..memory.repeats {
+                    if index > 0 {
+                        self.write(separator, depth, memory);
+                    }
+                    self.fill(filler, depth);
+                }
+            }
+            Piece::Recall(label) => self.text.extend_from_within(recall(label)),
+            Piece::Declare(label, kind) => self.scope.push((recall(label), kind)),
+            Piece::Switch(feature, true) => self.features |= feature,
+            Piece::Switch(feature, false) => self.features &= !feature,
         }
     }
 
@@ -150,21 +163,6 @@ impl<'a> Expansion<'a, '_> {
                 self.fresh_names += 1;
                 _ = write!(self.text, "v{}", self.fresh_names);
             }
-        }
-    }
-
-    fn separate(&mut self, separator: Separator) {
-        match separator {
-            Separator::Gap
-                if self.features & self.grammar.spacing != 0
-                    && !self.grammar.kinds[self.grammar.gap].productions.is_empty()
-                    && self.choices.below(8) == 0 =>
-            {
-                self.expand(self.grammar.gap, 0);
-            }
-            Separator::Gap => self.text.push(' '),
-            Separator::EndOfStep => self.text.push(END_OF_STEP),
-            Separator::Nothing => {}
         }
     }
 }

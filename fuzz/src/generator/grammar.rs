@@ -9,15 +9,17 @@ pub(super) type KindId = usize;
 /// A set of features, one bit each.
 pub(super) type Features = u64;
 
-#[derive(Debug, Default)]
+// These are named before any others.
+pub(super) const PROGRAM: KindId = 0;
+pub(super) const GAP: KindId = 1;
+pub(super) const SPACING: Features = 1;
+
+#[derive(Debug)]
 pub(super) struct Grammar {
     pub(super) kinds: Vec<Kind>,
     pub(super) features: Vec<&'static str>,
     /// The features that only `{on ..}` turns on.
     pub(super) reserved: Features,
-    pub(super) spacing: Features,
-    pub(super) start: KindId,
-    pub(super) gap: KindId,
     /// From the names of the oldest grammar, in which all productions are kept, to the dialect's.
     pub(super) renames: Option<(Renames, Syntax)>,
 }
@@ -26,8 +28,6 @@ pub(super) struct Grammar {
 pub(super) struct Kind {
     pub(super) name: &'static str,
     pub(super) productions: Vec<Production>,
-    /// Its variables outlive it.
-    pub(super) declares: bool,
 }
 
 #[derive(Debug)]
@@ -46,18 +46,15 @@ pub(super) struct Production {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Piece {
     Text(&'static str),
-    Separator(Separator),
-    Hole { label: Option<u8>, filler: Filler, repeat: Option<Repeat> },
+    /// A space between tokens.
+    Gap,
+    /// What it writes may be remembered under a label.
+    Hole(Filler, Option<u8>),
+    /// The least and the most, or else as many as the last repetition had; and what separates them.
+    Repeat(Filler, Option<(u32, u32)>, &'static Self),
     Recall(u8),
     Declare(u8, KindId),
     Switch(Features, bool),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Repeat {
-    /// The least and the most. Without them, it is as many as the last repetition had.
-    pub(super) count: Option<(u32, u32)>,
-    pub(super) separator: Separator,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -65,14 +62,6 @@ pub(super) enum Filler {
     Kind(KindId),
     Variable(KindId),
     Fresh,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Separator {
-    /// A space between tokens.
-    Gap,
-    Nothing,
-    EndOfStep,
 }
 
 impl Grammar {
@@ -92,15 +81,16 @@ impl Production {
     /// The kinds that it expands, each with whether it always does.
     pub(super) fn kinds(&self) -> impl Iterator<Item = (KindId, bool)> {
         self.pieces.iter().filter_map(|piece| match *piece {
-            Piece::Hole { filler: Filler::Kind(id), repeat, .. } => {
-                Some((id, repeat.is_none_or(|it| matches!(it.count, Some((1.., _))))))
+            Piece::Hole(Filler::Kind(id), _) => Some((id, true)),
+            Piece::Repeat(Filler::Kind(id), count, _) => {
+                Some((id, matches!(count, Some((1.., _)))))
             }
             _ => None,
         })
     }
 
     pub(super) fn only_passes_on(&self) -> bool {
-        matches!(self.pieces[..], [Piece::Hole { repeat: None, .. }])
+        matches!(self.pieces[..], [Piece::Hole(..)])
     }
 
     pub(super) fn fault(&self, message: String) -> FileError {

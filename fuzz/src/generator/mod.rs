@@ -155,7 +155,7 @@ impl Generator {
         let names = || {
             let bound =
                 self.dialect.reference().map(|reference| reference.names()).unwrap_or_default();
-            let used = self.seeds.iter().flat_map(Seeds::operators).cloned();
+            let used = self.seeds.iter().flat_map(|seeds| &seeds.operators).cloned();
             let simplest = &self.fuzzing().simplest;
             bound.into_iter().chain(used).filter(|name| !simplest.contains(name)).collect()
         };

@@ -1,30 +1,46 @@
 //! Reads a `grammar.txt`, whose notation `docs/grammars.md` describes.
 
 use lispec_conformance::internal::suggestion;
-use lispec_conformance::internal::{File, Renames};
 use lispec_conformance::{Dialect, FileError};
-use lispec_reference::Syntax;
 
-use super::grammar::{
-    Features, Filler, Grammar, Kind, KindId, Piece, Production, Repeat, Separator,
-};
+use super::grammar::{Features, Filler, Grammar, Kind, KindId, PROGRAM, Piece, Production};
+use crate::program::END_OF_STEP;
 
 /// The highest weight, and the most repetitions.
 const LARGEST: u32 = 100_000;
+
+struct Line<'a> {
+    text: &'static str,
+    place: (&'static str, usize),
+    /// Gives code in the names of the oldest grammar.
+    rename: &'a dyn Fn(&'static str) -> &'static str,
+}
 
 impl Grammar {
     /// The grammar of `dialect` with those that it inherits, if it has any.
     pub(super) fn of(dialect: &'static Dialect) -> Result<Option<Self>, FileError> {
         let (files, syntax) = (dialect.grammars(), dialect.syntax());
         let Some((first, from_oldest)) = files.first() else { return Ok(None) };
-        let mut grammar = Self::default();
-        (grammar.start, grammar.gap) = (grammar.kind("program"), grammar.kind("gap"));
-        grammar.spacing = grammar.feature("spacing").unwrap_or_default();
-        grammar.renames = (!from_oldest.is_empty()).then(|| (from_oldest.clone(), syntax));
+        let kinds = ["program", "gap"].map(|name| Kind { name, productions: Vec::new() }).into();
+        let renames = (!from_oldest.is_empty()).then(|| (from_oldest.clone(), syntax));
+        let mut grammar = Self { kinds, features: vec!["spacing"], reserved: 0, renames };
+        let is_blank_or_comment =
+            |line: &str| line.trim().chars().next().is_none_or(|it| it == '#');
         for (file, to_own) in &files {
-            grammar.read(file, &to_own.then(&from_oldest.inverse()), syntax)?;
+            let (to_oldest, mut open) = (to_own.then(&from_oldest.inverse()), Vec::new());
+            let rename = |code| match to_oldest.apply(syntax, code) {
+                renamed if renamed == code => code,
+                renamed => renamed.leak(),
+            };
+            let lines = (1..).zip(file.text.lines());
+            for (number, text) in lines.filter(|(_, it)| !is_blank_or_comment(it)) {
+                let line = Line { text, place: (&file.name, number), rename: &rename };
+                grammar
+                    .read(&line, &mut open)
+                    .map_err(|why| FileError::at(&file.name, number, why))?;
+            }
         }
-        if grammar.kinds[grammar.start].productions.is_empty() {
+        if grammar.kinds[PROGRAM].productions.is_empty() {
             let message = "the kind `program`, where generation begins, has no production";
             return Err(FileError::at(&first.name, 1, message));
         }
@@ -33,47 +49,25 @@ impl Grammar {
         Ok(Some(grammar))
     }
 
-    fn read(
-        &mut self,
-        file: &'static File,
-        renames: &Renames,
-        syntax: Syntax,
-    ) -> Result<(), FileError> {
-        let mut open: Vec<KindId> = Vec::new();
-        for (number, line) in (1..).zip(file.text.lines()) {
-            let fault = |message: &str| FileError::at(&file.name, number, message);
-            let text = line.trim();
-            if text.is_empty() || text.starts_with('#') {
-                continue;
+    /// A `line` either says which kinds are `open`, or adds a production to each of them.
+    fn read(&mut self, line: &Line<'_>, open: &mut Vec<KindId>) -> Result<(), String> {
+        if !line.text.starts_with(char::is_whitespace) {
+            let names = line.text.trim_end().strip_suffix(':').filter(|names| !names.is_empty());
+            let fault = "expected the names of kinds and a colon, or an indented production";
+            open.clear();
+            for name in names.ok_or(fault)?.split_whitespace() {
+                let kind = self.kind(name.trim_end_matches('!'));
+                if name.ends_with('!') {
+                    self.kinds[kind].productions.clear();
+                }
+                open.push(kind);
             }
-            if !line.starts_with(char::is_whitespace) {
-                let names = text.strip_suffix(':').filter(|names| !names.trim().is_empty());
-                let names = names.ok_or_else(|| {
-                    fault("expected the names of kinds and a colon, or an indented production")
-                })?;
-                open.clear();
-                for name in names.split_whitespace() {
-                    let kind = self.kind(name.trim_end_matches('!'));
-                    if name.ends_with('!') {
-                        self.kinds[kind].productions.clear();
-                    }
-                    open.push(kind);
-                }
-            } else if open.is_empty() {
-                return Err(fault(
-                    "this production belongs to no kind; put a line such as `top:` above it",
-                ));
-            } else {
-                for &kind in &open {
-                    let rename = |code| match renames.apply(syntax, code) {
-                        renamed if renamed == code => code,
-                        renamed => renamed.leak(),
-                    };
-                    let production = self
-                        .production(text, kind, (&file.name, number), rename)
-                        .map_err(|why| fault(&why))?;
-                    self.kinds[kind].productions.push(production);
-                }
+        } else if open.is_empty() {
+            Err("this production belongs to no kind; put a line such as `top:` above it")?;
+        } else {
+            for &kind in &*open {
+                let production = self.production(line, kind)?;
+                self.kinds[kind].productions.push(production);
             }
         }
         Ok(())
@@ -103,8 +97,7 @@ impl Grammar {
 
     fn kind(&mut self, name: &'static str) -> KindId {
         self.kinds.iter().position(|kind| kind.name == name).unwrap_or_else(|| {
-            let declares = matches!(name, "top" | "stmt");
-            self.kinds.push(Kind { name, productions: Vec::new(), declares });
+            self.kinds.push(Kind { name, productions: Vec::new() });
             self.kinds.len() - 1
         })
     }
@@ -114,29 +107,17 @@ impl Grammar {
             self.features.push(name);
         }
         let bit = self.features.iter().take_while(|known| **known != name).count() as u32;
-        Features::checked_shl(1, bit).ok_or(format!(
-            "`{name}` is one feature more than the {} that there may be",
-            Features::BITS
-        ))
+        let too_many = || format!("`{name}` is one feature more than the {bit} that there may be");
+        Features::checked_shl(1, bit).ok_or_else(too_many)
     }
 
-    fn production(
-        &mut self,
-        line: &'static str,
-        kind: KindId,
-        place: (&'static str, usize),
-        rename: impl Fn(&'static str) -> &'static str,
-    ) -> Result<Production, String> {
-        let (weight, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-        let weight =
-            weight.parse().ok().filter(|weight| (1..=LARGEST).contains(weight) && !rest.is_empty());
-        let weight =
-            weight.ok_or(format!("expected a weight from 1 to {LARGEST}, and then a template"))?;
-        let mut template = rest.trim_start();
-        let mut features = 0;
-        if let Some((names, rest)) =
-            template.strip_prefix('<').and_then(|rest| rest.split_once("> "))
-        {
+    fn production(&mut self, line: &Line<'_>, kind: KindId) -> Result<Production, String> {
+        let (weight, rest) = line.text.trim().split_once(char::is_whitespace).unwrap_or_default();
+        let Ok(weight @ 1..=LARGEST) = weight.parse() else {
+            return Err(format!("expected a weight from 1 to {LARGEST}, and then a template"));
+        };
+        let (mut template, mut features) = (rest.trim_start(), 0);
+        if let Some((names, rest)) = template.strip_prefix('<').and_then(|it| it.split_once("> ")) {
             for name in names.split(',') {
                 features |= self.feature(name)?;
             }
@@ -149,52 +130,42 @@ impl Grammar {
             let (piece, rest) = if let Some(hole) = template.strip_prefix('{') {
                 let (hole, rest) = hole.split_once('}').ok_or("a `{` is never closed")?;
                 (self.piece(hole, kind)?, rest)
-            } else if let Some(rest) = template.strip_prefix(' ').filter(|_| !in_string) {
-                (Piece::Separator(Separator::Gap), rest)
+            } else if let Some(rest) = template.strip_prefix(' ') {
+                (if in_string { Piece::Text(" ") } else { Piece::Gap }, rest)
             } else {
-                let ends = |&(at, c): &(usize, char)| at > 0 && matches!(c, '{' | ' ');
-                let (text, rest) = template.split_at(
-                    template.char_indices().find(ends).map_or(template.len(), |end| end.0),
-                );
+                let end = template.find(['{', ' ']).unwrap_or(template.len());
+                let (text, rest) = template.split_at(end);
                 let was_in_string = in_string;
                 in_string ^= (text.matches('"').count() - text.matches("\\\"").count()) % 2 == 1;
-                (Piece::Text(if was_in_string { text } else { rename(text) }), rest)
+                (Piece::Text(if was_in_string { text } else { (line.rename)(text) }), rest)
             };
             match piece {
                 Piece::Recall(label) | Piece::Declare(label, _) if !labels.contains(&label) => {
                     let label = char::from(label);
-                    return Err(format!(
-                        "nothing is remembered under `{label}`; write `{{{label}=KIND}}` before"
-                    ));
+                    let cure = format!("write `{{{label}=KIND}}` before");
+                    return Err(format!("nothing is remembered under `{label}`; {cure}"));
                 }
                 Piece::Declare(_, kind) => declared.push(kind),
-                Piece::Hole { filler: Filler::Variable(kind), .. } if !declared.contains(&kind) => {
-                    needs.push(kind);
-                }
+                Piece::Hole(_, label) => labels.extend(label),
                 _ => {}
             }
-            if let Piece::Hole { label, .. } = piece {
-                labels.extend(label);
+            if let Piece::Hole(filler, _) | Piece::Repeat(filler, ..) = piece
+                && let Filler::Variable(kind) = filler
+                && !declared.contains(&kind)
+            {
+                needs.push(kind);
             }
             pieces.push(piece);
             template = rest;
         }
-        Ok(Production { weight, features, needs, is_shallow: false, pieces, place })
+        Ok(Production { weight, features, needs, is_shallow: false, pieces, place: line.place })
     }
 
     fn piece(&mut self, hole: &'static str, kind: KindId) -> Result<Piece, String> {
-        const CHARACTERS: [(&str, &str); 8] = [
-            ("", ""),
-            ("\\n", "\n"),
-            ("\\r", "\r"),
-            ("\\t", "\t"),
-            ("\\f", "\x0c"),
-            ("\\s", " "),
-            ("\\<", "{"),
-            ("\\>", "}"),
-        ];
-        if let Some((_, text)) = CHARACTERS.iter().find(|(name, _)| *name == hole) {
-            return Ok(Piece::Text(text));
+        let names = ["", r"\n", r"\r", r"\t", r"\f", r"\s", r"\<", r"\>", ";"];
+        let texts = ["", "\n", "\r", "\t", "\x0c", " ", "{", "}", END_OF_STEP];
+        if let Some(at) = names.iter().position(|&name| name == hole) {
+            return Ok(Piece::Text(texts[at]));
         }
         if let Some((switch @ ("on" | "off"), name)) = hole.split_once(' ') {
             let feature = self.feature(name)?;
@@ -202,19 +173,17 @@ impl Grammar {
             return Ok(Piece::Switch(feature, switch == "on"));
         }
         Ok(match *hole.as_bytes() {
-            [b';'] => Piece::Separator(Separator::EndOfStep),
             [label] => Piece::Recall(label),
             [b'+', label, b':', ..] => Piece::Declare(label, self.kind_or_self(&hole[3..], kind)),
-            [label, b'=', ..] => Piece::Hole {
-                label: Some(label),
-                filler: self.filler(&hole[2..], kind),
-                repeat: None,
+            [label, b'=', ..] => Piece::Hole(self.filler(&hole[2..], kind), Some(label)),
+            _ => match hole.find([' ', '~', ';']) {
+                Some(at) => {
+                    repetition(self.filler(&hole[..at], kind), &hole[at..]).ok_or(format!(
+                        "in `{{{hole}}}`, expected `=` or a range such as `1..3`, up to {LARGEST}"
+                    ))?
+                }
+                None => Piece::Hole(self.filler(hole, kind), None),
             },
-            _ => {
-                let (name, rest) = hole.split_at(hole.find([' ', '~', ';']).unwrap_or(hole.len()));
-                let repeat = repetition(rest).map_err(|why| format!("in `{{{hole}}}`, {why}"))?;
-                Piece::Hole { label: None, filler: self.filler(name, kind), repeat }
-            }
         })
     }
 
@@ -242,17 +211,14 @@ impl Grammar {
 }
 
 /// Reads what follows the name in a hole, such as `~1..3`.
-fn repetition(text: &str) -> Result<Option<Repeat>, String> {
-    let Some((sign, range)) = text.split_at_checked(1) else { return Ok(None) };
+fn repetition(filler: Filler, text: &str) -> Option<Piece> {
+    let (sign, range) = text.split_at(1);
     let count = range.split_once("..").and_then(|(a, b)| Some((a.parse().ok()?, b.parse().ok()?)));
     let count = count.filter(|&(least, most)| least <= most && most <= LARGEST);
-    if count.is_none() && range != "=" {
-        return Err(format!("expected `=` or a range such as `1..3`, up to {LARGEST}"));
-    }
     let separator = match sign {
-        " " => Separator::Gap,
-        "~" => Separator::Nothing,
-        _ => Separator::EndOfStep,
+        " " => &Piece::Gap,
+        "~" => &Piece::Text(""),
+        _ => &Piece::Text(END_OF_STEP),
     };
-    Ok(Some(Repeat { count, separator }))
+    (count.is_some() || range == "=").then_some(Piece::Repeat(filler, count, separator))
 }

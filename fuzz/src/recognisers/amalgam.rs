@@ -6,14 +6,11 @@ use lispec_conformance::internal::Observed;
 use lispec_conformance::{Dialect, Ending};
 use lispec_reference::{Datum, Event, Name};
 
-use super::{Recogniser, RuleName};
+use super::RuleName;
 use crate::call_stack::{Call, CallStack};
 use crate::form::{Form, Tree};
 
-pub(super) static AMALGAM: Recogniser =
-    Recogniser { language: &lispec_reference::AMALGAM, rules: RULES, watch };
-
-const RULES: &[RuleName] = &[
+pub(super) const RULES: &[RuleName] = &[
     "closure/arguments",
     "closure/returned-unchanged",
     "concat/joins",
@@ -39,7 +36,7 @@ const ERROR_VALUES: [&str; 3] = ["unbound symbol", "expected a function", "there
 /// The callees that make use of the frame in which they are called.
 const SEE_THE_FRAME: [&str; 7] = ["a function", "a macro", "eval", "fn", "let", "macro", "mkfn"];
 
-fn watch(dialect: &Dialect, inputs: &[&str], steps: &[Observed]) -> Vec<Vec<RuleName>> {
+pub(super) fn watch(dialect: &Dialect, inputs: &[&str], steps: &[Observed]) -> Vec<Vec<RuleName>> {
     let mut watcher = Watcher::default();
     let of_step = |(input, step): (&&str, &Observed)| {
         watcher.read(&Tree::parse(input, dialect.syntax()));

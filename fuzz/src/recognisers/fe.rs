@@ -4,11 +4,11 @@ use lispec_conformance::Dialect;
 use lispec_conformance::internal::Observed;
 use lispec_reference::{Event, Name};
 
-use super::{Recogniser, RuleName};
+use super::RuleName;
 use crate::call_stack::{Call, CallStack, HEAD};
 
 /// Only Fe 1.1 fails the last two.
-const RULES: &[RuleName] = &[
+pub(super) const RULES: &[RuleName] = &[
     "if/dotted-branch",
     "macro/expands-to-let",
     "macro/expands-to-nil",
@@ -17,12 +17,6 @@ const RULES: &[RuleName] = &[
     "error/repeated",
     "print/beyond-64-bits",
 ];
-
-pub(super) static FE: Recogniser =
-    Recogniser { language: &lispec_reference::FE, rules: RULES.split_at(5).0, watch };
-
-pub(super) static FE_NC: Recogniser =
-    Recogniser { language: &lispec_reference::FE_NC, rules: RULES, watch };
 
 /// Fe 1.1 leaks a few of its 512 slots for each call that an error ends.
 const HARMLESS_TO_ABANDON: usize = 40;
@@ -41,7 +35,7 @@ struct Notes {
     exposed_at: Option<usize>,
 }
 
-fn watch(_: &Dialect, _: &[&str], steps: &[Observed]) -> Vec<Vec<RuleName>> {
+pub(super) fn watch(_: &Dialect, _: &[&str], steps: &[Observed]) -> Vec<Vec<RuleName>> {
     let mut abandoned = 0;
     let of_step = |step: &Observed| {
         let mut reached = in_evaluation(&step.events);

@@ -11,7 +11,7 @@ mod fe;
 
 use lispec_conformance::Dialect;
 use lispec_conformance::internal::Observed;
-use lispec_reference::Language;
+use lispec_reference::{AMALGAM, FE, FE_NC};
 
 /// How much of a step is watched. Generated programs stay far below it.
 pub(crate) const MOST_EVENTS: usize = 1_000_000;
@@ -19,26 +19,22 @@ pub(crate) const MOST_EVENTS: usize = 1_000_000;
 /// The id of a rule, without its dialect.
 pub(crate) type RuleName = &'static str;
 
-struct Recogniser {
-    /// It serves each dialect that has this reference.
-    language: &'static Language,
-    rules: &'static [RuleName],
-    watch: Watch,
-}
-
-/// Gives the rules that each step reaches. Those that are not among the recogniser's do not count.
+/// Gives the rules that each step reaches. Only those of the dialect count.
 type Watch = fn(&Dialect, &[&str], &[Observed]) -> Vec<Vec<RuleName>>;
 
-static ALL: [&Recogniser; 3] = [&fe::FE, &fe::FE_NC, &amalgam::AMALGAM];
-
-fn recogniser(dialect: &Dialect) -> Option<&'static Recogniser> {
-    let language = dialect.language()?;
-    ALL.into_iter().find(|it| it.language.name == language.name)
+/// One serves each dialect that has the same reference.
+fn recogniser(dialect: &Dialect) -> (&'static [RuleName], Watch) {
+    match dialect.language() {
+        Some(it) if it.name == FE.name => (&fe::RULES[..5], fe::watch),
+        Some(it) if it.name == FE_NC.name => (fe::RULES, fe::watch),
+        Some(it) if it.name == AMALGAM.name => (amalgam::RULES, amalgam::watch),
+        _ => (&[], |_, _, steps| vec![Vec::new(); steps.len()]),
+    }
 }
 
 /// The rules that can be recognised in `dialect`.
 pub(crate) fn rules(dialect: &Dialect) -> &'static [RuleName] {
-    recogniser(dialect).map_or(&[], |it| it.rules)
+    recogniser(dialect).0
 }
 
 /// Those that each step reaches.
@@ -47,9 +43,7 @@ pub(crate) fn reached(
     inputs: &[&str],
     steps: &[Observed],
 ) -> Vec<Vec<RuleName>> {
-    let Some(Recogniser { rules, watch, .. }) = recogniser(dialect) else {
-        return vec![Vec::new(); steps.len()];
-    };
+    let (rules, watch) = recogniser(dialect);
     let mut reached = watch(dialect, inputs, steps);
     for step in &mut reached {
         step.sort_unstable();

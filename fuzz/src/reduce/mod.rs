@@ -8,23 +8,22 @@ use std::collections::HashSet;
 use lispec_conformance::internal::{Belief, Experiments};
 use lispec_conformance::{Implementation, SetupError};
 
-use crate::compare::{Compared, Comparison, Difference, Unsettled};
+use crate::compare::{Comparison, Difference};
 use crate::form::Tree;
 use crate::generator::Generator;
 use crate::program::{END_OF_STEP, Program};
-use passes::{Edit, PASSES, Piece};
+use passes::{Edit, PASSES, Pass};
 
 /// How many tries may run out of time, before a reduction settles for what it has.
 const MOST_TIMEOUTS: usize = 60;
 
-type Guard<'a> = &'a dyn Fn(&Program) -> Result<bool, SetupError>;
-
 /// Proposes ever smaller programs. The caller says which of them still show what it is after.
-pub(crate) struct Reducer {
+struct Reducer {
     generator: &'static Generator,
+    /// The smallest program that was accepted.
+    best: Program,
     tree: Tree,
-    /// How many of the passes are in use, and the present one.
-    passes: usize,
+    passes: &'static [Pass],
     pass: usize,
     edits: Vec<Edit>,
     next_edit: usize,
@@ -34,26 +33,23 @@ pub(crate) struct Reducer {
 }
 
 impl Reducer {
-    pub(crate) fn new(generator: &'static Generator, program: &Program) -> Self {
-        let tree = Tree::new(program, generator.syntax());
-        let edits = PASSES[0](&tree, generator);
-        let (passes, tried) = (PASSES.len(), HashSet::new());
-        Self { generator, tree, passes, pass: 0, edits, next_edit: 0, fruitless: 0, tried }
+    fn new(generator: &'static Generator, best: Program, passes: &'static [Pass]) -> Self {
+        let (tree, tried) = (Tree::new(&best, generator.syntax()), HashSet::new());
+        let edits = passes[0](&tree, generator);
+        Self { generator, best, tree, passes, pass: 0, edits, next_edit: 0, fruitless: 0, tried }
     }
 
     /// The next program to try, or `None` at the fixed point.
-    pub(crate) fn propose(&mut self) -> Option<Program> {
-        while self.fruitless <= self.passes {
+    fn propose(&mut self) -> Option<Program> {
+        while self.fruitless <= self.passes.len() {
             let Some(edit) = self.edits.get(self.next_edit) else {
-                (self.pass, self.next_edit) = ((self.pass + 1) % self.passes, 0);
-                self.edits = PASSES[self.pass](&self.tree, self.generator);
+                (self.pass, self.next_edit) = ((self.pass + 1) % self.passes.len(), 0);
+                self.edits = self.passes[self.pass](&self.tree, self.generator);
                 self.fruitless += 1;
                 continue;
             };
             self.next_edit += 1;
-            if let Some(program) = self.apply(edit).filter(|program| !self.tried.contains(program))
-            {
-                self.tried.insert(program.clone());
+            if let Some(program) = self.apply(edit).filter(|it| self.tried.insert(it.clone())) {
                 return Some(program);
             }
         }
@@ -61,43 +57,31 @@ impl Reducer {
     }
 
     /// Goes on from `program`, at the same place in the same pass.
-    pub(crate) fn accept(&mut self, program: &Program) {
-        self.tree = Tree::new(program, self.generator.syntax());
-        self.edits = PASSES[self.pass](&self.tree, self.generator);
+    fn accept(&mut self, program: Program) {
+        (self.tree, self.best) = (Tree::new(&program, self.generator.syntax()), program);
+        self.edits = self.passes[self.pass](&self.tree, self.generator);
         (self.next_edit, self.fruitless) = (self.next_edit.saturating_sub(1), 0);
     }
 
     /// The edited program, if it is simpler and each step is still one form.
     fn apply(&self, edit: &Edit) -> Option<Program> {
-        let old = self.tree.text.as_str();
-        let (mut text, mut copied) = (String::new(), 0);
-        for (span, piece) in edit {
-            text += old.get(copied..span.start)?;
-            text += match piece {
-                Piece::Copy(source) => &old[source.clone()],
-                Piece::New(new) => new,
-            };
+        let (old, mut text, mut copied) = (self.tree.text.as_str(), String::new(), 0);
+        for (span, new) in edit {
+            text.extend([old.get(copied..span.start)?, new]);
             copied = span.end;
         }
         text += &old[copied..];
         let steps: Vec<&str> = text.split(END_OF_STEP).filter(|step| !step.is_empty()).collect();
-        let syntax = self.generator.syntax();
-        let is_sound = || {
-            let (_, all_but_last) = steps.split_last()?;
-            let is_one_form = |step: &&str| syntax.forms(step).len() == 1;
-            Some(
-                steps.iter().all(is_one_form)
-                    && all_but_last.iter().all(|step| syntax.is_complete(step)),
-            )
-        };
+        let (syntax, (_, all_but_last)) = (self.generator.syntax(), steps.split_last()?);
         // A shorter name may be one that does harm.
-        let avoided = |text: &str| {
-            text.split(END_OF_STEP)
-                .flat_map(|it| self.generator.avoided_in(it).map(str::to_owned).collect::<Vec<_>>())
-                .collect::<HashSet<_>>()
+        let avoided = |text| -> HashSet<&str> {
+            str::split(text, END_OF_STEP).flat_map(|it| self.generator.avoided_in(it)).collect()
         };
-        let is_harmless = || avoided(&text).is_subset(&avoided(old));
-        (is_simpler(&text, old) && is_sound()? && is_harmless()).then(|| Program::new(steps))
+        let will_do = is_simpler(&text, old)
+            && steps.iter().all(|step| syntax.forms(step).len() == 1)
+            && all_but_last.iter().all(|step| syntax.is_complete(step))
+            && avoided(&text).is_subset(&avoided(old));
+        will_do.then(|| Program::new(steps))
     }
 }
 
@@ -132,56 +116,33 @@ impl Comparison {
     /// Tries only the programs that `guard` lets through.
     pub(crate) fn reduce_guarded(
         &self,
-        difference: Difference,
-        implementation: &dyn Implementation,
-        guard: Guard<'_>,
-    ) -> Result<Difference, SetupError> {
-        self.reduce_with(PASSES.len(), Unsettled::Ends, difference, implementation, guard)
-    }
-
-    /// Only drops steps, which is quick.
-    pub(crate) fn drop_steps(
-        &self,
-        difference: Difference,
-        implementation: &dyn Implementation,
-    ) -> Result<Difference, SetupError> {
-        self.reduce_with(1, Unsettled::IsPassedOver, difference, implementation, &|_| Ok(true))
-    }
-
-    fn reduce_with(
-        &self,
-        passes: usize,
-        unsettled: Unsettled,
         mut best: Difference,
         implementation: &dyn Implementation,
-        guard: Guard<'_>,
+        guard: &dyn Fn(&Program) -> Result<bool, SetupError>,
     ) -> Result<Difference, SetupError> {
-        let mut reducer = Reducer { passes, ..Reducer::new(self.generator, &best.program) };
-        let (mut timeouts, rules) = (0, self.reached_rules(&best.program)?.concat());
-        while let Some(program) =
-            reducer.propose().filter(|_| timeouts < MOST_TIMEOUTS && !self.is_late())
+        let passes = if self.seeks_leads { &PASSES[..1] } else { &PASSES };
+        let mut reducer = Reducer::new(self.generator, best.program.clone(), passes);
+        let (mut timeouts, rules) = (0, self.reached_rules(&best.program)?);
+        while timeouts < MOST_TIMEOUTS
+            && !self.is_late()
+            && let Some(program) = reducer.propose()
         {
             if !guard(&program)? {
                 continue;
             }
-            let smaller = match self
-                .compare_with(unsettled, &program, implementation)
-                .map(Compared::difference)
-            {
+            let smaller = match self.difference(&program, implementation) {
+                Ok(Some(smaller)) => smaller,
+                Ok(None) => continue,
                 Err(SetupError::Interrupted) => break,
-                result => result?,
+                Err(error) => return Err(error),
             };
-            timeouts += usize::from(smaller.as_ref().is_some_and(Difference::is_timeout));
+            timeouts += usize::from(smaller.is_timeout());
             // A difference is never traded for a timeout, which is slow and says less; nor for one that
             // reaches a rule that an original fails and it did not reach, which has another cause.
-            if let Some(smaller) = smaller.filter(|it| best.is_timeout() || !it.is_timeout())
-                && self
-                    .reached_rules(&smaller.program)?
-                    .concat()
-                    .iter()
-                    .all(|it| rules.contains(it))
+            if (best.is_timeout() || !smaller.is_timeout())
+                && self.reached_rules(&smaller.program)?.iter().all(|it| rules.contains(it))
             {
-                reducer.accept(&smaller.program);
+                reducer.accept(smaller.program.clone());
                 best = smaller;
             }
         }

@@ -8,14 +8,7 @@ use crate::generator::Generator;
 use crate::program::END_OF_STEP;
 
 /// Replacements in a tree's text, which do not overlap.
-pub(super) type Edit = Vec<(Range<usize>, Piece)>;
-
-#[derive(Clone)]
-pub(super) enum Piece {
-    /// Another part of the same text.
-    Copy(Range<usize>),
-    New(String),
-}
+pub(super) type Edit = Vec<(Range<usize>, String)>;
 
 pub(super) type Pass = fn(&Tree, &Generator) -> Vec<Edit>;
 
@@ -33,12 +26,8 @@ pub(super) const PASSES: [Pass; 10] = [
     rename,
 ];
 
-fn replace(span: Range<usize>, text: &str) -> (Range<usize>, Piece) {
-    (span, Piece::New(text.to_owned()))
-}
-
-fn copy(place: &Form, source: &Form) -> (Range<usize>, Piece) {
-    (place.span.clone(), Piece::Copy(source.span.clone()))
+fn replace(span: Range<usize>, text: &str) -> (Range<usize>, String) {
+    (span, text.to_owned())
 }
 
 /// Runs of items out of `count`: the halves, then the quarters, down to each single item.
@@ -53,11 +42,8 @@ fn drop_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
     let span = |run: Range<usize>| tree.steps[run.start].start..tree.steps[run.end - 1].end;
     // The last step alone is often enough.
     let all_but_last = (tree.steps.len() > 2).then(|| 0..tree.steps.len() - 1);
-    all_but_last
-        .into_iter()
-        .chain(runs(tree.steps.len()))
-        .map(|run| vec![replace(span(run), "")])
-        .collect()
+    let dropped = all_but_last.into_iter().chain(runs(tree.steps.len()));
+    dropped.map(|run| vec![replace(span(run), "")]).collect()
 }
 
 /// Replaces a form by one that is up to three levels inside it.
@@ -69,7 +55,9 @@ fn hoist(tree: &Tree, _: &Generator) -> Vec<Edit> {
         let mut level = vec![form];
         for _ in 0..3 {
             level = level.iter().flat_map(|outer| &outer.items).take(MOST_PER_LEVEL).collect();
-            edits.extend(level.iter().map(|inner| vec![copy(form, inner)]));
+            edits.extend(
+                level.iter().map(|inner| vec![replace(form.span.clone(), tree.source(inner))]),
+            );
         }
     }
     edits
@@ -105,7 +93,8 @@ fn inline(tree: &Tree, generator: &Generator) -> Vec<Edit> {
         let [head, name, value] = &form.items[..] else { continue };
         if generator.fuzzing().binders.contains(&head.token) {
             let is_use = |it: &&Form| it.span.start >= form.span.end && it.token == name.token;
-            let uses = tree.leaves().filter(is_use).map(|it| copy(it, value));
+            let uses =
+                tree.leaves().filter(is_use).map(|it| replace(it.span.clone(), tree.source(value)));
             edits.push([replace(form.span.clone(), "")].into_iter().chain(uses).collect());
         }
     }
@@ -117,7 +106,7 @@ fn split_steps(tree: &Tree, _: &Generator) -> Vec<Edit> {
     let calls = tree.forms.iter().filter(|it| it.items.len() > 2 && tree.steps.contains(&it.span));
     let split = |call: &Form| {
         let steps: Vec<&str> = call.items[1..].iter().map(|item| tree.source(item)).collect();
-        vec![replace(call.span.clone(), &steps.join(&END_OF_STEP.to_string()))]
+        vec![replace(call.span.clone(), &steps.join(END_OF_STEP))]
     };
     calls.map(split).collect()
 }
@@ -133,8 +122,7 @@ fn tidy_gaps(tree: &Tree, generator: &Generator) -> Vec<Edit> {
     let mut edits: Vec<Edit> = vec![tree.gaps.iter().map(tidy).collect()];
     for gap in &tree.gaps {
         edits.push(vec![tidy(gap)]);
-        edits
-            .extend(shorter(&tree.text[gap.clone()]).map(|text| vec![replace(gap.clone(), &text)]));
+        edits.extend(shorter(&tree.text[gap.clone()]).map(|text| vec![(gap.clone(), text)]));
     }
     edits
 }
@@ -175,11 +163,11 @@ fn simplify_long_atoms(tree: &Tree, _: &Generator) -> Vec<Edit> {
         long.iter().map(|atom| replace(inside(atom), "")).collect()
     };
     let monotone = |kept: usize| {
-        let start = |atom: &&Form| atom.span.start..atom.span.end - kept;
-        let plain = |span: Range<usize>| {
-            replace(span.clone(), &tree.text[span].replace(|c: char| c.is_ascii_lowercase(), "a"))
+        let plain = |atom: &&Form| {
+            let span = atom.span.start..atom.span.end - kept;
+            (span.clone(), tree.text[span].replace(|c: char| c.is_ascii_lowercase(), "a"))
         };
-        long.iter().map(start).map(plain).collect()
+        long.iter().map(plain).collect()
     };
     runs(shortest.saturating_sub(2)).map(cut).chain([0, 1, 2].map(monotone)).collect()
 }

@@ -5,6 +5,7 @@ use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 
 use super::Reducer;
+use super::passes::PASSES;
 use crate::generator::Generator;
 use crate::program::Program;
 
@@ -20,12 +21,8 @@ impl Generator {
 struct Programs(&'static Generator);
 
 struct Shrinking {
-    generator: &'static Generator,
-    /// The smallest program that is known to fail.
-    best: Program,
+    reducer: Reducer,
     proposed: Option<Program>,
-    /// Made only once a program has failed.
-    reducer: Option<Reducer>,
 }
 
 impl Strategy for Programs {
@@ -33,8 +30,8 @@ impl Strategy for Programs {
     type Value = Program;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        let best = self.0.program(any::<u64>().new_tree(runner)?.current(), 0);
-        Ok(Shrinking { generator: self.0, best, proposed: None, reducer: None })
+        let program = self.0.program(any::<u64>().new_tree(runner)?.current(), 0);
+        Ok(Shrinking { reducer: Reducer::new(self.0, program, &PASSES), proposed: None })
     }
 }
 
@@ -42,20 +39,18 @@ impl ValueTree for Shrinking {
     type Value = Program;
 
     fn current(&self) -> Program {
-        self.proposed.as_ref().unwrap_or(&self.best).clone()
+        self.proposed.as_ref().unwrap_or(&self.reducer.best).clone()
     }
 
     fn simplify(&mut self) -> bool {
-        let reducer = self.reducer.get_or_insert_with(|| Reducer::new(self.generator, &self.best));
         if let Some(failing) = self.proposed.take() {
-            reducer.accept(&failing);
-            self.best = failing;
+            self.reducer.accept(failing);
         }
         self.complicate()
     }
 
     fn complicate(&mut self) -> bool {
-        self.proposed = self.reducer.as_mut().and_then(Reducer::propose);
+        self.proposed = self.reducer.propose();
         self.proposed.is_some()
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use lispec_reference::{Datum, Event, Name};
 
-use super::{Features, number_traits};
+use super::{Features, Kind, number_traits};
 use crate::call_stack::{Call, CallStack};
 
 /// What the references call the callees that have bodies of their own.
@@ -20,7 +20,9 @@ const VISITS: usize = 3;
 #[derive(Default)]
 pub(super) struct Observer {
     stack: CallStack<Notes>,
-    sites: HashMap<usize, Site>,
+    /// For each site of a call, how often it was reached, and what it called last.
+    visits: HashMap<usize, usize>,
+    callees: HashMap<usize, &'static str>,
     /// The local variables that have been made of each name, the latest last.
     locals: HashMap<Name, Vec<Local>>,
     /// How many calls had begun when each name was last read.
@@ -37,12 +39,6 @@ struct Notes {
     last_callee: Option<&'static str>,
     /// Its site has had its visits, so nothing new is expected of it.
     is_repeated: bool,
-}
-
-#[derive(Default)]
-struct Site {
-    callee: &'static str,
-    visits: usize,
 }
 
 struct Local {
@@ -66,14 +62,14 @@ impl Observer {
             let ended = self.stack.advance(event);
             match (event, ended, self.stack.open.last_mut()) {
                 (Event::Call { site, .. }, _, Some(call)) => {
-                    let site = self.sites.entry(site).or_default();
-                    site.visits += 1;
-                    call.notes.is_repeated = site.visits > VISITS;
+                    let visits = self.visits.entry(site).or_default();
+                    *visits += 1;
+                    call.notes.is_repeated = *visits > VISITS;
                 }
                 (Event::Applies(_), ..) => self.apply(features),
                 (Event::Expands(datum), _, Some(call)) => {
                     kinds(datum).for_each(|kind| features.add(format_args!("expands to {kind}")));
-                    self.sites.entry(call.site).or_default().callee = "an expanded macro";
+                    self.callees.insert(call.site, "an expanded macro");
                 }
                 (Event::Ends(result), Some(call), caller) => {
                     if caller.is_none() {
@@ -116,12 +112,11 @@ impl Observer {
         let callee = call.callee;
         let depth = outer.iter().filter(|call| DEFINED.contains(&call.callee)).count();
         features.add_size(format_args!("open functions"), depth);
-        let before =
-            std::mem::replace(&mut self.sites.entry(call.site).or_default().callee, callee);
+        let before = self.callees.insert(call.site, callee);
         if call.notes.is_repeated {
             return;
         }
-        features.add_callee(callee);
+        features.add_as(Kind::Callee, format_args!("{callee}"));
         features.add(format_args!("{callee} with {} operands", call.operands.min(4)));
         features.add_size(format_args!("operands"), call.operands);
         if call.is_dotted {
@@ -130,7 +125,7 @@ impl Observer {
         }
         if outer.last().is_some_and(|parent| parent.is_expanded) {
             features.add(format_args!("expands to {callee}"));
-        } else if !before.is_empty() {
+        } else if let Some(before) = before {
             features.add(format_args!("{before} is evaluated again"));
             if before == "an expanded macro" {
                 features.add(format_args!("an expansion is evaluated again"));

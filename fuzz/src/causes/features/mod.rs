@@ -36,8 +36,8 @@ enum Kind {
 }
 
 impl Feature {
-    fn new(description: fmt::Arguments<'_>) -> Self {
-        let mut feature = Self { hash: 0xcbf2_9ce4_8422_2325, kind: Kind::Other };
+    fn new(kind: Kind, description: fmt::Arguments<'_>) -> Self {
+        let mut feature = Self { hash: 0xcbf2_9ce4_8422_2325, kind };
         _ = fmt::write(&mut feature, description);
         feature
     }
@@ -45,9 +45,9 @@ impl Feature {
 
 impl fmt::Write for Feature {
     fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.hash = text
-            .bytes()
-            .fold(self.hash, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        for byte in text.bytes() {
+            self.hash = (self.hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+        }
         Ok(())
     }
 }
@@ -57,6 +57,12 @@ impl fmt::Write for Feature {
 pub(crate) struct Features(Vec<Feature>);
 
 impl Features {
+    pub(crate) fn new(mut features: Vec<Feature>) -> Self {
+        features.sort_unstable();
+        features.dedup();
+        Self(features)
+    }
+
     /// The features of a program that ends with its first step, with its second, and so on.
     pub(crate) fn of_steps(
         comparison: &Comparison,
@@ -78,25 +84,12 @@ impl Features {
             if step.events.len() >= MOST_EVENTS / 3 {
                 so_far.add(format_args!("much work"));
             }
-            rules
-                .iter()
-                .chain(&step.unspecified)
-                .for_each(|what| so_far.add(format_args!("{what}")));
-            text::of_output(&mut last, generator, &step.outcome.text);
-            if step.outcome.ending != Ending::Value {
-                let (kind, detail) = (step.outcome.ending.name(), step.outcome.ending.detail());
-                let detail = detail.unwrap_or_default();
-                last.add(format_args!("ends in {kind}"));
-                last.add(format_args!("ends in {detail}"));
-                last.add(format_args!(
-                    "ends in {}",
-                    detail.split([',', ':', '`']).next().unwrap_or_default()
-                ));
-                if !step.outcome.text.is_empty() {
-                    last.add(format_args!("ends in {kind} after output"));
-                }
+            for what in rules.iter().chain(&step.unspecified) {
+                so_far.add(format_args!("{what}"));
             }
-            all.push(last.iter().chain(so_far.iter()).copied().collect());
+            text::of_output(&mut last, generator, &step.outcome.text);
+            last.add_ending(&step.outcome);
+            all.push(Self::new([&last[..], &so_far].concat()));
             if step.outcome.ending != Ending::Value {
                 so_far.add(format_args!("follows an error"));
             }
@@ -117,6 +110,19 @@ impl Features {
         Ok(features)
     }
 
+    fn add_ending(&mut self, Outcome { ending, text, .. }: &Outcome) {
+        if *ending != Ending::Value {
+            let detail = ending.detail().unwrap_or_default();
+            let gist = detail.split([',', ':', '`']).next().unwrap_or_default();
+            for what in [ending.name(), &detail, gist] {
+                self.add(format_args!("ends in {what}"));
+            }
+            if !text.is_empty() {
+                self.add(format_args!("ends in {} after output", ending.name()));
+            }
+        }
+    }
+
     /// Adds what the implementation said in the last step. An error of its own making tells its cause.
     pub(crate) fn add_answer(&mut self, outcome: &Outcome) {
         if let Ending::Error(message) = &outcome.ending {
@@ -125,15 +131,14 @@ impl Features {
     }
 
     fn add(&mut self, feature: fmt::Arguments<'_>) {
-        self.insert(Feature::new(feature));
+        self.add_as(Kind::Other, feature);
     }
 
-    fn add_callee(&mut self, callee: &str) {
-        self.insert(Feature { kind: Kind::Callee, ..Feature::new(format_args!("{callee}")) });
-    }
-
-    fn add_spelling(&mut self, feature: fmt::Arguments<'_>) {
-        self.insert(Feature { kind: Kind::Spelling, ..Feature::new(feature) });
+    fn add_as(&mut self, kind: Kind, description: fmt::Arguments<'_>) {
+        let feature = Feature::new(kind, description);
+        if let Err(place) = self.0.binary_search(&feature) {
+            self.0.insert(place, feature);
+        }
     }
 
     /// Whether a reader that gets one of these wrong may miss the end of a form, and wait for more.
@@ -146,12 +151,6 @@ impl Features {
         Self(self.iter().filter(|feature| feature.kind == Kind::Callee).copied().collect())
     }
 
-    fn insert(&mut self, feature: Feature) {
-        if let Err(place) = self.0.binary_search(&feature) {
-            self.0.insert(place, feature);
-        }
-    }
-
     /// Adds that `count` is so much or more, for some steps on the way up to it.
     fn add_size(&mut self, what: fmt::Arguments<'_>, count: usize) {
         let steps = std::iter::successors(Some(8), |step| Some(step * 2));
@@ -162,15 +161,7 @@ impl Features {
 
     /// Whether the program runs long enough for a collector, whose mistakes may end in any way.
     pub(crate) fn has_much_work(&self) -> bool {
-        self.has(&Feature::new(format_args!("much work")))
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &Feature> {
-        self.0.iter()
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.0.len()
+        self.has(&Feature::new(Kind::Other, format_args!("much work")))
     }
 
     pub(crate) fn has(&self, feature: &Feature) -> bool {
@@ -179,6 +170,11 @@ impl Features {
 
     pub(crate) fn has_all(&self, other: &Self) -> bool {
         other.iter().all(|feature| self.has(feature))
+    }
+
+    /// Whether it has all the features of one of `keys`.
+    pub(crate) fn has_any(&self, keys: &[Self]) -> bool {
+        keys.iter().any(|key| self.has_all(key))
     }
 
     pub(crate) fn shared_with(&self, other: &Self) -> Self {
@@ -192,12 +188,11 @@ impl Features {
     }
 }
 
-impl FromIterator<Feature> for Features {
-    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Self {
-        let mut features = Vec::from_iter(features);
-        features.sort_unstable();
-        features.dedup();
-        Self(features)
+impl std::ops::Deref for Features {
+    type Target = [Feature];
+
+    fn deref(&self) -> &[Feature] {
+        &self.0
     }
 }
 

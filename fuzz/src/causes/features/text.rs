@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Features, number_traits};
+use super::{Features, Kind, number_traits};
 use crate::form::{Form, Shape, Tree};
 use crate::generator::Generator;
 use crate::program::Program;
@@ -17,6 +17,7 @@ pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &st
     if !syntax.is_complete(input) {
         features.add(format_args!("incomplete"));
     }
+    let ends_of_atoms: HashSet<usize> = tree.leaves().map(|atom| atom.span.end).collect();
     for gap in &tree.gaps {
         for line in input[gap.clone()].split('\n') {
             let (blank, comment) =
@@ -26,10 +27,10 @@ pub(super) fn of_code(features: &mut Features, generator: &Generator, input: &st
             }
             for character in comment.chars().filter(|it| !it.is_ascii_alphanumeric() && *it != ' ')
             {
-                features.add_spelling(format_args!("comment with {character:?}"));
+                features.add_as(Kind::Spelling, format_args!("comment with {character:?}"));
             }
         }
-        if tree.leaves().any(|atom| atom.span.end == gap.start)
+        if ends_of_atoms.contains(&gap.start)
             && !input[gap.start..].starts_with(char::is_whitespace)
         {
             features.add(format_args!("comment touches atom"));
@@ -133,12 +134,9 @@ fn looks_like_a_number(token: &str) -> bool {
 
 fn of_token(features: &mut Features, token: &str, side: &str) {
     features.add_size(format_args!("{side} with a token of bytes"), token.len() + 1);
-    for sign in token
-        .chars()
-        .skip(1)
-        .filter(|it| it.is_ascii() && !it.is_alphanumeric() && !"+-.".contains(*it))
-    {
-        features.add_spelling(format_args!("{side} with a token with {sign}"));
+    let is_sign = |it: &char| it.is_ascii() && !it.is_alphanumeric() && !"+-.".contains(*it);
+    for sign in token.chars().skip(1).filter(is_sign) {
+        features.add_as(Kind::Spelling, format_args!("{side} with a token with {sign}"));
     }
     if !looks_like_a_number(token) {
         for character in token.chars().filter(|it| !it.is_ascii_lowercase()) {
@@ -175,7 +173,8 @@ fn of_token(features: &mut Features, token: &str, side: &str) {
 
 fn of_string(features: &mut Features, string: &str, side: &str) {
     features.add_size(format_args!("{side} with a string of bytes"), string.len());
-    let mut add = |what: &str| features.add_spelling(format_args!("{side} with a string: {what}"));
+    let mut add =
+        |what: &str| features.add_as(Kind::Spelling, format_args!("{side} with a string: {what}"));
     let mut characters =
         string.chars().skip(1).take(string.chars().count().saturating_sub(2)).peekable();
     if characters.peek().is_none() {

@@ -37,7 +37,7 @@ impl Features {
         if tree.gaps.iter().any(|gap| tree.text[gap.clone()].contains(|c| c != ' ')) {
             features.add(format_args!("unusual spacing"));
         }
-        if features.len() == 0 {
+        if features.is_empty() {
             features.add(format_args!("nothing special"));
         }
         features.add(format_args!("ends in {}", difference.actual.ending.name()));

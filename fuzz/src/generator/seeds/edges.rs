@@ -90,10 +90,9 @@ pub(super) fn nearly_equal(choices: &mut Choices<'_>, form: &Form) -> Form {
         Shape::Atom => new = Form::string(text),
         Shape::Prefixed | Shape::List => {
             let changed = if form.is_list() { choices.index(form.items.len()) } else { 0 };
-            new.items
-                .get_mut(changed)
-                .into_iter()
-                .for_each(|item| *item = nearly_equal(choices, item));
+            if let Some(item) = new.items.get_mut(changed) {
+                *item = nearly_equal(choices, item);
+            }
         }
     }
     new

@@ -10,9 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use lispec_conformance::{Dialect, Errors, Outcome, Suite, Verdict};
 
 use super::avoid::Avoid;
-use super::choices::Choices;
 use crate::form::{Form, Tree};
-use mutate::Mutator;
 use roles::{Role, Roles, Slot};
 
 // A step of more bytes, or of this depth, tests a limit, and its many like parts would crowd out others.
@@ -25,17 +23,15 @@ pub(super) struct Seeds {
     steps: Vec<Seed>,
     unused: usize,
     roles: Roles,
-    /// The expressions of the steps that give a value, each once.
-    expressions: Vec<Form>,
-    /// The indices of those that stand in each slot.
-    slots: BTreeMap<Slot, Vec<usize>>,
-    /// The indices of the calls of each operator that no step defines.
-    calls: BTreeMap<String, Vec<usize>>,
-    operators: Vec<String>,
+    /// The expressions that stand in each slot, in the steps that give a value.
+    slots: BTreeMap<Slot, Vec<Form>>,
+    /// The calls among them of each operator that no step defines, each once.
+    calls: BTreeMap<String, Vec<Form>>,
+    pub(super) operators: Vec<String>,
     /// Those, and the functions that the steps define and call.
     called: BTreeSet<String>,
-    /// The indices of the expressions that are one value, written out.
-    constants: Vec<usize>,
+    /// The expressions that are one value, written out.
+    constants: Vec<Form>,
     /// The heads of the expressions `(HEAD name value)` that bind or assign a name.
     binders: Vec<String>,
     /// Every name that is bound somewhere.
@@ -114,30 +110,28 @@ impl Seeds {
 
     /// Sorts the parts of the steps by what they can be used for.
     fn index(&mut self, dialect: &'static Dialect) {
-        let (roles, mut places, mut names) = (&self.roles, BTreeMap::new(), BTreeSet::new());
+        let (roles, mut expressions) = (&self.roles, Vec::new());
+        let (mut names, mut binders, mut seen) =
+            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
         for seed in self.steps.iter().filter(|seed| !seed.fails) {
             for site in roles.sites(&seed.form) {
                 let form = seed.form.at(&site.path);
                 if site.role == Role::Name {
                     names.extend(roles.symbol(form).map(str::to_owned));
                 } else if site.role == Role::Expression {
-                    let index = *places.entry(form.to_string()).or_insert_with(|| {
-                        self.expressions.push(form.clone());
-                        self.expressions.len() - 1
-                    });
+                    expressions.extend(seen.insert(form.to_string()).then_some(form));
                     if let Some(slot) = site.slot {
-                        self.slots.entry(slot).or_default().push(index);
+                        self.slots.entry(slot).or_default().push(form.clone());
                     }
                 }
             }
         }
-        let mut binders = BTreeSet::new();
-        for (index, form) in self.expressions.iter().enumerate() {
+        for form in expressions {
             self.called.extend(roles.operator(form).map(str::to_owned));
             if let Some(operator) = roles.operator(form).filter(|it| !names.contains(*it)) {
-                self.calls.entry(operator.to_owned()).or_default().push(index);
+                self.calls.entry(operator.to_owned()).or_default().push(form.clone());
             } else if roles.symbols(form).is_empty() || form.has_prefix(&["'"]) {
-                self.constants.push(index);
+                self.constants.push(form.clone());
             }
             if form.items.len() == 3 && roles.defined(form).is_some() {
                 binders.insert(form.items[0].token.clone());
@@ -154,14 +148,5 @@ impl Seeds {
     /// How many steps are seeds, and how many are left out.
     pub(super) fn counts(&self) -> (usize, usize) {
         (self.steps.len(), self.unused)
-    }
-
-    /// The operators that the examples use and do not define.
-    pub(super) fn operators(&self) -> impl Iterator<Item = &String> {
-        self.operators.iter()
-    }
-
-    pub(super) fn generate(&self, choices: &mut Choices<'_>) -> Vec<String> {
-        Mutator::new(self, choices).program()
     }
 }

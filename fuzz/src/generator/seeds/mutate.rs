@@ -18,13 +18,16 @@ pub(super) struct Mutator<'a, 'c> {
     pub(super) prints: u32,
 }
 
-impl<'a, 'c> Mutator<'a, 'c> {
-    pub(super) fn new(seeds: &'a Seeds, choices: &'a mut Choices<'c>) -> Self {
-        Self { seeds, choices, steps: Vec::new(), globals: Vec::new(), prints: 0 }
+impl Seeds {
+    pub(crate) fn generate(&self, choices: &mut Choices<'_>) -> Vec<String> {
+        Mutator { seeds: self, choices, steps: Vec::new(), globals: Vec::new(), prints: 0 }
+            .program()
     }
+}
 
+impl Mutator<'_, '_> {
     /// Several passages, because starting an interpreter costs more than a step does.
-    pub(super) fn program(mut self) -> Vec<String> {
+    fn program(mut self) -> Vec<String> {
         for _ in 0..self.choices.size(4, 14) {
             match self.choices.percent(40) {
                 true => self.fresh_call(),
@@ -72,11 +75,8 @@ impl<'a, 'c> Mutator<'a, 'c> {
 
     fn redefine_an_operator(&mut self) {
         let seeds = self.seeds;
-        let (Some(old), Some(new)) =
-            (self.choices.pick(&seeds.operators), self.choices.pick(&seeds.operators))
-        else {
-            return;
-        };
+        let operators = [(); 2].map(|()| self.choices.pick(&seeds.operators));
+        let [Some(old), Some(new)] = operators else { return };
         let use_of_it = self.expression_from(&seeds.calls[old], &[]);
         let name = if self.choices.percent(15) { seeds.roles.constant(true) } else { old };
         if let Some(statement) = self.statement(name, Form::atom(new)) {
@@ -120,9 +120,7 @@ impl<'a, 'c> Mutator<'a, 'c> {
 
     fn mutate(&mut self, whole: &mut Form) {
         let sites = self.seeds.roles.sites(whole);
-        let Some(site) = self.choices.pick(&sites) else {
-            return;
-        };
+        let Some(site) = self.choices.pick(&sites) else { return };
         let form = whole.at_mut(&site.path);
         match site.role {
             Role::Expression if site.controls_a_loop || self.seeds.roles.is_a_loop(form) => {

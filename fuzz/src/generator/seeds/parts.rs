@@ -53,11 +53,10 @@ impl Mutator<'_, '_> {
         call
     }
 
-    /// One of the expressions at `indices`, with its local names bound to some in `scope`.
-    pub(super) fn expression_from(&mut self, indices: &[usize], scope: &[String]) -> Form {
+    /// One of `forms`, with its local names bound to some in `scope`.
+    pub(super) fn expression_from(&mut self, forms: &[Form], scope: &[String]) -> Form {
         let seeds = self.seeds;
-        let Some(&index) = self.choices.pick(indices) else { return edges::number(self.choices) };
-        let original = &seeds.expressions[index];
+        let Some(original) = self.choices.pick(forms) else { return edges::number(self.choices) };
         let mut form = original.clone();
         if seeds.roles.is_a_loop(&form) {
             return form;
@@ -71,9 +70,7 @@ impl Mutator<'_, '_> {
                     || (!scope.is_empty() && self.choices.percent(50)))
             {
                 let known = self.choices.pick(scope).map(Form::atom);
-                let new = known.or_else(|| {
-                    Some(seeds.expressions[*self.choices.pick(&seeds.constants)?].clone())
-                });
+                let new = known.or_else(|| self.choices.pick(&seeds.constants).cloned());
                 new.iter().for_each(|new| form.rename(name, new));
             }
         }
@@ -111,11 +108,9 @@ impl Mutator<'_, '_> {
 
     pub(super) fn print(&mut self, scope: &[String]) -> Option<Form> {
         self.prints += 1;
-        let shown =
-            self.choices.pick(scope).filter(|it| !self.seeds.called.contains(*it)).map(Form::atom);
-        let shown = shown
-            .filter(|_| self.choices.percent(50))
-            .unwrap_or(Form::atom(self.prints.to_string()));
+        let name = self.choices.pick(scope).filter(|it| !self.seeds.called.contains(*it));
+        let name = name.filter(|_| self.choices.percent(50)).cloned();
+        let shown = Form::atom(name.unwrap_or(self.prints.to_string()));
         Some(Form::call(self.choices.pick(&self.seeds.printers)?, [shown]))
     }
 

@@ -1,6 +1,6 @@
 //! Guesses what each part of a form is for. A wrong guess only makes a mutant fail more often.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use lispec_conformance::Dialect;
 
@@ -48,14 +48,6 @@ pub(super) struct Roles {
     let_prefixes: &'static [String],
 }
 
-/// What the calls of one operator have had as their first operand.
-#[derive(Default)]
-struct FirstOperands {
-    some_is_no_name: bool,
-    some_is_no_list_of_names: bool,
-    some_is_new: bool,
-}
-
 impl Roles {
     /// Learns from `forms` which further operators bind their first operand: those that always have
     /// a name there, or a list of names, and once one that no earlier form has.
@@ -72,7 +64,8 @@ impl Roles {
             let_prefixes: &dialect.fuzzing().let_prefixes,
         };
         let mut seen: BTreeSet<&str> = BTreeSet::new();
-        let mut operators: BTreeMap<&str, FirstOperands> = BTreeMap::new();
+        // The operators that have had a new name there, what is no name, and what is no list of names.
+        let [mut binding, mut no_binders, mut no_functions] = [const { BTreeSet::new() }; 3];
         let mut pending: Vec<&Form> = forms.rev().collect();
         while let Some(form) = pending.pop() {
             if let (Some(operator), [_, first, rest @ ..]) = (roles.operator(form), &form.items[..])
@@ -82,21 +75,19 @@ impl Roles {
                 let names = roles.symbols(first);
                 let is_used = |name| rest.iter().any(|it| roles.symbols(it).contains(name));
                 let is_new = names.first().is_some_and(|name| !seen.contains(name));
-                let operands = operators.entry(operator).or_default();
-                operands.some_is_no_name |= roles.symbol(first).is_none() || rest.len() != 1;
-                operands.some_is_no_list_of_names |= !is_list || rest.is_empty();
-                operands.some_is_new |= is_new && (!is_list || names.iter().all(is_used));
+                binding.extend(
+                    (is_new && (!is_list || names.iter().all(is_used))).then_some(operator),
+                );
+                no_binders
+                    .extend((roles.symbol(first).is_none() || rest.len() != 1).then_some(operator));
+                no_functions.extend((!is_list || rest.is_empty()).then_some(operator));
             }
             seen.extend(roles.symbol(form));
             pending.extend(form.items.iter().rev().filter(|_| !form.has_prefix(&["'"])));
         }
-        for (operator, operands) in operators.into_iter().filter(|(_, it)| it.some_is_new) {
-            if !operands.some_is_no_name {
-                roles.binders.insert(operator.to_owned());
-            } else if !operands.some_is_no_list_of_names {
-                roles.functions.insert(operator.to_owned());
-            }
-        }
+        // No first operand is both a name and a list.
+        roles.binders.extend(binding.difference(&no_binders).map(|&it| it.to_owned()));
+        roles.functions.extend(binding.difference(&no_functions).map(|&it| it.to_owned()));
         roles
     }
 
