@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::document::{Example, Position, Slot, expected};
-use crate::text;
+use crate::document::{Example, Slot, expected};
+use crate::text::{self, pattern};
 
 pub(super) struct Editor<'a> {
     content: &'a str,
@@ -23,23 +23,11 @@ impl<'a> Editor<'a> {
         Self { content, lines: text::lines(content).map(placed).collect(), edits: BTreeMap::new() }
     }
 
-    /// Puts `lines` in the place of the `old` ones, unless markup hides where that is.
-    pub(super) fn replace_result(
-        &mut self,
-        slot: &Slot,
-        old: &[String],
-        lines: &[String],
-    ) -> Option<()> {
-        let offset = |Position { line, end, tail }: &Position| {
-            let (start, source, _) = self.lines[line - 1];
-            let source = source.get(..*end)?;
-            let before =
-                source.strip_suffix(tail).or(source.strip_suffix(&slot.markup.encode(tail)))?;
-            Some(start + before.len())
-        };
-        let (start, end) = (offset(&slot.start)?, offset(&slot.end)?);
-        let endings = self.lines[slot.end.line - 1..].iter().chain(&self.lines).map(|line| line.2);
-        let ending = endings.into_iter().find(|ending| !ending.is_empty()).unwrap_or("\n");
+    /// Puts `lines` in the place of the `old` ones.
+    pub(super) fn replace(&mut self, slot: &Slot, old: &[String], lines: &[String]) {
+        let [start, end] = [slot.start, slot.end].map(|(line, byte)| self.lines[line - 1].0 + byte);
+        let mut endings = self.lines[slot.end.0 - 1..].iter().chain(&self.lines).map(|line| line.2);
+        let ending = endings.find(|ending| !ending.is_empty()).unwrap_or("\n");
         let written: Vec<&str> =
             text::lines(&self.content[start..end]).map(|(line, _)| line).collect();
         let mut new = String::new();
@@ -63,19 +51,15 @@ impl<'a> Editor<'a> {
             new.insert(0, ' ');
         }
         self.edits.insert((start, end), new);
-        Some(())
     }
 
     pub(super) fn lengthen_fences(&mut self, example: &Example, content: &[String]) {
         for number in example.fences.into_iter().flatten() {
             let (start, line, _) = self.lines[number - 1];
-            let (margin, fence) = line.split_at(line.find(['`', '~']).unwrap_or(0));
-            let sign = if fence.starts_with('~') { '~' } else { '`' };
-            let length = fence.len() - fence.trim_start_matches(sign).len();
-            let more = sign
-                .to_string()
-                .repeat(expected::fence_length(content, sign).saturating_sub(length));
-            self.edits.insert((start + margin.len(), start + margin.len()), more);
+            let Some(fence) = pattern!("`+|~+").find(line) else { continue };
+            let (sign, place) = (char::from(line.as_bytes()[fence.start()]), start + fence.start());
+            let more = expected::fence_length(content, sign).saturating_sub(fence.len());
+            self.edits.insert((place, place), sign.to_string().repeat(more));
         }
     }
 

@@ -7,56 +7,44 @@ use crate::text::remark::{is_remark, split_remark};
 /// The `fresh` lines, with what the author wrote kept wherever it still holds: lines that match
 /// through a wildcard, remarks, and blank lines before the next step.
 pub(super) fn merge(old: &Expected, fresh: Vec<String>, outcome: &Outcome) -> Vec<String> {
-    let reads_back = |lines: &[String]| {
-        let expected = old.with_lines(lines);
-        expected.is_ok_and(|new| new.judge(outcome, Errors::Exact) == Verdict::Passed)
-    };
     let (written, separators) = old.lines.split_at(old.lines.len() - old.separators());
-    let fresh = elided(old, written, &fresh).filter(|lines| reads_back(lines)).unwrap_or(fresh);
+    let fresh = elided(old, written, &fresh).filter(|it| holds(old, it, outcome)).unwrap_or(fresh);
     let results: Vec<usize> = (0..written.len()).filter(|&at| !is_remark(&written[at])).collect();
-    let holds = |&(&at, line): &(&usize, &String)| line_matches(&written[at], line);
-    let same_start = results.iter().zip(&fresh).take_while(holds).count();
+    let is_same = |&(&at, line): &(&usize, &String)| line_matches(&written[at], line);
+    let same_start = results.iter().zip(&fresh).take_while(is_same).count();
     let later = results[same_start..].iter().rev().zip(fresh[same_start..].iter().rev());
     // The last lines are paired whether or not they match, so that a value keeps its remark.
-    let same_end = later.enumerate().take_while(|(back, pair)| *back == 0 || holds(pair)).count();
+    let same_end = later.enumerate().take_while(|(back, pair)| *back == 0 || is_same(pair)).count();
 
-    let mut lines = Vec::new();
-    let mut next = 0;
-    let mut results_left = results.len();
+    let turn = results.get(results.len() - same_end).copied().unwrap_or(written.len());
+    let (start, end) = fresh.split_at(fresh.len() - same_end);
+    let mut lines = [paired(&written[..turn], start), paired(&written[turn..], end)].concat();
+    if lines.is_empty() || !holds(old, &lines, outcome) {
+        lines = if fresh.is_empty() { vec![expected::write_exactly("", |_| true)] } else { fresh };
+        lines.extend(paired(written, &[]));
+    }
+    [&lines, separators].concat()
+}
+
+/// Whether `lines`, in the place of `old`, accept `outcome`.
+pub(super) fn holds(old: &Expected, lines: &[String], outcome: &Outcome) -> bool {
+    old.with_lines(lines).is_ok_and(|new| new.judge(outcome, Errors::Exact) == Verdict::Passed)
+}
+
+/// Each of `fresh` in the place of a `written` result, with all the remarks.
+fn paired(written: &[String], fresh: &[String]) -> Vec<String> {
+    let (mut lines, mut fresh) = (Vec::new(), fresh.iter().peekable());
     for line in written {
-        if is_remark(line) {
-            lines.push(line.clone());
-            continue;
-        }
-        if results_left == same_end {
-            lines.extend_from_slice(&fresh[next..fresh.len() - same_end]);
-            next = fresh.len() - same_end;
-        }
         let remark = split_remark(line).1;
-        if results_left > same_end && next >= fresh.len() - same_end {
-            lines.extend((!remark.is_empty()).then(|| remark.trim_start().to_owned()));
-        } else {
-            let kept = line_matches(line, &fresh[next]);
-            lines.push(if kept { line.clone() } else { format!("{}{remark}", fresh[next]) });
-            next += 1;
+        match fresh.next_if(|_| !is_remark(line)) {
+            Some(new) if !line_matches(line, new) => lines.push(format!("{new}{remark}")),
+            None if !is_remark(line) => {
+                lines.extend((!remark.is_empty()).then(|| remark.trim_start().into()));
+            }
+            _ => lines.push(line.clone()),
         }
-        results_left -= 1;
     }
-    lines.extend_from_slice(&fresh[next..]);
-
-    if lines.is_empty() || !reads_back(&lines) {
-        let remark = |line: &String| match split_remark(line).1.trim_start() {
-            _ if is_remark(line) => Some(line.clone()),
-            remark => (!remark.is_empty()).then(|| remark.to_owned()),
-        };
-        lines = fresh;
-        if lines.is_empty() {
-            lines.push(expected::write_exactly("", |_| true));
-        }
-        lines.extend(written.iter().filter_map(remark));
-    }
-    lines.extend_from_slice(separators);
-    lines
+    lines.into_iter().chain(fresh.cloned()).collect()
 }
 
 /// `fresh`, with the part left out that three dots stand for in `written`.

@@ -9,14 +9,16 @@ use std::path::{Path, PathBuf};
 
 use similar::TextDiff;
 
-use crate::check::{Check, ExampleResult};
+use crate::check::{Check, Report};
 use crate::document::expected::{self, Notation};
-use crate::document::{Document, Prompts, Reading, Step, Suite, fence, search};
+use crate::document::{Document, Prompts, Reading, Step, Suite, search};
 use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError};
 use crate::text::file::{FileError, TextFile, write_atomically};
 use crate::text::remark::{is_remark, split_remark};
 use crate::text::{self, pattern, printable};
 use editor::Editor;
+
+const HIDDEN: &str = "markup or several kinds of arrow are in the way";
 
 /// The change that blessing would make to one document. Nothing is written until it is asked for.
 #[derive(Debug)]
@@ -56,26 +58,23 @@ impl Check {
                 source.unwrap_or_else(|| (document.file.as_str().into(), TextFile::empty()));
             let suite = Suite { dialect: reading.dialect, documents: vec![document] };
             let report = self.run(&suite, implementation)?;
-            Ok(Blessing::new(path, file, &suite.documents[0], report.results(), reading)
-                .map_err(|error| vec![error]))
+            Ok(Blessing::new(path, file, &report, reading).map_err(|error| vec![error]))
         };
         search::load(paths, reading).into_iter().map(bless).collect()
     }
 }
 
 impl Blessing {
-    fn new<'a>(
+    fn new(
         path: PathBuf,
         file: TextFile,
-        document: &Document,
-        results: &'a [ExampleResult],
+        report: &Report,
         reading: &Reading,
     ) -> Result<Self, FileError> {
-        let mut editor = Editor::new(file.content());
+        let (mut editor, results) = (Editor::new(file.content()), report.results());
         let lines: Vec<&str> = text::lines(file.content()).map(|(line, _)| line).collect();
-        let prompts = Prompts::new(reading).with_those_of(&lines);
-        let mut unrecorded = Vec::new();
-        let mut recorded = HashMap::new();
+        let prompts = Prompts::new(reading, &lines);
+        let (mut recorded, mut unrecorded) = (HashMap::new(), Vec::new());
         let mut steps = results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps));
         let is_unseen = |outcome: &Outcome| matches!(outcome.ending, Ending::Unobserved(_));
         let unseen = steps.find(|(_, it)| it.outcome.iter().any(is_unseen)).map(|(it, _)| it.line);
@@ -87,37 +86,26 @@ impl Blessing {
                         rewritten; put the examples in fenced blocks";
                     return Err(FileError::at(&path, step.line, message));
                 }
-                let record = |outcome: &'a Outcome| {
+                let unseen = unseen.filter(|&it| it < step.line && result.example.rule.is_none());
+                let unseen = unseen.map(|it| format!("it may need the skipped step at line {it}"));
+                let mut record = || {
+                    result.example.doubt().or(unseen.clone()).map_or(Ok(()), Err)?;
+                    let outcome = judged.outcome.as_ref().ok_or("never reached")?;
+                    obstacle(step, outcome, &prompts).map_or(Ok(()), Err)?;
+                    let slot = step.slot.as_ref().ok_or(HIDDEN)?;
                     let lines = notation::lines(&step.expected, outcome, &prompts, &file);
-                    let slot = step.slot.as_ref();
-                    slot.and_then(|slot| editor.replace_result(slot, &step.expected.lines, &lines))
-                        .map(|()| (outcome, lines))
-                        .ok_or_else(|| {
-                            "not recorded: markup or several kinds of arrow are in the way"
-                                .to_owned()
-                        })
+                    editor.replace(slot, &step.expected.lines, &lines);
+                    written.extend(lines);
+                    recorded.insert(step.line, outcome);
+                    Ok::<_, String>(())
                 };
-                let unseen =
-                    unseen.filter(|&line| line < step.line && result.example.rule.is_none());
-                let unseen =
-                    unseen.map(|line| format!("it may need the skipped step at line {line}"));
-                let outcome = match result.example.doubt().or(unseen) {
-                    Some(doubt) => Err(format!("not recorded: {doubt}")),
-                    None => recordable(step, judged.outcome.as_ref(), &prompts),
-                };
-                match outcome.and_then(record) {
-                    Ok((outcome, lines)) => {
-                        written.extend(lines);
-                        recorded.insert(step.line, outcome);
-                    }
-                    Err(why) => unrecorded.push(FileError::at(&path, step.line, why)),
-                }
+                let why = record().err().map(|why| format!("not recorded: {why}"));
+                unrecorded.extend(why.map(|why| FileError::at(&path, step.line, why)));
             }
             editor.lengthen_fences(&result.example, &written);
         }
         let (content, changed) = (editor.finish(), recorded.len());
-        let read =
-            |text| Document::read(&document.file, text, reading, &Prompts::new(reading), false);
+        let read = |text| Document::read(&path.to_string_lossy(), text, reading, false);
         if let Some(&line) = recorded.keys().min()
             && !reads_back([file.content(), &content].map(read), &recorded)
         {
@@ -153,12 +141,8 @@ impl Blessing {
         // A tab ends a name that holds spaces.
         let name = printable(&self.path.to_string_lossy());
         let end = if name.contains(' ') { "\t" } else { "" };
-        let header = if hunks.is_empty() {
-            String::new()
-        } else {
-            format!("--- {name}{end}\n+++ {name}{end}\n")
-        };
-        [header.into_bytes(), self.file.as_read(&hunks)].concat()
+        let header = (!hunks.is_empty()).then(|| format!("--- {name}{end}\n+++ {name}{end}\n"));
+        [header.unwrap_or_default().into_bytes(), self.file.as_read(&hunks)].concat()
     }
 
     /// Replaces the document in one step, unless someone has changed it since it was read.
@@ -167,43 +151,35 @@ impl Blessing {
             return Ok(());
         }
         if TextFile::read(&self.path)?.content() != self.file.content() {
-            return Err(FileError::new(
-                &self.path,
-                "changed while its examples ran; bless it again",
-            ));
+            let message = "changed while its examples ran; bless it again";
+            return Err(FileError::new(&self.path, message));
         }
         write_atomically(&self.path, &self.file.encode(&self.content))
     }
 }
 
-fn recordable<'a>(
-    step: &Step,
-    outcome: Option<&'a Outcome>,
-    prompts: &Prompts,
-) -> Result<&'a Outcome, String> {
-    let Some(outcome) = outcome else { return Err("not recorded: never reached".to_owned()) };
+/// Why `outcome` must not be recorded as the result of `step`.
+fn obstacle(step: &Step, outcome: &Outcome, prompts: &Prompts<'_>) -> Option<String> {
     let ending = expected::ending_line(&outcome.ending).unwrap_or_default();
-    if let Some(line) = at_risk(step, outcome, prompts) {
-        return Err(format!(
-            "not recorded: `{line}` would be lost; mend it if it is an input or a remark (which \
-             begins with `;;`), and else remove it"
-        ));
-    }
     let has_bad_bytes = |text: &str| text.contains(char::REPLACEMENT_CHARACTER);
-    match outcome.ending {
-        _ if (has_bad_bytes(&outcome.text) || has_bad_bytes(&ending)) && !has_bad_bytes(&step.input) => {
-            Err("not recorded: what it wrote is not UTF-8, and a document cannot say which bytes it was".to_owned())
-        }
-        _ if matches!(step.expected.text, expected::Text::Any) && step.slot.is_none() => {
-            Err(format!("not recorded: a form without a prompt or a result gave {ending}"))
-        }
-        Ending::Value | Ending::Error(_) | Ending::Exit(_) => Ok(outcome),
-        _ => Err(format!("not recorded: {ending}")),
+    if let Some(line) = at_risk(step, outcome, prompts) {
+        let advice = "mend it if it is an input or a remark (which begins with `;;`)";
+        Some(format!("`{line}` would be lost; {advice}, and else remove it"))
+    } else if (has_bad_bytes(&outcome.text) || has_bad_bytes(&ending))
+        && !has_bad_bytes(&step.input)
+    {
+        Some("what it wrote is not UTF-8, and a document cannot say which bytes it was".to_owned())
+    } else if matches!(step.expected.text, expected::Text::Any) && step.slot.is_none() {
+        Some(format!("a form without a prompt or a result gave {ending}"))
+    } else {
+        let is_a_result =
+            matches!(outcome.ending, Ending::Value | Ending::Error(_) | Ending::Exit(_));
+        (!is_a_result).then_some(ending)
     }
 }
 
 /// A line of the old result that is no output, and looks like an input, a comment or a fence.
-fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &Prompts) -> Option<&'a str> {
+fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &Prompts<'_>) -> Option<&'a str> {
     if matches!(step.expected.notation, Notation::Arrow | Notation::Mal) {
         let has_another = |line: &&String| pattern!(r"\(.*\)\s+(;+\s*)?(=>|⇒|->)\s").is_match(line);
         return step.expected.lines.iter().find(has_another).map(String::as_str);
@@ -218,7 +194,8 @@ fn at_risk<'a>(step: &'a Step, outcome: &Outcome, prompts: &Prompts) -> Option<&
         let has_comment = format!(" {}", split_remark(line).0).contains(" ;");
         let is_notation =
             [expected::EXACTLY, expected::ERROR].iter().any(|word| line.starts_with(word));
-        prompts.may_begin(line) || fence(line).is_some() || (has_comment && !is_notation)
+        let is_fence = line.starts_with("```") || line.starts_with("~~~");
+        prompts.may_begin(line) || is_fence || (has_comment && !is_notation)
     });
     suspects.find(|line| !is_output(line))
 }

@@ -16,7 +16,8 @@ pub(super) struct Block {
     pub(super) fences: Option<[usize; 2]>,
     /// Nothing shows where a result ends and prose begins.
     pub(super) open_ended: bool,
-    pub(super) markup: Markup,
+    /// It is one of mal's files.
+    pub(super) is_mal: bool,
     /// It is of a kind that only runs with all notations.
     pub(super) is_optional: bool,
     /// Its format says that it holds the result of the block before it.
@@ -24,21 +25,21 @@ pub(super) struct Block {
 }
 
 /// One line of a block.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone)]
 pub(super) struct Line {
     pub(super) number: usize,
     /// What a reader of the rendered page sees.
     pub(super) text: String,
     /// What a new line must begin with, so that its text starts in the same column.
     pub(super) margin: String,
-    /// Where the text ends in the document's line, in bytes.
-    pub(super) end: usize,
+    /// The document's line, up to where the text ends.
+    pub(super) source: String,
+    pub(super) markup: Markup,
 }
 
 /// How a format writes text in a block.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Markup {
-    #[default]
     Plain,
     Html,
     Texinfo,
@@ -47,6 +48,7 @@ pub(crate) enum Markup {
 }
 
 /// What a comment before a block says about it.
+#[derive(PartialEq)]
 pub(super) enum Mark {
     Skip(String),
     Setup,
@@ -81,6 +83,20 @@ impl Block {
         self.texts().map(str::trim).find(|line| !line.is_empty()).unwrap_or_default()
     }
 
+    /// Whether it begins with a command to a shell.
+    pub(super) fn is_shell(&self) -> bool {
+        self.opening().starts_with("$ ")
+    }
+
+    /// The block without the indentation that its lines have in common.
+    pub(super) fn dedented(mut self) -> Self {
+        let margin = self.texts().filter(|line| !is_blank(line)).map(indentation).min();
+        for line in &mut self.lines {
+            line.text = dedent(&line.text, margin.unwrap_or_default()).to_owned();
+        }
+        self
+    }
+
     /// Keeps it from running, unless a mark has decided about it.
     pub(super) fn skip(&mut self, reason: &str) {
         self.mark.get_or_insert_with(|| Mark::Skip(reason.to_owned()));
@@ -89,12 +105,17 @@ impl Block {
 
 impl Line {
     /// The line whose `text` is the end of the document's line `source`, but for its indentation.
-    pub(super) fn tail(number: usize, source: &str, text: impl Into<String>) -> Self {
-        let text: String = text.into();
+    pub(super) fn tail(number: usize, source: &str, text: &str) -> Self {
         let before = source.strip_suffix(text.trim_start()).unwrap_or_default().chars();
         // A list's bullet is indentation on later lines; a quote's mark is repeated.
         let margin = before.map(|c| if c == '>' || c.is_whitespace() { c } else { ' ' }).collect();
-        Self { number, text, margin, end: source.len() }
+        Self { number, text: text.into(), margin, source: source.into(), markup: Markup::Plain }
+    }
+
+    /// The line and the byte at which the `tail` of the text begins, unless markup hides that.
+    pub(super) fn place_before(&self, tail: &str) -> Option<(usize, usize)> {
+        let before = self.source.strip_suffix(tail);
+        Some((self.number, before.or(self.source.strip_suffix(&self.markup.encode(tail)))?.len()))
     }
 }
 
@@ -104,10 +125,9 @@ impl Markup {
         match self {
             Self::Html => html_escape::encode_text(text).into_owned(),
             Self::Texinfo => text.replace('@', "@@").replace('{', "@{").replace('}', "@}"),
-            Self::Org if text.trim_start_matches(',').starts_with('*') => format!(",{text}"),
-            Self::Org if text.trim_start_matches(',').starts_with("#+") => format!(",{text}"),
+            Self::Org => pattern!(r"^,*(\*|#\+)").replace(text, ",$0").into_owned(),
             Self::ParsedLiteral => pattern!(r"[\\*`|]").replace_all(text, r"\$0").into_owned(),
-            Self::Plain | Self::Org => text.to_owned(),
+            Self::Plain => text.to_owned(),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! What follows from the definitions in a document: which blocks have to run, and which names are no
 //! longer the language's.
 
-use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use super::{Example, Role, Step};
@@ -51,22 +50,16 @@ pub(super) fn count_values(dialect: &Dialect, examples: &mut [Example]) {
     }
 }
 
-/// Lets the blocks of definitions run that later optional examples need. Each of `idle` is the place
-/// in `examples` of a block with neither prompts nor results, and its steps.
-pub(super) fn run_needed(
-    dialect: &Dialect,
-    examples: &mut [Example],
-    mut idle: HashMap<usize, Vec<Step>>,
-) {
-    if idle.is_empty() {
+/// Lets the blocks of definitions run that later optional examples need. A block with neither prompts
+/// nor results comes as a skipped example that still has its steps.
+pub(super) fn run_needed(dialect: &Dialect, examples: &mut [Example]) {
+    if !examples.iter().any(|example| matches!(example.role, Role::Skip(_))) {
         return;
     }
     let mut needed: HashSet<String> = HashSet::new();
-    for (index, example) in examples.iter_mut().enumerate().rev() {
-        if let Entry::Occupied(steps) = idle.entry(index)
-            && defines_one_of(dialect, &needed, steps.get())
-        {
-            (example.role, example.steps, example.is_optional) = (Role::Test, steps.remove(), true);
+    for example in examples.iter_mut().rev() {
+        if matches!(example.role, Role::Skip(_)) && defines_one_of(dialect, &needed, example) {
+            (example.role, example.is_optional) = (Role::Test, true);
         }
         let steps = example.steps.iter().filter(|_| example.is_optional && example.rule.is_none());
         for Step { input, .. } in steps.rev() {
@@ -76,37 +69,30 @@ pub(super) fn run_needed(
             name.into_iter().for_each(|name| _ = needed.remove(name));
         }
     }
-    note_what_is_left_out(dialect, examples, &idle);
+    note_what_is_left_out(dialect, examples);
 }
 
-/// Whether `steps` are whole definitions and nothing else, and one of them is of a `needed` name.
-fn defines_one_of(dialect: &Dialect, needed: &HashSet<String>, steps: &[Step]) -> bool {
+/// Whether `example` is whole definitions and nothing else, and one of them is of a `needed` name.
+fn defines_one_of(dialect: &Dialect, needed: &HashSet<String>, example: &Example) -> bool {
     let is_whole =
         |input: &str| !input.contains("...") || dialect.lists_any(Names::Templates, input);
-    steps.iter().all(|step| is_a_definition(dialect, &step.input) && is_whole(&step.input))
-        && steps
-            .iter()
-            .filter_map(|step| defined_name(dialect, &step.input))
-            .any(|name| needed.contains(name))
+    example.inputs().all(|input| is_a_definition(dialect, input) && is_whole(input))
+        && example.inputs().filter_map(|it| defined_name(dialect, it)).any(|it| needed.contains(it))
 }
 
 /// Tells each optional example of the last block that does not run, and that defines one of its
 /// names or may change the value of one.
-fn note_what_is_left_out(
-    dialect: &Dialect,
-    examples: &mut [Example],
-    idle: &HashMap<usize, Vec<Step>>,
-) {
+fn note_what_is_left_out(dialect: &Dialect, examples: &mut [Example]) {
     let mut defined: HashSet<String> = HashSet::new();
     let mut touched: HashMap<String, usize> = HashMap::new();
-    for (index, example) in examples.iter_mut().enumerate() {
-        let left_out = idle.get(&index);
-        for Step { input, .. } in left_out.unwrap_or(&example.steps) {
+    for example in examples {
+        let is_left_out = matches!(example.role, Role::Skip(_));
+        for Step { input, .. } in &example.steps {
             let name = defined_name(dialect, input);
             defined.extend(name.map(str::to_owned));
             let operands =
                 forms::words(input).filter(|word| !word.is_operator).map(|word| word.text);
-            if left_out.is_some() {
+            if is_left_out {
                 let names = operands.chain(name).filter(|name| defined.contains(*name));
                 touched.extend(names.map(|name| (name.to_owned(), example.line)));
             } else if let Some(name) = name {
@@ -116,5 +102,6 @@ fn note_what_is_left_out(
                 example.may_need = lines.chain(example.may_need).max();
             }
         }
+        example.steps.retain(|_| !is_left_out);
     }
 }

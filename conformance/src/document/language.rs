@@ -2,7 +2,7 @@
 
 use super::arrows;
 use super::block::Block;
-use super::prompts::{BlockPrompts, Prompts};
+use super::prompts::Prompts;
 use crate::dialect::Dialect;
 use crate::text::pattern;
 
@@ -28,13 +28,9 @@ fn is_in(tags: &str, tag: &str) -> bool {
 
 impl Block {
     /// A tag that we have never heard of may name the author's own Lisp, so the content decides.
-    pub(super) fn relevance(
-        &self,
-        dialect: &Dialect,
-        prompts: &Prompts,
-        used: Option<&BlockPrompts<'_>>,
-    ) -> Relevance {
-        let (tag, program) = (self.tag.as_str(), prompts.repl.program.as_str());
+    pub(super) fn relevance(&self, prompts: &Prompts<'_>) -> Relevance {
+        let dialect = prompts.reading.dialect;
+        let (tag, program) = (self.tag.as_str(), prompts.reading.repl.program.as_str());
         let may_be_lisp = !is_in(OTHER_TAGS, tag);
         let is_listed = |tags: &[String]| tags.iter().any(|it| it == tag);
         if self.mark.is_some()
@@ -48,22 +44,20 @@ impl Block {
             return Relevance::Ours;
         }
         let has_call = self.texts().any(|it| prompts.is_own_call(it) || prompts.is_given_call(it));
-        // A shell continues a line with `> ` as well.
-        let command = self.opening().strip_prefix("$ ");
-        let command =
-            command.filter(|it| !pattern!(r#"<<|[\\|&({]$|^(for|while|if|case) "#).is_match(it));
-        let starts_the_repl = command.is_some_and(|command| {
-            let name = command.split(' ').next().unwrap_or_default().rsplit('/').next();
-            command.matches(['"', '\'']).count().is_multiple_of(2)
-                && (has_call || name == Some(program))
-        });
+        // A shell continues an unfinished command with `> ` as well.
+        let unfinished = pattern!(r#"<<|[\\|&({]$|^\$ (for|while|if|case) "#);
+        let command = self.opening();
+        let name = command.split(' ').nth(1).and_then(|path| path.rsplit('/').next());
+        let starts_the_repl = self.is_shell()
+            && !unfinished.is_match(command)
+            && command.matches(['"', '\'']).count().is_multiple_of(2)
+            && (has_call || name == Some(program));
+        let is_transcript = prompts.transcript(self).is_some();
         let has_results = self.opening().starts_with(['(', ';']) && self.texts().any(arrows::is_in);
-        let is_ours = match used {
-            _ if is_listed(&dialect.keys().documents.further_block_tags) || tag == program => true,
-            Some(_) if is_in(SHELL_TAGS, tag) => starts_the_repl || (may_be_lisp && has_call),
-            Some(_) => may_be_lisp && has_call,
-            None => may_be_lisp && has_results,
-        };
+        let is_ours = is_listed(&dialect.keys().documents.further_block_tags)
+            || tag == program
+            || (may_be_lisp && if is_transcript { has_call } else { has_results })
+            || (is_transcript && is_in(SHELL_TAGS, tag) && starts_the_repl);
         if is_ours { Relevance::Optional } else { Relevance::Foreign }
     }
 

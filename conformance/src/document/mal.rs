@@ -3,9 +3,9 @@
 use fancy_regex::Regex;
 
 use super::Step;
-use super::block::{Block, Markup, is_blank};
+use super::block::{Line, is_blank};
 use super::slot::Slot;
-use super::transcript::Fault;
+use super::steps::Steps;
 use crate::dialect::Dialect;
 use crate::document::expected::{Expected, Notation, Text};
 use crate::text::pattern;
@@ -13,37 +13,33 @@ use crate::text::pattern;
 pub(crate) const VALUE: &str = ";=>";
 pub(crate) const PATTERN: &str = ";/";
 
-/// Whether the block is a test, and not only a program.
-pub(super) fn has_results(block: &Block) -> bool {
-    block.texts().any(|line| line.starts_with(VALUE) || line.starts_with(PATTERN))
+pub(super) fn is_result(line: &str) -> bool {
+    line.starts_with(VALUE) || line.starts_with(PATTERN)
 }
 
-/// Each step, and whether the file calls its failure soft.
-pub(super) fn steps(block: &Block, dialect: &'static Dialect) -> Vec<Result<(Step, bool), Fault>> {
-    let lines = &block.lines;
-    let (mut steps, mut is_soft, mut next) = (Vec::new(), false, 0);
-    while let Some(line) = lines.get(next) {
-        let start = next;
-        next += 1;
-        if let Some(setting) = pattern!(r"^;>>> .*\bsoft\s*=\s*(True|False)").captures(&line.text) {
+/// Each test by itself.
+pub(super) fn read(lines: &[Line], dialect: &'static Dialect) -> Vec<Steps> {
+    let (mut tests, mut is_soft) = (Vec::new(), false);
+    let is_input = |text: &str| !is_blank(text) && !text.starts_with(';');
+    let goes_on = |above: &str| is_input(above) || above.starts_with(PATTERN);
+    for test in lines.chunk_by(|above, line| goes_on(&above.text) && is_result(&line.text)) {
+        let (line, input) = (test[0].number, test[0].text.clone());
+        let mut steps = Steps { is_soft, ..Steps::default() };
+        if let Some(setting) = pattern!(r"^;>>> .*\bsoft\s*=\s*(True|False)").captures(&input) {
             is_soft = &setting[1] == "True";
-        } else if line.text.starts_with(VALUE) || line.text.starts_with(PATTERN) {
-            steps.push(Err((line.number, "this result follows no input".to_owned())));
-        } else if !is_blank(&line.text) && !line.text.starts_with(';') {
-            next += lines[next..].iter().take_while(|line| line.text.starts_with(PATTERN)).count();
-            next += usize::from(lines.get(next).is_some_and(|line| line.text.starts_with(VALUE)));
-            let shown: Vec<&str> =
-                lines[start + 1..next].iter().map(|it| it.text.as_str()).collect();
-            let slot =
-                Slot::below(&lines[start..next], "", Markup::Plain).filter(|_| !shown.is_empty());
-            let step =
-                |expected| Step { line: line.number, input: line.text.clone(), expected, slot };
-            let expected =
-                expected(dialect, &line.text, &shown).map_err(|why| (line.number + 1, why));
-            steps.push(expected.map(|expected| (step(expected), is_soft)));
+        } else if is_result(&input) {
+            steps.fail(line, "this result follows no input");
+        } else if is_input(&input) {
+            let shown: Vec<&str> = test[1..].iter().map(|line| line.text.as_str()).collect();
+            let slot = Slot::below(test, "").filter(|_| !shown.is_empty());
+            match expected(dialect, &input, &shown) {
+                Ok(expected) => steps.list.push(Step { line, input, expected, slot }),
+                Err(error) => steps.fail(line + 1, &format!("this pattern is not usable: {error}")),
+            }
         }
+        tests.push(steps);
     }
-    steps
+    tests
 }
 
 /// The patterns match from the start of any line. A value must then be all the rest. A test without
@@ -51,16 +47,15 @@ pub(super) fn steps(block: &Block, dialect: &'static Dialect) -> Vec<Result<(Ste
 fn expected(dialect: &'static Dialect, input: &str, lines: &[&str]) -> Result<Expected, String> {
     let value = lines.last().and_then(|last| last.strip_prefix(VALUE)).filter(|it| !it.is_empty());
     let patterns = lines.iter().filter_map(|line| line.strip_prefix(PATTERN));
-    let mut expected = Expected::as_written(dialect, input, lines, Notation::Mal);
-    let parts: Vec<String> = patterns.map(from_python).collect();
-    if parts.is_empty() {
-        expected.text = Text::Mal { regex: None, value: value.map(str::to_owned) };
-        return Ok(expected);
+    let mut parts: Vec<String> = patterns.map(from_python).collect();
+    let mut regex = None;
+    if !parts.is_empty() {
+        parts.extend(value.map(|value| regex::escape(value) + r"\n?\z"));
+        let source = format!(r"(?s)(?:\A|\n)(?:{})", parts.join("\n"));
+        regex = Some(Regex::new(&source).map_err(|error| error.to_string())?.into());
     }
-    let parts = [parts, Vec::from_iter(value.map(|it| regex::escape(it) + r"\n?\z"))].concat();
-    let regex = Regex::new(&format!(r"(?s)(?:\A|\n)(?:{})", parts.join("\n")));
-    let regex = regex.map_err(|error| format!("this pattern is not usable: {error}"))?;
-    expected.text = Text::Mal { regex: Some(regex.into()), value: value.map(str::to_owned) };
+    let mut expected = Expected::as_written(dialect, input, lines, Notation::Mal);
+    expected.text = Text::Mal { regex, value: value.map(str::to_owned) };
     Ok(expected)
 }
 

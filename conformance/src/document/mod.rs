@@ -13,6 +13,7 @@ mod reading;
 mod result_block;
 pub(crate) mod search;
 mod slot;
+mod steps;
 mod suite;
 mod transcript;
 mod write;
@@ -23,13 +24,10 @@ use std::sync::Arc;
 
 use crate::text;
 use crate::text::file::FileError;
-use crate::text::format::Format;
-use examples::Classifier;
 use expected::Expected;
-pub(crate) use format::fence;
 pub(crate) use prompts::Prompts;
 pub use reading::Reading;
-pub(crate) use slot::{Position, Slot};
+pub(crate) use slot::Slot;
 pub use suite::Suite;
 pub use write::write_transcript;
 
@@ -163,10 +161,8 @@ impl Example {
     /// Why it may fail through no fault of the interpreter's.
     pub(crate) fn doubt(&self) -> Option<String> {
         let advice = "mark it `lispec: setup`, or give --run-unprompted";
-        Some(format!(
-            "it may need the block at line {}, which did not run; {advice}",
-            self.may_need?
-        ))
+        let line = self.may_need?;
+        Some(format!("it may need the block at line {line}, which did not run; {advice}"))
     }
 
     /// The inputs of its steps.
@@ -201,28 +197,17 @@ impl Document {
     /// assert_eq!(document.examples[0].steps[0].input, "(+ 1 2)");
     /// ```
     pub fn parse(file: &str, text: &str, reading: &Reading) -> Self {
-        let mut document = Self::read(file, text, reading, &Prompts::new(reading), false);
+        let mut document = Self::read(file, text, reading, false);
         hold_back(std::slice::from_mut(&mut document));
         document
     }
 
     /// Reads all that can be read, and holds nothing back yet. With `is_optional`, all of it is so.
-    pub(crate) fn read(
-        file: &str,
-        text: &str,
-        reading: &Reading,
-        prompts: &Prompts,
-        is_optional: bool,
-    ) -> Self {
+    pub(crate) fn read(file: &str, text: &str, reading: &Reading, is_optional: bool) -> Self {
         let mut document = Self { file: file.to_owned(), ..Self::default() };
         let lines: Vec<&str> = text::lines(text).map(|(line, _)| line).collect();
-        let (format, prompts) = (Format::guess(file, &lines), &prompts.with_those_of(&lines));
-        let blocks = format.blocks(&lines, prompts, &mut document);
-        let (examples, idle) = Default::default();
-        let classifier =
-            Classifier { document: &mut document, lines: &lines, prompts, reading, examples, idle };
         let mut counts: HashMap<String, usize> = HashMap::new();
-        for mut example in classifier.classify(&blocks, format) {
+        for mut example in examples::read(&mut document, &lines, &Prompts::new(reading, &lines)) {
             if let Some(rule) = &example.rule {
                 let count = counts.entry(rule.id.clone()).or_default();
                 *count += 1;
@@ -240,23 +225,6 @@ impl Document {
         document
     }
 
-    /// A file that is not read as a document, with a skipped example if it seems to hold some.
-    pub(crate) fn passed_over(file: &str, text: &str, prompts: &Prompts) -> Option<Self> {
-        let line = text::lines(text).position(|(line, _)| examples::is_stray(line, prompts))?;
-        let reason = format!("{file} seems to hold examples, and is read only if it is named");
-        Some(Self::noted(file, line + 1, &reason))
-    }
-
-    /// A file of which there is only this to say.
-    pub(crate) fn noted(file: &str, line: usize, reason: &str) -> Self {
-        let examples = vec![Arc::new(Example::skipped(file, line, reason))];
-        Self { file: file.to_owned(), examples, ..Self::default() }
-    }
-
-    pub(crate) fn unreadable(error: FileError) -> Self {
-        Self { file: error.file.clone(), errors: vec![error], ..Self::default() }
-    }
-
     fn fault(&mut self, line: usize, message: impl std::fmt::Display) {
         self.errors.push(FileError::at(&self.file, line, message));
     }
@@ -270,9 +238,8 @@ pub(crate) fn hold_back(documents: &mut [Document]) {
         return;
     }
     for document in documents {
-        for example in
-            document.examples.iter_mut().filter(|it| it.is_optional && !it.steps.is_empty())
-        {
+        let optional = document.examples.iter_mut().filter(|it| it.is_optional);
+        for example in optional.filter(|it| !it.steps.is_empty()) {
             let example = Arc::make_mut(example);
             (example.role, example.steps) = (Role::Skip(OPTIONAL.to_owned()), Vec::new());
         }

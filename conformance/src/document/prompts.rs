@@ -1,38 +1,25 @@
 //! The prompts that may begin an input in a document, and which of them a block uses.
 
-use std::sync::Arc;
-
-use indexmap::IndexSet;
 use regex::Regex;
 
 use super::block::{Block, after};
+use super::transcript::Transcript;
 use super::{Reading, arrows};
-use crate::implementation::ReplInfo;
 use crate::text::{pattern, shape};
 
 /// One prompt, in which any number stands for any other.
-#[derive(Clone)]
 pub(super) struct Prompt {
     /// Matches it at the start of a text, without the white space that it ends in.
-    sign: Arc<Regex>,
+    sign: Regex,
     gap: String,
-    /// The text that it was given as, if it was.
-    literal: Option<String>,
     pub(super) is_debugger: bool,
 }
 
 impl Prompt {
-    fn from_pattern(pattern: &str) -> Option<Self> {
+    fn new(pattern: &str, is_debugger: bool) -> Option<Self> {
         let (sign, gap) = pattern.split_at(pattern.trim_end().len());
-        let sign = Regex::new(&format!("^(?:{})", sign.replace(' ', "[ \u{a0}]"))).ok()?.into();
-        Some(Self { sign, gap: gap.to_owned(), literal: None, is_debugger: false })
-    }
-
-    fn from_text(text: &str) -> Option<Self> {
-        Some(Self {
-            literal: Some(text.to_owned()),
-            ..Self::from_pattern(&shape::to_pattern(text))?
-        })
+        let sign = Regex::new(&format!("^(?:{})", sign.replace(' ', "[ \u{a0}]"))).ok()?;
+        Some(Self { sign, gap: gap.to_owned(), is_debugger })
     }
 
     /// What follows it, if `line` begins with it.
@@ -54,82 +41,44 @@ impl Prompt {
     fn begins(&self, line: &str) -> bool {
         self.after(line.trim_start()).or_else(|| self.call(line)).is_some()
     }
-
-    /// Whether `line` begins with the very text that was given.
-    fn begins_literally(&self, line: &str) -> bool {
-        let sign = self.literal.as_deref().map(str::trim_end);
-        self.begins(line) && sign.is_some_and(|sign| after(line.trim_start(), sign).is_some())
-    }
-
-    /// Whether `line` may have been meant as an input.
-    pub(super) fn may_begin(&self, line: &str) -> bool {
-        let line = line.trim();
-        // A repeated sign, as in `*** Welcome ***`, is no prompt.
-        self.sign.find(line).is_some_and(|sign| {
-            let input = &line[sign.end()..];
-            !input.is_empty() && !input.contains(sign.as_str())
-        })
-    }
 }
 
 /// All prompts that one document may use.
-#[derive(Clone)]
-pub(crate) struct Prompts {
+pub(crate) struct Prompts<'a> {
+    pub(crate) reading: &'a Reading,
     /// The one that the user gave, or else the dialect's and the usual ones.
+    texts: Vec<&'a str>,
     given: Vec<Prompt>,
     /// Those of the REPL that is to run the examples.
     own: Vec<Prompt>,
     debugger: Vec<Prompt>,
-    pub(super) debugger_commands: Option<Arc<Regex>>,
-    pub(super) repl: ReplInfo,
+    /// What a command to the debugger begins with.
+    pub(super) commands: Option<Regex>,
 }
 
-/// The prompts of one block.
-pub(super) struct BlockPrompts<'a> {
-    /// The index of the line on which the first input begins.
-    pub(super) first: usize,
-    pub(super) prompts: Vec<&'a Prompt>,
-    /// The block has a prompt that was given, letter for letter.
-    pub(super) is_given: bool,
-}
-
-impl Prompts {
-    pub(crate) fn new(reading: &Reading) -> Self {
+impl<'a> Prompts<'a> {
+    /// For a REPL that hides its prompt on a pipe, it is the one that `lines` show most.
+    pub(crate) fn new(reading: &'a Reading, lines: &[&str]) -> Self {
         let usual = reading.dialect.keys().documents.prompts.iter().map(String::as_str);
-        let given: IndexSet<&str> = match &reading.prompt {
-            Some(text) => [text.as_str()].into(),
+        let texts: Vec<&str> = match &reading.prompt {
+            Some(text) => vec![text],
             None => reading.dialect.prompt().into_iter().chain(usual).collect(),
         };
-        let repl = reading.repl.clone();
-        let compile = |patterns: &[String], is_debugger| {
-            let prompts = patterns.iter().filter_map(|pattern| Prompt::from_pattern(pattern));
-            prompts.map(|prompt| Prompt { is_debugger, ..prompt }).collect()
-        };
-        let commands = repl.debugger_commands.as_ref().map(|start| format!("^(?:{start})"));
-        Self {
-            given: given.into_iter().filter_map(Prompt::from_text).collect(),
-            own: compile(&repl.prompts, false),
-            debugger: compile(&repl.debugger_prompts, true),
-            debugger_commands: commands.and_then(|it| Some(Regex::new(&it).ok()?.into())),
-            repl,
-        }
-    }
-
-    /// These, and for a REPL that hides its prompt on a pipe, the one that `lines` show most.
-    pub(crate) fn with_those_of(&self, lines: &[&str]) -> Self {
-        let mut prompts = self.clone();
-        if self.repl.hides_prompt {
-            let others = lines.iter().filter(|line| !self.is_given(line));
-            let seen =
-                others.filter_map(|line| any_prompt(line).filter(|it| it.1.starts_with('(')));
-            let mut seen: Vec<String> = seen.map(|(prompt, _)| shape::to_pattern(prompt)).collect();
-            seen.retain(|prompt| {
-                !arrows::is_sign(prompt.replace('\\', "").trim()) || prompt == "=> "
-            });
-            seen.sort();
-            let commonest = seen.chunk_by(String::eq).max_by_key(|same| same.len());
-            prompts.own.extend(commonest.and_then(|same| Prompt::from_pattern(&same[0])));
-        }
+        let repl = &reading.repl;
+        let commands = repl.debugger_commands.as_ref();
+        let commands = commands.and_then(|start| Regex::new(&format!("^(?:{start})")).ok());
+        let given =
+            texts.iter().flat_map(|it| Prompt::new(&shape::to_pattern(it), false)).collect();
+        let own = repl.prompts.iter().flat_map(|it| Prompt::new(it, false)).collect();
+        let debugger = repl.debugger_prompts.iter().flat_map(|it| Prompt::new(it, true)).collect();
+        let mut prompts = Self { reading, texts, given, own, debugger, commands };
+        let others = lines.iter().filter(|line| repl.hides_prompt && !prompts.is_given(line));
+        let calls = others.filter_map(|line| any_prompt(line)).filter(|it| it.1.starts_with('('));
+        let seen = calls.filter(|&(prompt, _)| !arrows::is_sign(prompt) || prompt == "=> ");
+        let mut seen: Vec<String> = seen.map(|(prompt, _)| shape::to_pattern(prompt)).collect();
+        seen.sort();
+        let commonest = seen.chunk_by(String::eq).max_by_key(|same| same.len());
+        prompts.own.extend(commonest.and_then(|same| Prompt::new(&same[0], false)));
         prompts
     }
 
@@ -142,9 +91,7 @@ impl Prompts {
     }
 
     pub(super) fn is_own_call(&self, line: &str) -> bool {
-        self.own
-            .iter()
-            .any(|prompt| prompt.call(line).is_some() && prompt.after(line.trim_start()).is_some())
+        self.own.iter().any(|it| it.call(line).is_some() && it.after(line.trim_start()).is_some())
     }
 
     fn all(&self) -> impl Iterator<Item = &Prompt> {
@@ -153,71 +100,58 @@ impl Prompts {
 
     /// Whether a line of output would be read as an input or as a prompt, or as holding one.
     pub(crate) fn would_misread(&self, line: &str) -> bool {
-        let is_prompt =
-            |prompt: &Prompt| prompt.begins(line) || prompt.is_all_of(line.trim_start());
-        self.all().any(is_prompt)
-            || pattern!(r"[^-= ]> \(").is_match(line)
-            || line.starts_with("$ ")
-            || line == "$"
+        self.all().any(|prompt| prompt.begins(line) || prompt.is_all_of(line.trim_start()))
+            || pattern!(r"[^-= ]> \(|^\$( |$)").is_match(line)
     }
 
     /// Whether `line` has a given prompt, perhaps without the space that would make it one.
     pub(super) fn lacks_its_space(&self, line: &str) -> bool {
-        self.given.iter().any(|prompt| prompt.may_begin(line))
+        let line = line.trim();
+        let mut signs = self.given.iter().filter_map(|prompt| prompt.sign.find(line));
+        // A repeated sign, as in `*** Welcome ***`, is no prompt.
+        signs.any(|sign| sign.end() < line.len() && !line[sign.end()..].contains(sign.as_str()))
     }
 
     /// Whether `line` may have been meant as an input.
     pub(crate) fn may_begin(&self, line: &str) -> bool {
         self.lacks_its_space(line)
             || self.all().any(|prompt| prompt.call(line).is_some())
-            || any_prompt(line)
-                .is_some_and(|(prompt, _)| prompt.contains('>') && !arrows::is_sign(prompt.trim()))
+            || any_input(line).is_some()
     }
 
-    /// The prompts that `block` uses, if it is a transcript.
-    pub(super) fn used_by(&self, block: &Block) -> Option<BlockPrompts<'_>> {
-        let find = |prompts: &[Prompt], test: fn(&Prompt, &str) -> bool| {
-            block.texts().position(|line| prompts.iter().any(|prompt| test(prompt, line)))
-        };
-        let (given, own) = (find(&self.given, Prompt::begins), find(&self.own, Prompt::begins));
+    /// `block` with the prompts that it uses, if it is a transcript.
+    pub(super) fn transcript(&'a self, block: &'a Block) -> Option<Transcript<'a>> {
+        let is_given = |line: &str| self.given.iter().any(|prompt| prompt.begins(line));
+        let is_own = |line: &str| self.own.iter().any(|prompt| prompt.begins(line));
+        let line = |index: usize| block.texts().nth(index).unwrap_or_default();
         let own_call = block.texts().position(|line| self.is_own_call(line));
+        let given = block.texts().position(is_given);
+        let given = given.filter(|&given| own_call.is_none_or(|call| given <= call));
+        let first = given.or_else(|| block.texts().position(is_own))?;
+        let (text, next) = (line(first).trim(), line(first + 1));
         // A list's bullet is no prompt.
-        let is_bullet = |at: &usize| {
-            let (line, next) =
-                (block.lines[*at].text.trim(), block.texts().nth(at + 1).unwrap_or_default());
-            let is_answered = line.split(' ').count() == 2
-                && !next.is_empty()
-                && !next.starts_with(' ')
-                && !self.own.iter().any(|prompt| prompt.begins(next));
-            !line.contains('>') && block.tag.is_empty() && !is_answered
-        };
-        let own = own.filter(|at| own_call.is_some() || !is_bullet(at));
-        let (first, mut prompts): (_, Vec<&Prompt>) = match (given, own) {
-            (Some(given), Some(own)) if own_call.is_some_and(|call| call < given) => {
-                (own, self.own.iter().collect())
-            }
-            (Some(given), _) => {
-                let is_own = self.own.iter().any(|prompt| prompt.begins(&block.lines[given].text));
-                (given, self.given.iter().chain(self.own.iter().filter(|_| is_own)).collect())
-            }
-            (None, own) => (own?, self.own.iter().collect()),
-        };
-        prompts.splice(0..0, &self.debugger);
+        let is_answered =
+            text.split(' ').count() == 2 && pattern!("^[^ ]").is_match(next) && !is_own(next);
+        let is_bullet = !text.contains('>') && block.tag.is_empty() && !is_answered;
         // Hy's prompt is an arrow. After code and before more code, it is the arrow.
-        let next = block.texts().nth(first + 1).unwrap_or_default().trim();
-        let is_arrow = arrows::is_in(&block.lines[first].text)
-            && block.lines[first].text.trim_start().starts_with('=')
+        let is_arrow = pattern!(r"^={1,2}>\s").is_match(text)
             && block.opening().starts_with('(')
-            && (next.is_empty() || next.starts_with('('));
+            && pattern!(r"^\s*(\(|$)").is_match(next);
         // In a table of signs, `> - greater than` is no input.
-        let inputs = block.texts().filter_map(|line| prompts.iter().find_map(|it| it.after(line)));
         let is_prose = first > 2
-            && inputs.clone().count() == 1
-            && inputs
-                .clone()
-                .all(|input| pattern!(r"^(- )?([a-zA-Z]+ ){2,}[a-zA-Z]+\.?$").is_match(input));
-        let is_given = find(&self.given, Prompt::begins_literally).is_some();
-        (!is_arrow && !is_prose).then_some(BlockPrompts { first, prompts, is_given })
+            && pattern!(r"^\S+ (- )?([a-zA-Z]+ ){2,}[a-zA-Z]+\.?$").is_match(text)
+            && !block.texts().skip(first + 1).any(|line| is_given(line) || is_own(line));
+        if is_arrow || is_prose || (is_bullet && given.or(own_call).is_none()) {
+            return None;
+        }
+        let mut used = Vec::from_iter(&self.debugger);
+        used.extend(self.given.iter().filter(|_| given.is_some()));
+        used.extend(self.own.iter().filter(|_| is_own(line(first))));
+        let mut inputs = block.texts().filter(|line| is_given(line)).map(str::trim_start);
+        let is_given =
+            inputs.any(|line| self.texts.iter().any(|it| after(line, it.trim_end()).is_some()));
+        let (dialect, repl) = (self.reading.dialect, &self.reading.repl);
+        Some(Transcript { block, first, used, is_given, prompts: self, dialect, repl })
     }
 }
 
@@ -229,6 +163,12 @@ pub(super) fn any_prompt(line: &str) -> Option<(&str, &str)> {
     )
     .find(line)?;
     Some(line.split_at(prompt.end())).filter(|(_, input)| !input.trim().is_empty())
+}
+
+/// The input, if `line` has what can hardly be anything but a prompt.
+pub(super) fn any_input(line: &str) -> Option<&str> {
+    let (prompt, input) = any_prompt(line)?;
+    (prompt.contains('>') && !arrows::is_sign(prompt)).then_some(input)
 }
 
 /// Whether `line` looks like an input or a result.

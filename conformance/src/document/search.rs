@@ -1,13 +1,14 @@
 //! Finding and reading the documents under the paths that the user named.
 
-use std::collections::HashSet;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexMap;
 use walkdir::WalkDir;
 
-use crate::document::{Document, Prompts, Reading, hold_back};
-use crate::text::file::{FileError, TextFile};
+use super::{Document, Example, Prompts, Reading, examples, hold_back};
+use crate::text;
+use crate::text::file::TextFile;
 use crate::text::format::Format;
 
 /// How many bytes of a file of an unknown kind are searched for examples.
@@ -29,52 +30,44 @@ pub(crate) fn load(
     paths: &[impl AsRef<Path>],
     reading: &Reading,
 ) -> Vec<(Document, Option<(PathBuf, TextFile)>)> {
-    let prompts = Prompts::new(reading);
-    let read = |(path, origin): (PathBuf, Origin)| {
-        let name = path.to_string_lossy().into_owned();
+    let mut found: IndexMap<PathBuf, (Origin, PathBuf)> = IndexMap::new();
+    for (origin, path) in paths.iter().flat_map(|path| files_under(path.as_ref())) {
+        // A file that is found in two ways has the origin that runs more of it.
+        let real = std::fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
+        if found.get(&real).is_none_or(|(known, _)| origin < *known) {
+            found.shift_remove(&real);
+            found.insert(real, (origin, path));
+        }
+    }
+    let prompts = Prompts::new(reading, &[]);
+    let read = |(origin, path): (Origin, PathBuf)| {
+        let file = path.to_string_lossy().into_owned();
+        let mut unread = Document { file: file.clone(), ..Document::default() };
+        let skipped = |line, reason: &str| Example::skipped(&file, line, reason).into();
         if origin == Origin::Other {
-            return Some((Document::passed_over(&name, &start_of(&path)?, &prompts)?, None));
+            let why = format!("{file} seems to hold examples, and is read only if it is named");
+            unread.examples.push(skipped(first_example(&path, &prompts)?, &why));
+            return Some((unread, None));
         }
         let is_optional = origin == Origin::Optional;
-        Some(match TextFile::read(&path) {
-            Ok(file) => {
-                let document =
-                    Document::read(&name, file.content(), reading, &prompts, is_optional);
-                (document, Some((path, file)))
+        match TextFile::read(&path) {
+            Ok(text) => {
+                let document = Document::read(&file, text.content(), reading, is_optional);
+                return Some((document, Some((path, text))));
             }
-            Err(error) if is_optional => (Document::noted(&name, 1, &error.to_string()), None),
-            Err(error) => (Document::unreadable(error), None),
-        })
+            Err(error) if is_optional => unread.examples.push(skipped(1, &error.to_string())),
+            Err(error) => unread.errors.push(error),
+        }
+        Some((unread, None))
     };
-    let read = |found: Result<_, FileError>| {
-        found.map_or_else(|it| Some((Document::unreadable(it), None)), read)
-    };
-    let (mut documents, files): (Vec<_>, Vec<_>) = find(paths).into_iter().filter_map(read).unzip();
+    let (mut documents, files): (Vec<_>, Vec<_>) = found.into_values().filter_map(read).unzip();
     hold_back(&mut documents);
     documents.into_iter().zip(files).collect()
 }
 
-type Found = Result<(PathBuf, Origin), FileError>;
-
-/// Each file under `paths` once. One that is found in two ways has the origin that runs more of it.
-fn find(paths: &[impl AsRef<Path>]) -> Vec<Found> {
-    let found: Vec<Found> = paths.iter().flat_map(|path| files_under(path.as_ref())).collect();
-    let mut order: Vec<usize> = (0..found.len()).collect();
-    order.sort_by_key(|&index| found[index].as_ref().map(|(_, origin)| *origin).ok());
-    let mut seen = HashSet::new();
-    order.retain(|&index| {
-        match found[index].as_ref().map(|(path, _)| std::fs::canonicalize(path)) {
-            Ok(Ok(real)) => seen.insert(real),
-            _ => true,
-        }
-    });
-    order.sort_unstable();
-    order.into_iter().map(|index| found[index].clone()).collect()
-}
-
-fn files_under(root: &Path) -> Vec<Found> {
+fn files_under(root: &Path) -> Vec<(Origin, PathBuf)> {
     if !root.is_dir() {
-        return vec![Ok((root.to_owned(), Origin::Usual))];
+        return vec![(Origin::Usual, root.to_owned())];
     }
     let is_behind_link = |path: &Path| {
         path.ancestors().skip(1).take_while(|folder| *folder != root).any(Path::is_symlink)
@@ -95,30 +88,23 @@ fn files_under(root: &Path) -> Vec<Found> {
         .filter_entry(|it| it.depth() == 0 || !it.file_name().to_string_lossy().starts_with('.'));
     let file = |entry: Result<walkdir::DirEntry, walkdir::Error>| match entry {
         // Opening a pipe or a device could take for ever.
-        Ok(entry) if !entry.file_type().is_file() => None,
-        Ok(entry) => Some(Ok((entry.path().to_owned(), origin(entry.path())))),
+        Ok(entry) => entry.file_type().is_file().then(|| (origin(entry.path()), entry.into_path())),
         // A link back to a folder above leads to nothing new.
         Err(error) if error.loop_ancestor().is_some() => None,
+        // Reading it will fail as well, and say why.
         Err(error) => {
             let path = error.path().unwrap_or(root);
-            match path.is_symlink() || is_behind_link(path) {
-                true => Some(Ok((path.to_owned(), origin(path)))),
-                false => Some(Err(FileError::new(path, &error))),
-            }
+            let is_linked = path.is_symlink() || is_behind_link(path);
+            Some((if is_linked { origin(path) } else { Origin::Usual }, path.to_owned()))
         }
     };
     visible.filter_map(file).collect()
 }
 
-/// The start of a file, if it is text.
-fn start_of(path: &Path) -> Option<String> {
-    let mut file = std::fs::File::open(path).ok()?;
-    let mut bytes = Vec::new();
-    for length in [1024, SEARCHED_BYTES] {
-        file.by_ref().take(length).read_to_end(&mut bytes).ok()?;
-        if bytes.contains(&0) {
-            return None;
-        }
-    }
-    Some(String::from_utf8_lossy(&bytes).into_owned())
+/// The first line that looks like an example, if the file is text.
+fn first_example(path: &Path, prompts: &Prompts<'_>) -> Option<usize> {
+    let (file, mut bytes) = (std::fs::File::open(path).ok()?, Vec::new());
+    BufReader::new(file.take(SEARCHED_BYTES)).read_until(0, &mut bytes).ok()?;
+    let start = (!bytes.ends_with(&[0])).then(|| String::from_utf8_lossy(&bytes))?;
+    Some(1 + text::lines(&start).position(|(line, _)| examples::is_stray(line, prompts))?)
 }

@@ -2,31 +2,17 @@
 
 use std::ops::Range;
 
-use lispec_reference::Scanner;
-
-use super::arrows::{self, Beside, Written};
+use super::Step;
+use super::arrows::{self, Written};
 use super::block::{Block, Line, after, dedent, indentation, is_blank};
-use super::prompts::{BlockPrompts, Prompt, Prompts};
-use super::slot::{Position, Slot};
-use super::{Reading, Step};
+use super::expected::{self, EXACTLY, Expected, Notation, Want, is_filler};
+use super::prompts::{Prompt, Prompts};
+use super::slot::Slot;
+use super::steps::{NEVER_BALANCES, Steps, push_code};
 use crate::dialect::names::Names;
 use crate::dialect::{Dialect, forms};
-use crate::document::expected::{self, Expected, Notation, Want};
-use crate::text::NO_BREAK_SPACE;
-use crate::text::remark::is_remark;
-
-/// A line number and what is wrong there.
-pub(super) type Fault = (usize, String);
-
-const NEVER_BALANCES: &str = "this input never balances: a bracket or a string is still open";
-
-/// The steps of a transcript, and what else it shows that is not compared.
-#[derive(Default)]
-pub(super) struct Transcript {
-    pub(super) steps: Vec<Step>,
-    /// Lines, each with the reason.
-    pub(super) uncompared: Vec<(usize, &'static str)>,
-}
+use crate::implementation::ReplInfo;
+use crate::text::pattern;
 
 /// A prompt, and the start of the input after it.
 #[derive(Clone, Copy)]
@@ -40,27 +26,30 @@ struct Entry<'a> {
     anchor: usize,
 }
 
-pub(super) struct Reader<'a> {
+pub(super) struct Transcript<'a> {
     pub(super) block: &'a Block,
-    pub(super) used: &'a BlockPrompts<'a>,
-    pub(super) prompts: &'a Prompts,
-    pub(super) reading: &'a Reading,
+    /// The index of the line on which the first input begins.
+    pub(super) first: usize,
+    pub(super) used: Vec<&'a Prompt>,
+    /// It has a prompt that was given, letter for letter.
+    pub(super) is_given: bool,
+    pub(super) prompts: &'a Prompts<'a>,
+    pub(super) dialect: &'static Dialect,
+    pub(super) repl: &'a ReplInfo,
 }
 
-impl<'a> Reader<'a> {
-    pub(super) fn read(&self) -> Result<Transcript, Fault> {
-        let (lines, syntax) = (&self.block.lines, self.reading.dialect.syntax());
-        let lacks_space =
-            |line: &&Line| self.used.is_given && self.prompts.lacks_its_space(&line.text);
-        if let Some(line) = lines[..self.used.first].iter().find(lacks_space) {
+impl<'a> Transcript<'a> {
+    /// Adds its steps to `steps`, up to the first fault.
+    pub(super) fn read(&self, steps: &mut Steps) -> Result<(), (usize, String)> {
+        let lines = &self.block.lines;
+        let lacks_space = |it: &&Line| self.is_given && self.prompts.lacks_its_space(&it.text);
+        if let Some(line) = lines[..self.first].iter().find(lacks_space) {
             return Err((line.number, "this prompt lacks its space".to_owned()));
         }
-        let mut transcript = Transcript::default();
-        let mut next = self.entry_at(self.used.first);
+        let mut next = self.entry_at(self.first);
         while let Some(entry) = next {
-            let line = lines[entry.index].number;
-            if let Some(last) = transcript.steps.last().filter(|it| !syntax.is_complete(&it.input))
-            {
+            let (line, last) = (lines[entry.index].number, steps.list.last());
+            if let Some(last) = last.filter(|it| !self.dialect.syntax().is_complete(&it.input)) {
                 let message = "an incomplete input must be the last of its block";
                 return Err((last.line, message.to_owned()));
             }
@@ -69,50 +58,35 @@ impl<'a> Reader<'a> {
                 None => self.input(entry).ok_or_else(|| (line, NEVER_BALANCES.to_owned()))?,
             };
             let start = entry.index + length;
-            // `* one` is no input after `(format t "* one")`.
-            let is_printed = |at: usize| {
-                let line = lines[at].text.trim();
-                let is_answered = lines.get(at + 1).is_some_and(|it| {
-                    !is_blank(&it.text)
-                        && !it.text.starts_with('$')
-                        && self.entry_at(at + 1).is_none()
-                });
-                !self.used.is_given && input.contains(line) && (line.contains(' ') || is_answered)
-            };
-            next = (start..lines.len()).find_map(|at| {
-                self.entry_at(at)
-                    .filter(|_| !is_printed(at))
-                    .or_else(|| self.glued(at, entry, &input))
-            });
-            let is_command = entry.prompt.is_debugger
-                && self.prompts.debugger_commands.as_ref().is_some_and(|it| it.is_match(&input));
+            next = (start..lines.len())
+                .find_map(|at| self.entry_at(at).or_else(|| self.glued(at, entry, &input)));
+            let is_command = self.prompts.commands.as_ref().is_some_and(|it| it.is_match(&input));
             // A number picks one of the debugger's restarts.
             let may_leave = input.bytes().all(|byte| byte.is_ascii_digit())
-                || self.reading.dialect.lists(Names::DebuggerExits, &input);
-            let is_the_way_out = (is_command && may_leave)
-                || (entry.prompt.is_debugger && self.prompts.repl.leave.as_ref() == Some(&input));
-            if is_the_way_out || input.trim() == "^D" {
+                || self.dialect.lists(Names::DebuggerExits, &input);
+            let leaves = (is_command && may_leave) || self.repl.leave.as_ref() == Some(&input);
+            if (entry.prompt.is_debugger && leaves) || input.trim() == "^D" {
                 continue;
-            } else if is_command {
-                transcript.uncompared.push((line, "it is a command to the debugger"));
-            } else if !input.trim().is_empty()
-                || entry.input.trim_start().starts_with(expected::EXACTLY)
-            {
-                let step = self.step(entry, input, start, next, &mut transcript);
-                transcript
-                    .steps
-                    .push(step.map_err(|message| (lines[start - 1].number + 1, message))?);
+            } else if entry.prompt.is_debugger && is_command {
+                steps.uncompared.push((line, "it is a command to the debugger"));
+            } else if !is_blank(&input) || entry.input.starts_with(EXACTLY) {
+                let added = self.add(steps, entry, input, start, next);
+                added.map_err(|message| (lines[start - 1].number + 1, message))?;
             }
         }
-        Ok(transcript)
+        Ok(())
+    }
+
+    /// The line at `index`, without the indentation of that at `anchor`.
+    fn text(&self, index: usize, anchor: usize) -> &'a str {
+        dedent(&self.block.lines[index].text, indentation(&self.block.lines[anchor].text))
     }
 
     /// The input that begins the line at `index`, if one does.
     fn entry_at(&self, index: usize) -> Option<Entry<'a>> {
-        let margin = indentation(&self.block.lines[self.used.first].text);
-        let line = dedent(&self.block.lines[index].text, margin);
+        let line = self.text(index, self.first);
         let find = |input: fn(&Prompt, &'a str) -> Option<&'a str>| {
-            self.used.prompts.iter().find_map(|&prompt| Some((prompt, input(prompt, line)?)))
+            self.used.iter().find_map(|&prompt| Some((prompt, input(prompt, line)?)))
         };
         let (prompt, input) = find(Prompt::after).or_else(|| find(Prompt::call))?;
         Some(Entry { index, prompt, output: "", input, anchor: index })
@@ -120,50 +94,46 @@ impl<'a> Reader<'a> {
 
     /// The input on the line at `index` whose prompt follows the output of `input`, as in `hi> 1`.
     fn glued(&self, index: usize, before: Entry<'a>, input: &str) -> Option<Entry<'a>> {
-        let lines = &self.block.lines;
-        let line = dedent(&lines[index].text, indentation(&lines[before.anchor].text));
-        let has_open_lines = self.reading.dialect.keys().documents.open_lines;
-        let can_print = has_open_lines || !self.prompts.repl.program.is_empty();
-        if !can_print
-            || self.block.open_ended
-            || self.block.rule.is_some()
-            || input.contains(line.trim())
-        {
+        let line = self.text(index, before.anchor);
+        let has_open_lines = self.dialect.keys().documents.open_lines;
+        let can_print = has_open_lines || !self.repl.program.is_empty();
+        if !can_print || self.notation() != Notation::Published || input.contains(line.trim()) {
             return None;
         }
-        let syntax = self.reading.dialect.syntax();
         let split = |(start, _): (usize, char)| {
             let (output, rest) = line.split_at(start);
             let is_printed = input.contains(&format!("{output}\""));
-            self.used.prompts.iter().find_map(|&prompt| {
+            self.used.iter().find_map(|&prompt| {
                 let next = prompt.after(rest).or(prompt.is_all_of(rest).then_some(""))?;
                 let sign = rest[..rest.len() - next.len()].trim_end();
                 // `->` and `#<a>` end as prompts do.
-                let may_be_prompt = sign.ends_with('>')
-                    && !output.ends_with(['-', '=', ' '])
-                    && !output.contains(['<', '('])
-                    && !output.starts_with(' ');
-                let is_call = next.starts_with('(') && syntax.forms(next).len() == 1;
+                let may_be_output = pattern!(r"[-= ]$|[<(]|^ ").is_match(output);
+                let is_call = next.starts_with('(') && self.dialect.syntax().forms(next).len() == 1;
                 let is_telling =
                     (sign.len() > 3 && !next.is_empty()) || (is_call && has_open_lines);
-                ((may_be_prompt && is_telling) || (is_printed && sign.ends_with('>')))
+                (sign.ends_with('>') && (is_printed || (is_telling && !may_be_output)))
                     .then_some(Entry { index, prompt, output, input: next, anchor: before.anchor })
             })
         };
         line.char_indices().skip(1).take(500).filter(|_| line.contains('>')).find_map(split)
     }
 
+    fn notation(&self) -> Notation {
+        match self.block.rule {
+            _ if self.block.open_ended => Notation::OpenEnded,
+            Some(_) => Notation::Strict,
+            None => Notation::Published,
+        }
+    }
+
     /// An input and the number of lines it takes, if it balances before the next prompt.
     fn input(&self, entry: Entry<'a>) -> Option<(String, usize)> {
-        let (lines, dialect) = (&self.block.lines, self.reading.dialect);
-        let indent = indentation(&lines[entry.anchor].text);
-        let width = lines[entry.index].text.chars().count() - entry.input.chars().count() - indent;
-        let more = lines[entry.index + 1..].iter().map(|line| dedent(&line.text, indent));
-        let learnt = self.prompts.repl.continuations.iter();
-        let usual = dialect.keys().documents.continuations.iter();
+        let (dialect, text) = (self.dialect, |at| self.text(at, entry.anchor));
+        let width = text(entry.index).chars().count() - entry.input.chars().count();
+        let more = (entry.index + 1..self.block.lines.len()).map(text);
+        let signs = self.repl.continuations.iter().chain(&dialect.keys().documents.continuations);
         // A further line may begin with `...` of its own, but then not every one does.
-        let signs = learnt.chain(usual).map(|sign| Some(sign.as_str())).chain([None]);
-        signs.into_iter().find_map(|sign| {
+        signs.map(Some).chain([None]).find_map(|sign| {
             let mut scanner = dialect.syntax().scanner();
             let (mut input, mut length, mut more) = (String::new(), 1, more.clone());
             push_code(&mut input, entry.input, &mut scanner);
@@ -189,195 +159,120 @@ impl<'a> Reader<'a> {
                 length += 1;
             }
             // A bare `...` is how a REPL of Python's kind is told that the input is over.
-            let closes = sign.is_some_and(|sign| {
-                length > 1
-                    && more.next() == Some(sign.trim_end())
-                    && self.prompts.repl.continuations.iter().any(|it| it == sign)
-            });
+            let own = sign.filter(|sign| self.repl.continuations.contains(sign));
+            let closes = length > 1 && own.is_some_and(|own| more.next() == Some(own.trim_end()));
             Some((input, length + usize::from(closes)))
         })
     }
 
-    /// The step whose result begins on the line at `start`, and goes on up to `next`.
-    fn step(
+    /// Adds the step whose result begins on the line at `start`, and goes on up to `next`.
+    fn add(
         &self,
+        steps: &mut Steps,
         entry: Entry<'a>,
         input: String,
         start: usize,
         next: Option<Entry<'a>>,
-        transcript: &mut Transcript,
-    ) -> Result<Step, String> {
-        let (lines, markup) = (&self.block.lines, self.block.markup);
-        let notation = match (self.block.open_ended, &self.block.rule) {
-            (true, _) => Notation::OpenEnded,
-            (false, Some(_)) => Notation::Strict,
-            (false, None) => Notation::Published,
-        };
-        let indent = indentation(&lines[entry.anchor].text);
-        let below = &lines[start..next.map_or(lines.len(), |next| next.index)];
-        let mut shown: Vec<&str> = below.iter().map(|line| dedent(&line.text, indent)).collect();
-        let mut glued = next.filter(|next| !next.output.is_empty());
-        if self.block.opening().starts_with("$ ")
-            && let Some(shell) = shown.iter().position(|line| format!("{line} ").starts_with("$ "))
-        {
-            shown.truncate(shell);
-            glued = None;
+    ) -> Result<(), String> {
+        let (lines, notation) = (&self.block.lines, self.notation());
+        let end = next.map_or(lines.len(), |next| next.index);
+        let below: Vec<&str> = (start..end).map(|at| self.text(at, entry.anchor)).collect();
+        let is_shell = |it: &&str| self.block.is_shell() && (*it == "$" || it.starts_with("$ "));
+        let shell = below.iter().position(is_shell);
+        let glued = next.filter(|next| !next.output.is_empty() && shell.is_none());
+        let mut written = &below[..shell.unwrap_or(below.len())];
+        let rest = written.len().saturating_sub(self.repl.lines_before_prompt.len());
+        if next.is_some() && written[rest..] == self.repl.lines_before_prompt[..] {
+            written = &written[..rest];
         }
-        let before_prompt = &self.prompts.repl.lines_before_prompt;
-        let rest = shown.len().saturating_sub(before_prompt.len());
-        if next.is_some() && shown[rest..] == before_prompt[..] {
-            shown.truncate(rest);
-        }
-        let written = shown.clone();
         // A pasted transcript may hold a waiting prompt, from which an editor took the space.
         let least = usize::from(notation != Notation::Published || glued.is_some());
-        while let Some(last) =
-            shown.iter().rposition(|line| !is_blank(line)).filter(|&at| at >= least)
-            && self.used.prompts.iter().any(|prompt| prompt.is_all_of(shown[last]))
+        let mut shown = written.to_vec();
+        while let Some(last) = (least..shown.len()).rfind(|&at| !is_blank(shown[at]))
+            && self.used.iter().any(|prompt| prompt.is_all_of(shown[last]))
         {
             shown.truncate(last);
         }
-        let mut slot = Slot::below(
-            &lines[start - 1..start + shown.len()],
-            &lines[entry.anchor].margin,
-            markup,
-        );
-        if let (Some(next), Some(slot)) = (glued, &mut slot) {
-            let line = &lines[next.index];
-            slot.end = Position::before(&dedent(&line.text, indent)[next.output.len()..], line);
-            slot.is_glued = true;
+        let end = start + shown.len();
+        let mut slot = Slot::below(&lines[start - 1..end], &lines[entry.anchor].margin);
+        if let Some(next) = glued {
+            let tail = &self.text(next.index, entry.anchor)[next.output.len()..];
+            let end = lines[next.index].place_before(tail);
+            slot = slot.zip(end).map(|(slot, end)| Slot { end, is_glued: true, ..slot });
         }
         shown.extend(glued.map(|next| next.output));
-        let parse = |lines| Expected::parse(self.reading.dialect, &input, lines, notation);
+        let parse = |lines| Expected::parse(self.dialect, &input, lines, notation);
         let mut expected = parse(&shown)?;
-        if shown.is_empty() && !written.is_empty() {
-            expected.alternative = Some(parse(&written)?.into());
-        }
-        if entry.prompt.is_debugger && shown.first().is_some_and(|first| is_blank(first)) {
+        match &shown[..] {
+            [] if !written.is_empty() => expected.alternative = Some(parse(written)?.into()),
             // It runs at the top level, where the REPL may not begin with a line end.
-            expected.alternative = Some(parse(&shown[1..])?.into());
+            [first, rest @ ..] if entry.prompt.is_debugger && is_blank(first) => {
+                expected.alternative = Some(parse(rest)?.into());
+            }
+            _ => {}
         }
         let mut step = Step { line: lines[entry.index].number, input, expected, slot };
-        if notation != Notation::OpenEnded
-            && glued.is_none()
-            && matches!(step.expected.ending, Want::Value)
+        let gives_a_value = matches!(step.expected.ending, Want::Value);
+        if gives_a_value && !self.block.open_ended && glued.is_none() {
+            self.read_arrows(&mut step, start..end, steps)?;
+        }
+        // Past a block or datum comment a reader looks for one more form, and its REPL does not prompt.
+        if let Some(last) = forms::spans(self.dialect, &step.input).last()
+            && let Some(sign) = step.input[last.end..].trim_start().chars().next()
+            && self.dialect.syntax().prefixes.contains(sign)
+            && !entry.input.starts_with(EXACTLY)
         {
-            self.read_arrows(&mut step, entry, start..start + shown.len(), transcript)?;
+            step.input.truncate(last.end);
         }
-        if !entry.input.starts_with(expected::EXACTLY) {
-            drop_last_comments(&mut step.input, self.reading.dialect);
-        }
-        Ok(step)
+        steps.list.push(step);
+        Ok(())
     }
 
-    /// Takes for the result an arrow after the input, or one in a comment below it.
+    /// Takes for the result an arrow after the input, or one in a comment `below` it.
     fn read_arrows(
         &self,
         step: &mut Step,
-        entry: Entry<'a>,
         below: Range<usize>,
-        transcript: &mut Transcript,
+        steps: &mut Steps,
     ) -> Result<(), String> {
         let lines = &self.block.lines[..below.end];
-        let leading = |index: usize| {
-            let text = &lines[index].text;
-            let arrow = arrows::at(text, text.len() - text.trim_start().len(), true);
-            arrow.filter(|_| expected::value_sign(text).is_none())
-        };
-        let last = &lines[below.start - 1].text;
-        let beside = step
-            .input
-            .rsplit('\n')
-            .next()
-            .filter(|tail| tail.contains(['>', '⇒', '→']) && last.ends_with(tail))
-            .and_then(|tail| {
-                let mut scanner = self.reading.dialect.syntax().scanner();
-                scanner.feed(&step.input.as_bytes()[..step.input.len() - tail.len()]);
-                let Beside::Result(arrow) = arrows::scan(tail, &mut scanner, false, false) else {
-                    return None;
-                };
-                let arrow = arrows::at(last, last.len() - tail.len() + arrow.start, false)?;
-                let code = &step.input[..step.input.len() - (last.len() - arrow.start)];
-                (!is_blank(code)).then(|| (below.start - 1, arrow, code.len()))
-            });
+        let (head, tail) = step.input.split_at(step.input.rfind('\n').map_or(0, |at| at + 1));
+        let (last, mut scanner) = (&lines[below.start - 1].text, self.dialect.syntax().scanner());
+        scanner.feed(head.as_bytes());
+        let beside = last.strip_suffix(tail).and_then(|prompt| {
+            let (arrow, _) = arrows::scan(last, prompt.len(), &mut scanner, false);
+            let arrow = arrow.filter(|arrow| !arrow.is_bare)?;
+            let code = step.input[..head.len() + arrow.start - prompt.len()].trim_end();
+            (!code.is_empty()).then_some((below.start - 1, arrow, code.len()))
+        });
+        let mut unsigned =
+            below.clone().filter(|&at| expected::value_sign(&lines[at].text).is_none());
+        let code = step.input.trim_end().len();
         let first =
-            below.clone().find_map(|index| Some((index, leading(index)?, step.input.len())));
+            unsigned.find_map(|at| Some((at, arrows::leading(&lines[at].text, true)?, code)));
         let Some((index, arrow, code)) = beside.or(first) else { return Ok(()) };
-        let written = Written::read(&lines[index..], arrow, self.block.markup);
-        let is_filler = |line: &Line| is_blank(&line.text) || is_remark(&line.text);
-        if !lines[index + written.length..].iter().all(is_filler) {
+        let written = Written::read(&lines[index..], arrow);
+        if !lines[index + written.length..].iter().all(|line| is_filler(&line.text)) {
             let reason = "it has a result in a comment, and another below";
-            transcript.uncompared.extend(beside.map(|_| (lines[entry.index].number, reason)));
+            steps.uncompared.extend(beside.map(|_| (step.line, reason)));
             return Ok(());
         }
         // The result is no part of the input, which blessing must leave as it is.
-        step.input.truncate(step.input[..code].trim_end().len());
-        let printed = &step.expected.lines[..index.saturating_sub(below.start)];
+        step.input.truncate(code);
+        let literal = step.expected.clone();
+        let printed = &literal.lines[..index.saturating_sub(below.start)];
         if !printed.iter().all(|line| is_blank(line)) {
             let lines = [printed, &written.lines].concat();
-            step.expected.alternative = Some(step.expected.with_lines(&lines)?.into());
+            step.expected.alternative = Some(literal.with_lines(&lines)?.into());
             return Ok(());
         }
-        let literal = std::mem::replace(
-            &mut step.expected,
-            written.expected(self.reading.dialect, &step.input)?,
-        );
-        step.slot = written.slot;
-        if beside.is_none() && !literal.lines.iter().all(|it| is_blank(it) || is_remark(it)) {
+        written.give_to(step)?;
+        if beside.is_none() && !literal.lines.iter().all(|line| is_filler(line)) {
             step.expected.alternative = Some(literal.into());
-        } else if !self.reading.takes_all() && self.used.is_given {
+        } else if !self.prompts.reading.takes_all() && self.is_given {
             step.expected.unless_silent =
                 Some("it gives no value to compare with its comment; --all-notations fails it");
         }
         Ok(())
-    }
-}
-
-/// Past a block or datum comment a reader looks for one more form, and its REPL does not prompt.
-fn drop_last_comments(input: &mut String, dialect: &Dialect) {
-    let end = forms::spans(dialect, input).last().map_or(input.len(), |form| form.end);
-    if input[end..].trim_start().starts_with(|sign| dialect.syntax().prefixes.contains(sign)) {
-        input.truncate(end);
-    }
-}
-
-/// Outside strings, a no-break space in a document stands for the space that it looks like.
-pub(super) fn push_code(code: &mut String, text: &str, scanner: &mut Scanner) {
-    for found in text.chars() {
-        let meant = if found == NO_BREAK_SPACE && !scanner.in_string() { ' ' } else { found };
-        scanner.feed(meant.encode_utf8(&mut [0; 4]).as_bytes());
-        code.push(meant);
-    }
-}
-
-/// Each form in `lines`, which have no prompts, as a step that must give some value.
-pub(super) fn unprompted_steps(
-    lines: &[Line],
-    dialect: &'static Dialect,
-) -> Result<Vec<Step>, Fault> {
-    let mut code = String::new();
-    let texts: Vec<&str> = lines.iter().map(|line| line.text.as_str()).collect();
-    push_code(&mut code, &texts.join("\n"), &mut dialect.syntax().scanner());
-    let (mut index, mut counted) = (0, 0);
-    let step = |span: Range<usize>| {
-        let (start, form) = (span.start, &code[span]);
-        index += code[counted..start].matches('\n').count();
-        counted = start;
-        // An entity may stand for a line end.
-        let line = lines[index.min(lines.len() - 1)].number;
-        if !dialect.syntax().is_complete(form) {
-            return Err((line, NEVER_BALANCES.to_owned()));
-        }
-        Ok(Step {
-            line,
-            input: form.to_owned(),
-            expected: Expected::any_value(dialect),
-            slot: None,
-        })
-    };
-    let steps = forms::spans(dialect, &code).into_iter().map(step).collect::<Result<_, _>>()?;
-    match lines.last().filter(|_| !dialect.syntax().is_complete(&code)) {
-        Some(last) => Err((last.number, "a comment is still open here".to_owned())),
-        None => Ok(steps),
     }
 }

@@ -19,7 +19,9 @@ pub fn write_transcript<'a>(
     dialect: &'static Dialect,
     steps: impl IntoIterator<Item = (&'a str, &'a Outcome)>,
 ) -> String {
-    let prompts = Prompts::new(&Reading::new(dialect));
+    let reading = Reading::new(dialect);
+    let prompts = Prompts::new(&reading, &[]);
+    let is_input = |line: &str| prompts.would_misread(line);
     let mut lines = Vec::new();
     for (input, outcome) in steps {
         let is_plain = dialect.syntax().is_complete(input)
@@ -29,11 +31,7 @@ pub fn write_transcript<'a>(
             && !input.chars().any(is_invisible);
         let shown = if is_plain { input } else { &expected::write_exactly(input, |_| true) };
         lines.push(format!("> {shown}"));
-        lines.extend(expected::write_outcome(
-            outcome,
-            |line| prompts.would_misread(line),
-            |_| true,
-        ));
+        lines.extend(expected::write_outcome(outcome, is_input, |_| true));
     }
     let fence = "`".repeat(expected::fence_length(&lines, '`'));
     format!("{fence}{}\n{}\n{fence}\n", dialect.name(), lines.join("\n"))

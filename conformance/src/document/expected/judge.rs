@@ -18,13 +18,10 @@ impl Expected {
             Some(reason) if verdict == Verdict::Failed && *actual == Outcome::value("") => {
                 Verdict::Skipped(reason.to_owned())
             }
-            _ if actual.screen.is_drawn => verdict.unless_blurred(
-                actual,
-                &match &self.text {
-                    Text::Exact(text) => text.clone(),
-                    _ => self.required_lines().join("\n"),
-                },
-            ),
+            _ if actual.screen.is_drawn => match &self.text {
+                Text::Exact(text) => verdict.unless_blurred(actual, text),
+                _ => verdict.unless_blurred(actual, &self.required_lines().join("\n")),
+            },
             _ => verdict,
         }
     }

@@ -1,12 +1,12 @@
 //! Matching a text with written lines, their remarks and their wildcards.
 
-use super::{
-    ELLIPSIS, Expected, Notation, SOME_TEXT, Text, WILDCARD, Want, ending_line, is_remark,
-};
+use std::collections::BTreeSet;
+
+use super::{ELLIPSIS, Expected, Notation, SOME_TEXT, Text, WILDCARD, Want, ending_line};
 use crate::dialect::forms;
 use crate::implementation::Outcome;
 use crate::text::NO_BREAK_SPACE;
-use crate::text::remark::REMARK;
+use crate::text::remark::{REMARK, is_remark};
 
 impl Expected {
     /// Whether the text of `actual` is the expected one, in any way that the notation allows.
@@ -16,27 +16,21 @@ impl Expected {
                 self.accepts_value(actual)
             }
             (Text::Mal { .. }, _) => {
-                let error =
-                    ending_line(&actual.ending).map(|line| format!("{}{line}\n", actual.text));
-                let mut views =
-                    [&actual.text].into_iter().chain(&error).chain(&actual.screen.views);
-                views.any(|view| self.accepts(view, true))
+                let error = ending_line(&actual.ending).map(|it| format!("{}{it}\n", actual.text));
+                let views = actual.screen.views.iter().chain([&actual.text]);
+                views.chain(&error).any(|view| self.accepts(view, true))
             }
-            _ => self.accepts(&actual.text, false) || self.accepts_as_shown(actual),
+            _ => self.accepts_as_shown(actual),
         }
     }
 
     /// Whether `actual` is the expected text. With `may_end_open`, its last line need not be ended.
     pub(super) fn accepts(&self, actual: &str, may_end_open: bool) -> bool {
         let count = match &self.text {
-            Text::Any => return true,
+            Text::Any | Text::Mal { regex: None, value: None } => return true,
             Text::Exact(text) => return text == actual,
             Text::Mal { regex: Some(regex), .. } => return regex.is_match(actual).unwrap_or(false),
-            Text::Mal { value, .. } => {
-                return value
-                    .as_ref()
-                    .is_none_or(|value| actual.lines().next_back() == Some(value));
-            }
+            Text::Mal { value: Some(value), .. } => return actual.lines().last() == Some(value),
             Text::Lines(count) => *count,
         };
         // A published transcript cannot show whether the text before an error ended its line.
@@ -50,26 +44,18 @@ impl Expected {
     /// be there, and of those no remark.
     pub(super) fn fits_lines(&self, written: &[String], required: usize, actual: &str) -> bool {
         let actual: Vec<&str> = actual.split_terminator('\n').collect();
-        // Each count of actual lines that the written ones so far can stand for, in order.
-        let mut counts = vec![0];
+        // Each count of actual lines that the written ones so far can stand for.
+        let mut counts = BTreeSet::from([0]);
         for (index, line) in written.iter().enumerate() {
             let Some(&least) = counts.first() else { return false };
-            if self.is_ellipsis(line) {
-                counts = (least..=actual.len()).collect();
-                continue;
-            }
-            let matches =
-                |&&count: &&usize| actual.get(count).is_some_and(|it| line_matches(line, it));
-            let mut next: Vec<usize> =
-                counts.iter().filter(matches).map(|count| count + 1).collect();
-            if is_remark(line) || index >= required {
-                next.append(&mut counts);
-                next.sort_unstable();
-                next.dedup();
-            }
-            counts = next;
+            let matches = |&&at: &&usize| actual.get(at).is_some_and(|it| line_matches(line, it));
+            let next: BTreeSet<usize> = match self.is_ellipsis(line) {
+                true => (least..=actual.len()).collect(),
+                false => counts.iter().filter(matches).map(|count| count + 1).collect(),
+            };
+            counts = if is_remark(line) || index >= required { &counts | &next } else { next };
         }
-        counts.last() == Some(&actual.len())
+        counts.contains(&actual.len())
     }
 
     /// An input that prints three dots, or gives them as a symbol, is taken at its word.
@@ -98,18 +84,11 @@ pub(crate) fn line_matches(written: &str, actual: &str) -> bool {
 }
 
 pub(super) fn fits(pattern: &str, text: &str) -> bool {
-    if pattern.contains(SOME_TEXT) {
-        let source = regex::escape(pattern)
-            .replace(&regex::escape(SOME_TEXT), r".*\S.*")
-            .replace(&regex::escape(WILDCARD), ".*");
-        return regex::Regex::new(&format!("^{source}$"))
-            .map_or(pattern == text, |it| it.is_match(text));
+    if !pattern.contains(WILDCARD) && !pattern.contains(SOME_TEXT) {
+        return pattern == text;
     }
-    let Some((head, rest)) = pattern.split_once(WILDCARD) else { return pattern == text };
-    let (middle, tail) = rest.rsplit_once(WILDCARD).unwrap_or(("", rest));
-    let inner = text.strip_prefix(head).and_then(|text| text.strip_suffix(tail));
-    let mut pieces = middle.split(WILDCARD);
-    inner
-        .and_then(|inner| pieces.try_fold(inner, |text, piece| Some(text.split_once(piece)?.1)))
-        .is_some()
+    let source = regex::escape(pattern)
+        .replace(&regex::escape(SOME_TEXT), r".*\S.*")
+        .replace(&regex::escape(WILDCARD), ".*");
+    regex::Regex::new(&format!("^{source}$")).map_or(pattern == text, |it| it.is_match(text))
 }

@@ -66,7 +66,7 @@ pub struct Expected {
     pub(crate) notation: Notation,
     /// The input, which tells what is printed on purpose from what has a meaning in the notation.
     input: String,
-    dialect: &'static Dialect,
+    pub(super) dialect: &'static Dialect,
     /// The most values that the input is known to give.
     most_values: usize,
     /// The step may go beyond what an interpreter holds, if that says so and carries on.
@@ -130,61 +130,47 @@ impl Expected {
     pub(crate) fn parse(
         dialect: &'static Dialect,
         input: &str,
-        lines: &[&str],
+        lines: &[impl AsRef<str>],
         notation: Notation,
     ) -> Result<Self, String> {
-        let mut expected = Self::as_written(dialect, input, lines, notation);
-        if notation == Notation::OpenEnded {
-            return Ok(expected);
-        }
-        if let [result @ .., OR_A_LIMIT] = lines
-            && !result.is_empty()
-        {
-            return Ok(Self {
-                text: Text::Lines(result.len()),
-                allows_limit: true,
-                alternative: Some(expected.clone().into()),
-                ..expected
-            });
-        }
+        let lines: Vec<&str> = lines.iter().map(AsRef::as_ref).collect();
+        let literal = |lines: &[&str]| Self::as_written(dialect, input, lines, notation);
+        let mut expected = literal(&lines);
         let is_trace = |line: &str| {
             let mut starts = dialect.keys().documents.traces.iter();
             notation != Notation::Strict
                 && (starts.any(|start| line.starts_with(start)) || line.trim() == ELLIPSIS)
         };
-        if let Some(last) = lines.iter().rposition(|line| !is_filler(line) && !is_trace(line))
-            && let Some(ending) = parse_ending(lines[last])
+        if notation == Notation::OpenEnded {
+            return Ok(expected);
+        } else if let [_, .., OR_A_LIMIT] = lines[..] {
+            (expected.text, expected.allows_limit) = (Text::Lines(lines.len() - 1), true);
+            return Ok(Self { alternative: Some(literal(&lines).into()), ..expected });
+        } else if let Some(last) = lines.iter().rposition(|it| !is_filler(it) && !is_trace(it))
+            && let Some(mut ending) = parse_ending(lines[last])
             && (matches!(ending, Want::Error(_)) || lines[last + 1..].iter().all(|l| is_filler(l)))
         {
-            expected.text =
-                if matches!(ending, Want::Unspecified) { Text::Any } else { Text::Lines(last) };
-            if matches!(ending, Want::Error(_)) && expected.is_spelt_out(lines[last]) {
-                expected.alternative =
-                    Some(Self::as_written(dialect, input, lines, notation).into());
+            if let Want::Error(message) = &mut ending {
+                let is_printed = expected.is_spelt_out(lines[last]);
+                expected.alternative = is_printed.then(|| literal(&lines).into());
+                if notation == Notation::Arrow {
+                    *message = pattern!(r"(\s+;|\s{2,}(\(|--)).*").replace(message, "").into();
+                }
             }
-            expected.ending = match ending {
-                Want::Error(text) if notation == Notation::Arrow => Want::Error(
-                    text[..pattern!(r"\s+;|\s{2,}(\(|--)")
-                        .find(&text)
-                        .map_or(text.len(), |it| it.start())]
-                        .to_owned(),
-                ),
-                other => other,
-            };
-        }
-        let signed = lines.iter().rposition(|line| value_sign(line).is_some());
-        if let (Some(index), Want::Value, Notation::Published) =
-            (signed, &expected.ending, notation)
+            expected.text =
+                if let Want::Unspecified = ending { Text::Any } else { Text::Lines(last) };
+            expected.ending = ending;
+        } else if notation == Notation::Published
+            && let Some((index, sign)) =
+                (0..lines.len()).rev().find_map(|at| Some((at, value_sign(lines[at])?)))
         {
             // The author has put an arrow before the value, and the REPL may not.
-            let width = value_sign(lines[index]).map_or(0, str::len);
-            let indent = " ".repeat(lines[index][..width].chars().count());
-            let mut bare = lines.to_vec();
-            bare[index] = &lines[index][width..];
-            bare[index + 1..]
-                .iter_mut()
-                .for_each(|it| *it = it.strip_prefix(&indent).unwrap_or(it));
-            expected.alternative = Some(Self::as_written(dialect, input, &bare, notation).into());
+            let (mut bare, indent) = (lines.clone(), " ".repeat(sign.chars().count()));
+            bare[index] = &lines[index][sign.len()..];
+            for line in &mut bare[index + 1..] {
+                *line = line.strip_prefix(&indent).unwrap_or(line);
+            }
+            expected.alternative = Some(literal(&bare).into());
         }
         if let Text::Lines(count @ 1..) = expected.text
             && lines[1..count].iter().all(|line| is_filler(line))
@@ -233,10 +219,9 @@ impl Expected {
         let mut new = Self { input: input.to_owned(), alternative: None, ..self.clone() };
         match &self.text {
             Text::Lines(count) => {
-                let text: String =
-                    self.lines[..*count].iter().flat_map(|line| [line, "\n"]).collect();
-                let lines: Vec<String> =
-                    change(&text, has_value).split_terminator('\n').map(str::to_owned).collect();
+                let text = String::from_iter(self.lines[..*count].iter().flat_map(|it| [it, "\n"]));
+                let text = change(&text, has_value);
+                let lines: Vec<String> = text.split_terminator('\n').map(str::to_owned).collect();
                 new.text = Text::Lines(lines.len());
                 new.lines.splice(..count, lines);
             }
@@ -252,8 +237,7 @@ impl Expected {
 
     /// Other lines, read in the same notation.
     pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
-        let lines: Vec<&str> = lines.iter().map(String::as_str).collect();
-        let mut new = Self::parse(self.dialect, &self.input, &lines, self.notation)?;
+        let mut new = Self::parse(self.dialect, &self.input, lines, self.notation)?;
         new.allow_values(self.most_values);
         Ok(new)
     }
@@ -303,7 +287,7 @@ fn parse_ending(line: &str) -> Option<Want> {
     }
 }
 
-fn is_filler(line: &str) -> bool {
+pub(super) fn is_filler(line: &str) -> bool {
     line.trim().is_empty() || is_remark(line)
 }
 

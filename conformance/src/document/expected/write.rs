@@ -2,8 +2,8 @@
 
 use super::{ELLIPSIS, ERROR, EXACTLY, EXIT, OR_A_LIMIT, SOME_TEXT, UNSPECIFIED, WILDCARD};
 use crate::implementation::{Ending, Outcome};
-use crate::text::is_invisible;
 use crate::text::remark::REMARK;
+use crate::text::{is_invisible, pattern};
 
 /// An `exactly:` line, with escapes for what is invisible or what the file cannot hold.
 pub(crate) fn write_exactly(text: &str, can_hold: impl Fn(&str) -> bool) -> String {
@@ -26,17 +26,15 @@ pub(crate) fn write_outcome(
     is_input: impl Fn(&str) -> bool,
     can_hold: impl Fn(&str) -> bool,
 ) -> Vec<String> {
+    let is_notation = |line: &str| {
+        [WILDCARD, SOME_TEXT, REMARK].iter().any(|sign| line.contains(sign))
+            || [EXACTLY, ERROR, EXIT, UNSPECIFIED, OR_A_LIMIT].iter().any(|it| line.starts_with(it))
+            || line.trim_start() == ELLIPSIS
+    };
     let is_plain = |line: &str| {
-        line.trim_end() == line
-            && !line.starts_with(['\t', '\u{feff}'])
-            && !line.chars().any(|character| is_invisible(character) && character != '\t')
-            && ![WILDCARD, SOME_TEXT, REMARK].iter().any(|sign| line.contains(sign))
-            && ![EXACTLY, ERROR, EXIT, UNSPECIFIED, OR_A_LIMIT]
-                .iter()
-                .any(|word| line.starts_with(word))
-            && line.trim_start() != ELLIPSIS
-            && !is_input(line)
-            && can_hold(line)
+        let hides = pattern!(r"^[\t\u{feff}]|\s$").is_match(line)
+            || line.contains(|c| is_invisible(c) && c != '\t');
+        !hides && !is_notation(line) && !is_input(line) && can_hold(line)
     };
     let text = &outcome.text;
     let mut lines: Vec<String> = text.split_terminator('\n').map(str::to_owned).collect();
@@ -44,15 +42,8 @@ pub(crate) fn write_outcome(
     if !(ends_plainly && lines.iter().all(|line| is_plain(line))) {
         lines = vec![write_exactly(text, &can_hold)];
     }
-    let holds = |character: &char| can_hold(character.encode_utf8(&mut [0; 4]));
-    let pattern = |line: String| -> String {
-        let pieces = line.chars().map(|c| match holds(&c) && !is_invisible(c) {
-            true => c.to_string(),
-            false => WILDCARD.to_owned(),
-        });
-        pieces.collect()
-    };
-    lines.extend(ending_line(&outcome.ending).map(pattern));
+    let is_unwritable = |c: char| is_invisible(c) || !can_hold(c.encode_utf8(&mut [0; 4]));
+    lines.extend(ending_line(&outcome.ending).map(|line| line.replace(is_unwritable, WILDCARD)));
     lines
 }
 

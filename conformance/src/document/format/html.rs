@@ -15,7 +15,7 @@ pub(super) fn pre(lines: &[&str], index: usize) -> Option<(Block, usize)> {
     let outer = if outer.contains('<') { "" } else { outer };
     let margin: String = outer.chars().map(|c| if c == '>' { c } else { ' ' }).collect();
 
-    let mut block = Block { markup: Markup::Html, is_optional: true, ..Block::default() };
+    let mut block = Block { is_optional: true, ..Block::default() };
     for (at, source) in (index..).zip(&lines[index..=last]) {
         let shared = source.bytes().zip(margin.bytes()).take_while(|(one, other)| one == other);
         let start = if at == index { opening.end() } else { shared.count() };
@@ -23,7 +23,8 @@ pub(super) fn pre(lines: &[&str], index: usize) -> Option<(Block, usize)> {
         let text = decode(&source[start..end]);
         if (at != index && at != last) || !is_blank(&text) {
             let margin = format!("{margin}{}", &text[..text.len() - text.trim_start().len()]);
-            block.lines.push(Line { number: at + 1, text, margin, end });
+            let source = source[..end].to_owned();
+            block.lines.push(Line { number: at + 1, text, margin, source, markup: Markup::Html });
         }
     }
     block.first_line = block.lines.first().map_or(index + 1, |line| line.number);

@@ -1,22 +1,16 @@
 //! Finds the code blocks of a Markdown document, and the rules that they stand under.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use pulldown_cmark::{CodeBlockKind, Event, OffsetIter, Options, Parser, Tag, TagEnd};
+use pulldown_cmark::{
+    CodeBlockKind, Event, HeadingLevel, OffsetIter, Options, Parser, Tag, TagEnd,
+};
 
 use super::containers::unwrapped;
-use super::{Found, html};
+use super::{Finder, html};
 use crate::document::block::{Block, Line, is_blank};
 use crate::document::{Level, Rule, prompts};
 use crate::text::{NO_BREAK_SPACE, pattern};
-
-/// The run of backticks or tildes that makes `line` a fence.
-pub(crate) fn fence(line: &str) -> Option<&str> {
-    let sign = line.chars().next().filter(|sign| matches!(sign, '`' | '~'))?;
-    let length = line.len() - line.trim_start_matches(sign).len();
-    (length >= 3).then(|| &line[..length])
-}
 
 /// What the parser sees: a tidied copy, each of whose lines is the tail of one in the document.
 pub(super) struct Source {
@@ -45,12 +39,16 @@ impl Source {
     }
 }
 
-pub(super) fn read(lines: &[&str], found: &mut Found<'_>) {
-    let source = Source::new(&unwrapped(lines));
-    let mut finder = Finder { lines, source: &source, found, outline: Outline::default(), done: 0 };
+pub(super) fn read(finder: &mut Finder<'_>) {
+    let source = Source::new(&unwrapped(finder.lines));
     let mut events = source.events();
+    // The headings above the present place, and whether the document's last rule holds there.
+    let (mut headings, mut has_rule) = (Vec::new(), false);
+    // The last line of the last `<pre>`, which may reach past what the parser takes for HTML.
+    let mut done = 0;
     while let Some((event, range)) = events.next() {
-        let line = source.line_at(range.start);
+        finder.next = source.line_at(range.start);
+        let (text, count) = (source.text[range.clone()].trim(), finder.blocks.len());
         let mut text_until = |end: TagEnd| -> String {
             let inner = events.by_ref().take_while(|(event, _)| *event != Event::End(end));
             inner.fold(String::new(), |text, (event, _)| match event {
@@ -59,139 +57,99 @@ pub(super) fn read(lines: &[&str], found: &mut Found<'_>) {
             })
         };
         match event {
-            _ if line <= finder.done => {}
+            _ if finder.next <= done => {}
             Event::Start(Tag::Heading { level, .. }) => {
-                finder.publish_rule();
-                finder.outline.enter(level as usize, text_until(TagEnd::Heading(level)));
+                headings.retain(|(outer, _)| *outer < level);
+                headings.push((level, text_until(TagEnd::Heading(level))));
+                has_rule = false;
             }
-            Event::Start(Tag::Paragraph) => {
-                let text = source.text[range].trim();
-                // These are the comments of MDX and of MyST.
-                match pattern!(r"(?m)^(?:\{/\*(.*)\*/\}|% (.*))$").captures(text) {
-                    Some(it) => finder
-                        .found
-                        .comment(line, it.get(1).or(it.get(2)).map_or("", |it| it.as_str())),
-                    None => finder.paragraph(text, line),
+            Event::Start(Tag::Paragraph) => paragraph(finder, text, &headings, &mut has_rule),
+            Event::Start(Tag::HtmlBlock) | Event::InlineHtml(_) => {
+                if let Some(comment) = pattern!(r"(?s)^<!--(.*?)-->").captures(text) {
+                    finder.comment(&comment[1]);
+                    continue;
+                }
+                for index in finder.next - 1..source.line_at(range.end - 1) {
+                    if index >= done
+                        && let Some((block, last)) = html::pre(finder.lines, index)
+                    {
+                        finder.push(block);
+                        done = last + 1;
+                    }
                 }
             }
-            Event::Start(Tag::HtmlBlock) | Event::InlineHtml(_) => finder.html(range),
             Event::Start(Tag::CodeBlock(kind)) => {
                 let content = text_until(TagEnd::CodeBlock);
-                finder.block(&kind, &content, range);
+                code(finder, &kind, &content, text, source.line_at(range.end - 1));
             }
             _ => {}
         }
-    }
-    finder.publish_rule();
-}
-
-/// The headings above the present place, and the rule that holds there.
-#[derive(Default)]
-struct Outline {
-    headings: Vec<(usize, String)>,
-    /// A rule whose prose is still being gathered.
-    draft: Option<Rule>,
-    rule: Option<Arc<Rule>>,
-}
-
-impl Outline {
-    fn enter(&mut self, level: usize, title: String) {
-        self.headings.retain(|(outer, _)| *outer < level);
-        self.headings.push((level, title));
-        self.rule = None;
-    }
-
-    fn heading(&self, outward: usize) -> String {
-        self.headings.iter().nth_back(outward).map(|(_, title)| title.clone()).unwrap_or_default()
+        for block in &mut finder.blocks[count..] {
+            block.rule = finder.document.rules.last().filter(|_| has_rule).cloned();
+        }
     }
 }
 
-struct Finder<'a, 'b> {
-    lines: &'a [&'a str],
-    source: &'a Source,
-    found: &'a mut Found<'b>,
-    outline: Outline,
-    /// The last line of the last `<pre>`, which may reach past what the parser takes for HTML.
-    done: usize,
-}
-
-impl Finder<'_, '_> {
-    fn paragraph(&mut self, text: &str, line: usize) {
-        let ["Rule ", id, ", level ", level, rest] = text.splitn(5, '`').collect::<Vec<_>>()[..]
-        else {
-            if let Some(rule) = &mut self.outline.draft {
-                rule.text = format!("{} {}", rule.text, text.replace('\n', " ")).trim().to_owned();
-            }
-            return;
-        };
-        self.publish_rule();
+/// A paragraph is a comment of MDX or of MyST, the start of a rule, or more of a rule's prose.
+fn paragraph(
+    finder: &mut Finder<'_>,
+    text: &str,
+    headings: &[(HeadingLevel, String)],
+    has_rule: &mut bool,
+) {
+    let (rules, prose) = (&mut finder.document.rules, text.replace('\n', " "));
+    if let Some(comment) = pattern!(r"(?m)^(?:\{/\*(.*)\*/\}|% (.*))$").captures(text) {
+        let (_, [comment]) = comment.extract();
+        finder.comment(comment);
+    } else if let ["Rule ", id, ", level ", level, rest] = Vec::from_iter(prose.splitn(5, '`'))[..]
+    {
         let Some(level) = Level::named(level) else {
             let levels = "the levels are `manual`, `original` and `assumed`";
-            return self.found.document.fault(line, format!("unknown level `{level}`; {levels}"));
+            return finder
+                .document
+                .fault(finder.next, format!("unknown level `{level}`; {levels}"));
         };
-        let (title, section) = (self.outline.heading(0), self.outline.heading(1));
-        let text = rest.trim_start_matches('.').trim().replace('\n', " ");
-        self.outline.draft = Some(Rule { id: id.to_owned(), level, title, section, text });
+        let mut titles = headings.iter().rev().map(|(_, title)| title.clone());
+        let [title, section] = [titles.next(), titles.next()].map(Option::unwrap_or_default);
+        let text = rest.trim_start_matches('.').trim().to_owned();
+        rules.push(Arc::new(Rule { id: id.to_owned(), level, title, section, text }));
+        *has_rule = true;
+    } else if let Some(rule) = rules.last_mut().filter(|_| *has_rule).and_then(Arc::get_mut) {
+        // No block shares the rule yet, so this is before its first example.
+        rule.text = format!("{} {prose}", rule.text).trim().to_owned();
     }
+}
 
-    fn publish_rule(&mut self) {
-        if let Some(rule) = self.outline.draft.take().map(Arc::new) {
-            self.found.document.rules.push(rule.clone());
-            self.outline.rule = Some(rule);
-        }
+/// Takes the block that is written as `text` from the present line to line `last`.
+fn code(finder: &mut Finder<'_>, kind: &CodeBlockKind<'_>, content: &str, text: &str, last: usize) {
+    let first_line = finder.next + usize::from(kind.is_fenced());
+    let mut block = Block { first_line, ..Block::default() };
+    let sources = (first_line..).zip(finder.lines.iter().skip(first_line - 1));
+    for ((number, source), seen) in sources.zip(content.lines()) {
+        block.lines.push(Line::tail(number, source, tail(source, seen)));
     }
-
-    fn html(&mut self, range: Range<usize>) {
-        let [first, last] = [range.start, range.end - 1].map(|at| self.source.line_at(at));
-        let comment = self.source.text[range].trim().strip_prefix("<!--");
-        if let Some((comment, _)) = comment.and_then(|rest| rest.split_once("-->")) {
-            return self.found.comment(first, comment);
-        }
-        for index in first - 1..last {
-            if index >= self.done
-                && let Some((block, last)) = html::pre(self.lines, index)
-            {
-                self.publish_rule();
-                self.found.push(Block { rule: self.outline.rule.clone(), ..block });
-                self.done = last + 1;
-            }
-        }
+    let CodeBlockKind::Fenced(info) = kind else { return finder.push(block) };
+    let closing = first_line + block.lines.len();
+    let fence = pattern!("`+|~+").find(text).map_or("```", |signs| signs.as_str());
+    // Both are right by CommonMark, and both make prose or an example pass for a result.
+    let runs_to_the_end = closing > finder.lines.len() && block.texts().any(prompts::is_likely);
+    let holds_another = block.lines.windows(3).any(|three| {
+        is_blank(&three[0].text)
+            && three[1].text.starts_with(fence)
+            && prompts::is_likely(&three[2].text)
+    });
+    if runs_to_the_end || holds_another {
+        finder.mark = None;
+        return finder.document.fault(finder.next, "this fence is never closed");
     }
-
-    fn block(&mut self, kind: &CodeBlockKind<'_>, content: &str, range: Range<usize>) {
-        self.publish_rule();
-        let opening = self.source.line_at(range.start);
-        let first_line = opening + usize::from(kind.is_fenced());
-        let originals = (first_line..).zip(self.lines.iter().skip(first_line.saturating_sub(1)));
-        let line =
-            |(seen, (number, line)): (_, (_, &&str))| Line::tail(number, line, tail(line, seen));
-        let lines = content.lines().zip(originals).map(line).collect();
-        let mut block =
-            Block { first_line, lines, rule: self.outline.rule.clone(), ..Block::default() };
-
-        if let CodeBlockKind::Fenced(info) = kind {
-            let closing = first_line + block.lines.len();
-            let is_closed = self.source.line_at(range.end - 1) >= closing;
-            let signs = fence(self.source.text[range].trim_start()).unwrap_or("```");
-            // Both are right by CommonMark, and both make prose or an example pass for a result.
-            let runs_to_the_end = !is_closed && closing > self.lines.len();
-            let texts: Vec<&str> = block.texts().collect();
-            let holds_another = texts.windows(3).any(|three| {
-                is_blank(three[0]) && three[1].starts_with(signs) && prompts::is_likely(three[2])
-            });
-            if holds_another || (runs_to_the_end && texts.iter().any(|it| prompts::is_likely(it))) {
-                self.found.mark = None;
-                return self.found.document.fault(opening, "this fence is never closed");
-            }
-            block.fences = is_closed.then_some([opening, closing]);
-            let directive = pattern!(r"^\s*\{(code|code-block|code-cell|sourcecode)\}").find(info);
-            block.tag = tag(&info[directive.map_or(0, |found| found.end())..]);
-            if directive.is_some() {
-                drop_options(&mut block);
-            }
-        }
-        self.found.push(block);
+    block.fences = (last >= closing).then_some([finder.next, closing]);
+    let directive = pattern!(r"^\s*\{(code|code-block|code-cell|sourcecode)\}").find(info);
+    let tag = pattern!(r"[[\w+-]--_]+").find_at(info, directive.map_or(0, |found| found.end()));
+    block.tag = tag.map_or("", |tag| tag.as_str()).to_lowercase();
+    if directive.is_some() {
+        drop_options(&mut block);
     }
+    finder.push(block);
 }
 
 /// The options of a MyST directive come first, each after a colon or all between dashes.
@@ -202,13 +160,6 @@ fn drop_options(block: &mut Block) {
     };
     block.lines.drain(..count);
     block.first_line += count;
-}
-
-/// The language in what follows an opening fence.
-fn tag(info: &str) -> String {
-    let is_word = |c: char| c.is_alphanumeric() || matches!(c, '-' | '+');
-    let mut words = info.split(|c| !is_word(c)).filter(|word| !word.is_empty());
-    words.next().unwrap_or_default().to_lowercase()
 }
 
 /// The part of the document's own `line` that the parser reported as `seen`.

@@ -9,63 +9,86 @@ mod plain;
 mod rst;
 mod texinfo;
 
+use std::ops::Range;
 use std::path::Path;
 
 use super::Document;
-use super::block::{Block, Line, Mark, dedent, indentation, is_blank};
+use super::block::{Block, Line, Mark, is_blank};
 use super::prompts::Prompts;
 use crate::text::format::Format;
-pub(crate) use markdown::fence;
 
-impl Format {
-    /// The format that the name of a file calls for, or else that its content suggests.
-    pub(super) fn guess(file: &str, lines: &[&str]) -> Self {
-        match Self::of(Path::new(file)) {
-            Some(Self::Text) | None if rst::has_code_directive(lines) => Self::Rst,
-            Some(Self::Text) | None
-                if lines.iter().any(|it| it.trim_start().starts_with("```")) =>
-            {
-                Self::Markdown
-            }
-            format => format.unwrap_or(Self::Text),
-        }
+/// The blocks of a document, in the format that its name calls for, or else that its content suggests.
+pub(super) fn blocks(document: &mut Document, lines: &[&str], prompts: &Prompts<'_>) -> Vec<Block> {
+    let format = Format::of(Path::new(&document.file)).unwrap_or(Format::Text);
+    let has_fence = lines.iter().any(|line| line.trim_start().starts_with("```"));
+    let mut finder = Finder { document, lines, next: 0, blocks: Vec::new(), mark: None };
+    match format {
+        Format::Markdown => markdown::read(&mut finder),
+        Format::Rst => rst::read(&mut finder),
+        Format::Org => org::read(&mut finder),
+        Format::AsciiDoc => asciidoc::read(&mut finder),
+        Format::Texinfo => texinfo::read(&mut finder),
+        Format::Text if rst::has_code_directive(lines) => rst::read(&mut finder),
+        Format::Text if has_fence => markdown::read(&mut finder),
+        Format::Text | Format::Source | Format::Mal => plain::read(&mut finder, format, prompts),
     }
-
-    pub(super) fn blocks(
-        self,
-        lines: &[&str],
-        prompts: &Prompts,
-        document: &mut Document,
-    ) -> Vec<Block> {
-        let mut found = Found { document, blocks: Vec::new(), mark: None };
-        match self {
-            Self::Markdown => markdown::read(lines, &mut found),
-            Self::Rst => rst::read(lines, &mut found),
-            Self::Org => org::read(lines, &mut found),
-            Self::AsciiDoc => asciidoc::read(lines, &mut found),
-            Self::Texinfo => texinfo::read(lines, &mut found),
-            Self::Text | Self::Source | Self::Mal => plain::read(lines, self, prompts, &mut found),
-        }
-        if let Some((line, _)) = found.mark {
-            found.document.fault(line, "no code block follows this mark");
-        }
-        found.blocks
+    if let Some((line, _)) = finder.mark {
+        finder.document.fault(line, "no code block follows this mark");
     }
+    finder.blocks
 }
 
-/// What a format's reader has found so far.
-struct Found<'a> {
+/// A place in a document, and what a format's reader has found before it.
+struct Finder<'a> {
     document: &'a mut Document,
+    lines: &'a [&'a str],
+    /// The index of the next line, and so the number of the present one.
+    next: usize,
     blocks: Vec<Block>,
     /// A mark that waits for its block, with its line.
     mark: Option<(usize, Mark)>,
 }
 
-impl Found<'_> {
-    fn comment(&mut self, line: usize, text: &str) {
+impl<'a> Finder<'a> {
+    fn next_line(&mut self) -> Option<&'a str> {
+        self.next += 1;
+        self.lines.get(self.next - 1).copied()
+    }
+
+    /// The line above the present one, unless it is blank.
+    fn text_above(&self) -> Option<&'a str> {
+        Some(self.lines[self.next.checked_sub(2)?]).filter(|line| !is_blank(line))
+    }
+
+    /// The lines at `indices`, as they stand.
+    fn block(&self, indices: Range<usize>, tag: &str) -> Block {
+        let first_line = indices.start + 1;
+        let lines = indices.map(|at| Line::tail(at + 1, self.lines[at], self.lines[at])).collect();
+        Block { first_line, lines, tag: tag.trim().to_lowercase(), ..Block::default() }
+    }
+
+    /// Takes the present line, and those after it up to one that `ends` them.
+    fn take_until(&mut self, tag: &str, ends: impl Fn(&str) -> bool) -> Block {
+        let start = self.next - 1;
+        self.next += self.lines[self.next..].iter().take_while(|line| !ends(line)).count();
+        self.block(start..self.next, tag)
+    }
+
+    /// Takes the lines between the present one and that which `closes` it.
+    fn take_enclosed(&mut self, tag: &str, closes: impl Fn(&str) -> bool) -> Option<Block> {
+        let Some(end) = (self.next..self.lines.len()).find(|&at| closes(self.lines[at])) else {
+            self.document.fault(self.next, "this block is never closed");
+            return None;
+        };
+        let start = std::mem::replace(&mut self.next, end + 1);
+        Some(self.block(start..end, tag))
+    }
+
+    /// Takes note of a comment on the present line.
+    fn comment(&mut self, text: &str) {
         match Mark::parse(text) {
-            Some(Ok(mark)) => self.mark = Some((line, mark)),
-            Some(Err(message)) => self.document.fault(line, message),
+            Some(Ok(mark)) => self.mark = Some((self.next, mark)),
+            Some(Err(message)) => self.document.fault(self.next, message),
             None => {}
         }
     }
@@ -74,14 +97,4 @@ impl Found<'_> {
         block.mark = self.mark.take().map(|(_, mark)| mark).or(block.mark);
         self.blocks.push(block);
     }
-}
-
-/// The lines from index `start` on, as a block without their common indentation.
-fn dedented(lines: &[&str], start: usize, tag: &str) -> Block {
-    let margin = lines.iter().filter(|line| !is_blank(line)).map(|line| indentation(line)).min();
-    let line = |(number, source): (usize, &&str)| {
-        Line::tail(number, source, dedent(source, margin.unwrap_or_default()))
-    };
-    let lines = (start + 1..).zip(lines).map(line).collect();
-    Block { first_line: start + 1, lines, tag: tag.to_lowercase(), ..Block::default() }
 }
