@@ -20,7 +20,7 @@ pub use workarounds::Workarounds;
 use workarounds::{has_value, mentions};
 
 /// How many programs are run at most. `cargo bench --bench causes` gains nothing from more.
-const MOST_RUNS: usize = 500;
+const MOST_RUNS: usize = 200;
 
 /// Finds out why the examples in `report` fail, which `check` has run on `implementation`, and gives the
 /// report those [causes](Report::causes).
