@@ -43,7 +43,7 @@ fn run_page(page: &Path) -> usize {
     let (mut folder, mut lines, mut previous, mut count) = (workplace(), text.lines(), "", 0);
     if !text.contains("$ lispec init") {
         // The machine may be loaded.
-        folder = folder.with("lispec.toml", "timeout = 120");
+        folder = folder.with("lispec.toml", "timeout = 30");
     }
     while let Some(line) = lines.next() {
         let mark =
@@ -91,11 +91,8 @@ fn run(folder: &Folder, session: &str) {
     assert_eq!(output.status.code(), status.trim().parse().ok(), "{command}");
 }
 
-/// `text` without what depends on the machine's speed: times, and what there was time to find out.
+/// `text` without what depends on the machine's speed.
 fn steady(text: &str) -> String {
-    let timed = regex::Regex::new(
-        r"in [\d.]+ s \(\d+/s\)|, breaks [\w/-]+|\d+% of its|(?m)^note: it is slow to start.*\n",
-    )
-    .unwrap();
+    let timed = regex::Regex::new(r"in [\d.]+ s \(\d+/s\)").unwrap();
     timed.replace_all(text, "").trim_end().to_owned()
 }
