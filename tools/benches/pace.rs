@@ -1,4 +1,4 @@
-//! What shared processes and short limits save, on a REPL that is slow to start and on one that hangs.
+//! What shared processes save on a REPL that is slow to start, and what a REPL costs that hangs.
 //!
 //! `cargo bench --bench pace`
 

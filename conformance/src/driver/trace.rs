@@ -21,7 +21,7 @@ struct Shared {
     path: PathBuf,
     file: File,
     processes: AtomicUsize,
-    failure: OnceLock<io::Error>,
+    failure: OnceLock<String>,
 }
 
 impl Trace {
@@ -41,7 +41,7 @@ impl Trace {
     pub(super) fn write(&self, process: usize, event: &str, text: impl Display) {
         let line = format!("{process} {event:6} {text}\n");
         if let Err(error) = (&self.0.file).write_all(line.as_bytes()) {
-            _ = self.0.failure.set(error);
+            _ = self.0.failure.set(error.to_string());
         }
     }
 
