@@ -70,7 +70,7 @@ impl<'a> Sharing<'a> {
         while pending.len() > 1 {
             let inputs: Vec<&str> = pending.iter().flat_map(|member| member.steps()).collect();
             let mut outcomes = match run_alone(self.implementation, &inputs, Wait::Short) {
-                Err(SetupError::Unsuitable { .. }) => break,
+                Err(SetupError::Unsuitable { step: Some(_), .. }) => break,
                 outcomes => outcomes?.into_iter(),
             };
             let (mut wrong, mut unreached) = (Vec::new(), Vec::new());

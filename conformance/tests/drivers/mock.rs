@@ -157,6 +157,11 @@ impl Mock {
                 .try_clone_to_owned()
                 .unwrap();
             writeln!(std::fs::File::from(unbuffered), "{line}=> a trace").unwrap();
+        } else if self.has("some-errors-come-late") && message.contains("pair") {
+            std::thread::spawn(move || {
+                std::thread::sleep(Duration::from_millis(30));
+                eprint!("{line}");
+            });
         } else if self.has("errors-come-late") {
             self.held_back.borrow_mut().push_str(&line);
         } else if !(self.has("overlooks-the-end") && message.contains("unclosed")) {

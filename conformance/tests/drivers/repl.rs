@@ -142,6 +142,10 @@ fn a_goodbye_is_no_error() {
 
 fn late_errors_are_refused() {
     assert!(refusal(external(Driver::Repl, &["errors-come-late"])).contains("2>&1"));
+    // No probe shows this one. On a busy machine the error may be in time, or later than any wait.
+    let repl = connect(Driver::Repl, &["some-errors-come-late"]);
+    let refusal = (0..8).find_map(|_| repl.run(&["(car 1)"]).err()).unwrap();
+    assert!(refusal.to_string().contains("2>&1"), "{refusal}");
 }
 
 fn a_warning_is_no_error() {

@@ -2,13 +2,14 @@
 //!
 //! A step is sent once. Only where an error has ended the process does a new one repeat those before.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use lispec_reference::Token;
 
-use super::probe::{DEBUGGER_ADVICE, unquoted};
+use super::probe::{DEBUGGER_ADVICE, late_errors, unquoted};
 use super::prompt::last_line;
-use super::session::{Exchange, Session};
+use super::session::{Exchange, LULL, Session};
 use super::{Profile, Repl};
 use crate::dialect::forms;
 use crate::driver::errors::Context;
@@ -151,6 +152,9 @@ impl<'a> Conversation<'a> {
             outcome = Outcome::unobserved("a marker had taken the place of the last value");
             self.session.values_since_marker = 0;
         }
+        if outcome.ending == Ending::Value && !outcome.text.ends_with('\n') {
+            self.refuse_a_late_error()?;
+        }
         self.show(&mut outcome, shown, &exchange.stderr);
 
         if has_exited {
@@ -219,6 +223,23 @@ impl<'a> Conversation<'a> {
             .filter(|(token, range)| *token == Token::Atom && !input[..range.start].ends_with('('));
         let reach = |name: &str| last_values.iter().find(|it| it.0 == name).map(|it| it.1);
         operands.filter_map(|(_, range)| reach(&input[range])).max().unwrap_or(0)
+    }
+
+    /// After a step with neither a value nor an error, an error may be on its way through a filter.
+    /// Probing can miss that, for it is a race. Waiting changes no outcome: it can only prove the filter.
+    fn refuse_a_late_error(&mut self) -> Result<(), SetupError> {
+        let Profile { frame, errors, .. } = self.profile;
+        let take_one = |left: usize| left.checked_sub(1);
+        if (frame.markers_are_told || frame.reads_ahead)
+            && self.repl.waits_left.fetch_update(Relaxed, Relaxed, take_one).is_ok()
+        {
+            let process = &mut self.session.process;
+            _ = process.watch_all(LULL, |it| it.stderr().contains(&b'\n').then_some(()))?;
+            if errors.outcome(String::new(), &process.take_stderr()).ending != Ending::Value {
+                return Err(late_errors(&self.repl.external));
+            }
+        }
+        Ok(())
     }
 
     /// Whether the step has got at a last value in a way that no folder tells of.

@@ -13,6 +13,7 @@ mod prompt;
 mod session;
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
 
 use super::External;
 use crate::implementation::{Implementation, Outcome, ReplInfo, SetupError, Wait};
@@ -26,11 +27,13 @@ pub(super) struct Repl {
     profile: Profile,
     /// Learning it takes two processes, so that waits until an incomplete input needs it.
     goodbye: OnceLock<Goodbye>,
+    /// How often it may yet wait for a late error. Some REPLs have many steps without a value.
+    waits_left: AtomicUsize,
 }
 
 impl Repl {
     pub(super) fn new(external: External, profile: Profile) -> Self {
-        Self { external, profile, goodbye: OnceLock::new() }
+        Self { external, profile, goodbye: OnceLock::new(), waits_left: 8.into() }
     }
 }
 

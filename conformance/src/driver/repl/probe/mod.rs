@@ -15,7 +15,7 @@ use crate::driver::External;
 use crate::driver::errors::ErrorStyle;
 use crate::implementation::SetupError;
 use crate::system::HAS_CONSOLES;
-pub(super) use recovery::DEBUGGER_ADVICE;
+pub(super) use recovery::{DEBUGGER_ADVICE, late_errors};
 pub(super) use values::unquoted;
 
 const ADVICE: &str = "The repl driver needs a command that reads forms from standard input and \

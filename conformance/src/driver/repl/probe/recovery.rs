@@ -4,12 +4,12 @@ use super::Prober;
 use crate::dialect::rows;
 use crate::driver::errors::{ErrorStyle, Sample};
 use crate::driver::halt::Halt;
-use crate::driver::indented;
 use crate::driver::process::Process;
 use crate::driver::repl::frame::Frame;
 use crate::driver::repl::profile::Profile;
 use crate::driver::repl::prompt::{last_line, may_be_waiting, nested_pattern, whole};
 use crate::driver::repl::session::{Exchange, Sighting};
+use crate::driver::{External, indented};
 use crate::implementation::SetupError;
 use crate::text::shape;
 
@@ -227,8 +227,7 @@ impl Prober<'_> {
             Ok::<_, SetupError>(errors.unusual(&stderr).matches('\n').count())
         };
         if !errors.is_silent(&sample.stderr) || lines_at_end()? > lines_at_end()? {
-            let problem = "reports an error only after it has answered the next input";
-            return Err(self.external.unsuitable(problem, LATE_ADVICE));
+            return Err(late_errors(self.external));
         }
         Ok(())
     }
@@ -238,4 +237,8 @@ impl Prober<'_> {
 fn account(sample: &Sample, prompt: &str) -> String {
     let seen = indented(sample.form, &format!("{}\n{prompt}", sample.report()));
     format!("does not come back to its usual prompt after an error{seen}")
+}
+
+pub(in crate::driver::repl) fn late_errors(external: &External) -> SetupError {
+    external.unsuitable("reports an error only after it has answered the next input", LATE_ADVICE)
 }
