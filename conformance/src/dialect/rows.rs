@@ -18,6 +18,7 @@ pub(crate) struct Row {
     environment: BTreeMap<String, String>,
     pub(crate) start: Option<String>,
     pub(crate) last_values: Option<Vec<String>>,
+    pub(crate) marker_command: Option<String>,
     sign: Option<String>,
     #[serde(skip)]
     compiled_sign: OnceLock<Option<Regex>>,

@@ -14,18 +14,20 @@ pub(super) struct Marker {
     is_string: bool,
     /// It is sent after a quote, which is gone once it is evaluated and stays if it is only read.
     pub(super) is_quoted: bool,
+    /// A command of the REPL's that shows a value and does not remember it, if one is known.
+    pub(super) command: &'static str,
     /// On how many lines the word comes back: two if the REPL echoes its input.
     pub(super) lines: usize,
 }
 
 impl Marker {
     pub(super) fn string() -> Self {
-        Self { stem: salted_word(), is_string: true, is_quoted: false, lines: 1 }
+        Self { stem: salted_word(), is_string: true, lines: 1, ..Self::default() }
     }
 
     /// A number that has two digits more than `stem`.
     pub(super) fn number(stem: &str) -> Self {
-        Self { stem: stem.to_owned(), is_string: false, is_quoted: false, lines: 1 }
+        Self { stem: stem.to_owned(), lines: 1, ..Self::default() }
     }
 
     pub(super) fn quoted(&self) -> Self {
@@ -50,7 +52,7 @@ impl Marker {
     pub(super) fn input(&self, turn: usize) -> String {
         let quote = if self.is_quoted { "'" } else { "" };
         let delimiter = if self.is_string { "\"" } else { "" };
-        format!("{quote}{delimiter}{}{delimiter}\n", self.word(turn))
+        format!("{}{quote}{delimiter}{}{delimiter}\n", self.command, self.word(turn))
     }
 
     /// Whether `text` holds any marker of the family.

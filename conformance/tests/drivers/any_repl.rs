@@ -118,6 +118,8 @@ fn a_last_value_that_a_marker_has_replaced_is_not_judged() {
     let held_back = ["holds-back", "last-value=_"];
     assert_eq!(endings(&held_back, &["5", "_"]), [five.clone(), five.clone()]);
     assert_eq!(endings(&held_back, &["5", "(display 1)", "(+ _ 1)"])[2], skipped);
+    // Any marker upsets the numbers of values.
+    assert_eq!(endings(&["prompt=", "history"], &["4", "5", "6", "$2"])[3], skipped);
     // Nothing tells of this name, but the marker shows in its value.
     assert_eq!(endings(&["prompt=", "last-value=odd"], &["5", "odd"])[1], skipped);
     // Here the name is the program's own.

@@ -10,7 +10,7 @@ pub(crate) struct OtherLisp {
     quirks: Vec<String>,
     fe: Box<dyn Interpreter>,
     inputs: usize,
-    values: usize,
+    history: Vec<String>,
     level: usize,
     namespace: String,
 }
@@ -19,7 +19,7 @@ impl OtherLisp {
     pub(crate) fn main(quirks: Vec<String>) -> ! {
         let fe = FE.start(Host::capturing(Limits::default()));
         let namespace = "user".to_owned();
-        let mut lisp = Self { quirks, fe, inputs: 0, values: 0, level: 0, namespace };
+        let mut lisp = Self { quirks, fe, inputs: 0, history: Vec::new(), level: 0, namespace };
         println!("Other Lisp 2.0");
         loop {
             lisp.prompt();
@@ -95,6 +95,8 @@ impl OtherLisp {
             self.write("gotcha\n");
         } else if form == "(exit)" {
             exit(0);
+        } else if let Some(number) = form.strip_prefix('$').filter(|_| self.has("history")) {
+            self.value(&self.history[number.parse::<usize>().unwrap() - 1].clone());
         } else if form == "(exit 1)" {
             exit(1);
         } else if form == "(twice)" {
@@ -135,8 +137,8 @@ impl OtherLisp {
     }
 
     fn value(&mut self, text: &str) {
-        self.values += 1;
-        let sign = self.option("sign").unwrap_or("").replace('#', &self.values.to_string());
+        self.history.push(text.to_owned());
+        let sign = self.option("sign").unwrap_or("").replace('#', &self.history.len().to_string());
         self.write(&(sign + text));
     }
 

@@ -64,7 +64,8 @@ impl<'a> Conversation<'a> {
     /// The outcomes of `inputs`, up to one that ends the process. A step that cannot be seen does not.
     pub(super) fn run(mut self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         let (dialect, frame) = (self.repl.external.dialect, &self.profile.frame);
-        let last_to_recall = inputs.iter().rposition(|input| self.reach(input) > 0);
+        let last_to_recall =
+            inputs.iter().rposition(|it| (1..usize::MAX).contains(&self.reach(it)));
         let mut outcomes = Vec::with_capacity(inputs.len());
         while let [input, later @ ..] = &inputs[outcomes.len()..] {
             self.step = outcomes.len();
@@ -221,7 +222,12 @@ impl<'a> Conversation<'a> {
         let tokens = self.repl.external.dialect.syntax().tokens(input).into_iter();
         let operands = tokens
             .filter(|(token, range)| *token == Token::Atom && !input[..range.start].ends_with('('));
-        let reach = |name: &str| last_values.iter().find(|it| it.0 == name).map(|it| it.1);
+        let reach = |name: &str| {
+            let is_meant = |(known, reach): &&(String, usize)| {
+                known == name || (*reach == usize::MAX && shape::is_alike(name, known))
+            };
+            last_values.iter().find(is_meant).map(|it| it.1)
+        };
         operands.filter_map(|(_, range)| reach(&input[range])).max().unwrap_or(0)
     }
 

@@ -19,7 +19,7 @@ pub struct Profile {
     pub(super) errors: ErrorStyle,
     pub(super) recovery: Recovery,
     /// The names that would give a marker in place of a last value, each with how many values back it
-    /// reaches.
+    /// reaches. One that reaches to the start stands for the same with any number.
     pub(super) last_values: Vec<(String, usize)>,
     /// It echoes a string in quotes, where its dialect's reference does not.
     pub(super) quotes_strings: bool,

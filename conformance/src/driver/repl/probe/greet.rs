@@ -12,7 +12,7 @@ use crate::implementation::SetupError;
 use crate::text::shape;
 
 /// The start of a number that fits in 16 bits, and is written in full by every `%g`.
-const SMALL_NUMBER: &str = "316";
+pub(super) const SMALL_NUMBER: &str = "316";
 
 /// The starts of numbers that a program is less likely to write.
 const LARGE_NUMBERS: [&str; 2] = ["9182736", "81726"];

@@ -1,6 +1,7 @@
 //! Learns how a REPL treats values: where it keeps the last ones, and whether it quotes strings.
 
 use super::Prober;
+use super::greet::SMALL_NUMBER;
 use super::prompts::reads_ahead;
 use crate::driver::marker::salted_word;
 use crate::driver::repl::frame::Frame;
@@ -17,6 +18,10 @@ impl Prober<'_> {
         if frame.prompt.is_some() || recovery.stuck.is_some() || recovery.hangs {
             return Ok(());
         }
+        if let Some(command) = row.and_then(|row| row.marker_command.as_deref()) {
+            frame.marker.command = command;
+            return Ok(());
+        }
         let usual = &self.external.dialect.keys().repl.last_values;
         for name in row.and_then(|row| row.last_values.as_ref()).unwrap_or(usual) {
             for _ in 0..LONGEST_REACH {
@@ -27,7 +32,10 @@ impl Prober<'_> {
             let is_given = |back: &usize| {
                 turn >= *back && answer.contains(&frame.marker.word(turn + 1 - back))
             };
-            last_values.extend((1..=LONGEST_REACH).find(is_given).map(|it| (name.clone(), it)));
+            // A name such as `$1` counts from the start, and gives one of the first markers.
+            let is_early = frame.marker.is_in(&answer) || answer.contains(SMALL_NUMBER);
+            let reach = (1..=LONGEST_REACH).find(is_given).or(is_early.then_some(usize::MAX));
+            last_values.extend(reach.map(|it| (name.clone(), it)));
         }
         if !last_values.is_empty() {
             let time = self.external.timeout;
