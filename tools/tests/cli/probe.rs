@@ -56,3 +56,16 @@ fn a_trace_has_every_byte_of_every_process() {
         .shows(2, &["missing/log", "cannot be written"]);
     folder.line("probe --trace /dev/full -- ./fe").shows(2, &["/dev/full", "cannot be written"]);
 }
+
+#[test]
+fn a_line_reader_is_not_judged_in_a_state_that_could_not_be_made_again() {
+    let repl = "while printf 'user> '; read -r form; do case $form in\n\
+        *lispec*|'(fail)') echo 'error: no' >&2; exit 1;;\n\
+        '(once)') mkdir once 2>&- || { echo 'error: twice' >&2; exit 1; }; echo 1;;\n\
+        *) echo \"$form\";;\nesac; done";
+    let page =
+        "```\nuser> (once)\n1\nuser> (fail)\nerror: no\nuser> (readline \"\")\nuser> a\na\n```";
+    let folder = Folder::new().with_script("repl", repl).with("page.md", page);
+    let ran = folder.line("check page.md --dialect mal -- ./repl");
+    assert!(ran.stdout.contains("the steps before it did not repeat"), "{ran:?}");
+}

@@ -5,13 +5,12 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use lispec_reference::Token;
-
 use super::probe::{DEBUGGER_ADVICE, late_errors, unquoted};
+use super::profile::Reach;
 use super::prompt::last_line;
 use super::session::{Exchange, LULL, Session};
 use super::{Profile, Repl};
-use crate::dialect::forms;
+use crate::dialect::forms::{self, Word};
 use crate::driver::errors::Context;
 use crate::driver::halt::Halt;
 use crate::driver::{form_by_form, indented, pieces};
@@ -65,7 +64,7 @@ impl<'a> Conversation<'a> {
     pub(super) fn run(mut self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         let (dialect, frame) = (self.repl.external.dialect, &self.profile.frame);
         let last_to_recall =
-            inputs.iter().rposition(|it| (1..usize::MAX).contains(&self.reach(it)));
+            inputs.iter().rposition(|it| matches!(self.reach(it), Some(Reach::Back(_))));
         let mut outcomes = Vec::with_capacity(inputs.len());
         while let [input, later @ ..] = &inputs[outcomes.len()..] {
             self.step = outcomes.len();
@@ -92,11 +91,8 @@ impl<'a> Conversation<'a> {
     /// The outcome of one form, with the comments around it.
     fn answer(&mut self, piece: &str) -> Result<Outcome, SetupError> {
         let (syntax, frame) = (self.repl.external.dialect.syntax(), &self.profile.frame);
-        if self.state == State::Exited {
-            self.restart()?;
-        }
-        if let State::Closed(reason) = self.state {
-            return Ok(Outcome::unobserved(reason));
+        if let Some(unobserved) = self.resume()? {
+            return Ok(unobserved);
         }
         // The line end before it was sent with the form before, and another might bring a prompt.
         let form = piece.trim_start_matches(' ').strip_prefix('\n');
@@ -127,7 +123,7 @@ impl<'a> Conversation<'a> {
 
     fn evaluate(&mut self, form: &str) -> Result<Outcome, SetupError> {
         let Profile { frame, errors, recovery, .. } = self.profile;
-        let is_disturbed = self.reach(form) > self.session.values_since_marker;
+        let is_disturbed = self.reach(form) > Some(Reach::Back(self.session.values_since_marker));
         let (previous, has_had_markers) = (self.session.prompt.clone(), self.session.turn > 0);
         let exchange = self.exchange(form)?;
 
@@ -203,8 +199,8 @@ impl<'a> Conversation<'a> {
 
     /// The outcome of `input`, which reads the line `reply` after it has written `question`.
     fn reply(&mut self, input: &str, question: &str, reply: &str) -> Result<Outcome, SetupError> {
-        if self.state == State::Exited {
-            self.restart()?;
+        if let Some(unobserved) = self.resume()? {
+            return Ok(unobserved);
         }
         let mut outcome = self.evaluate(&format!("{input}\n{reply}"))?;
         if let Some(rest) = outcome.text.strip_prefix(question) {
@@ -213,22 +209,17 @@ impl<'a> Conversation<'a> {
         Ok(outcome)
     }
 
-    /// How many values back `input` reaches, by the names in it that hold last values.
-    fn reach(&self, input: &str) -> usize {
+    /// How far back `input` reaches, if a name in it holds a last value.
+    fn reach(&self, input: &str) -> Option<Reach> {
         let Profile { last_values, .. } = self.profile;
-        if last_values.is_empty() {
-            return 0;
-        }
-        let tokens = self.repl.external.dialect.syntax().tokens(input).into_iter();
-        let operands = tokens
-            .filter(|(token, range)| *token == Token::Atom && !input[..range.start].ends_with('('));
-        let reach = |name: &str| {
-            let is_meant = |(known, reach): &&(String, usize)| {
-                known == name || (*reach == usize::MAX && shape::is_alike(name, known))
+        last_values.first()?;
+        let reach = |word: Word<'_>| {
+            let is_meant = |(name, reach): &&(String, Reach)| {
+                name == word.text || (*reach == Reach::Start && shape::is_alike(word.text, name))
             };
             last_values.iter().find(is_meant).map(|it| it.1)
         };
-        operands.filter_map(|(_, range)| reach(&input[range])).max().unwrap_or(0)
+        forms::words(input).filter(|word| !word.is_operator).filter_map(reach).max()
     }
 
     /// After a step with neither a value nor an error, an error may be on its way through a filter.
@@ -252,6 +243,15 @@ impl<'a> Conversation<'a> {
     fn shows_a_marker(&self, outcome: &Outcome) -> bool {
         let (frame, message) = (&self.profile.frame, outcome.ending.detail().unwrap_or_default());
         !frame.markers_are_told && [&outcome.text, &message].iter().any(|it| frame.marker.is_in(it))
+    }
+
+    /// Makes the REPL ready for an input, or else gives the outcome of one that cannot be sent.
+    fn resume(&mut self) -> Result<Option<Outcome>, SetupError> {
+        if self.state == State::Exited {
+            self.restart()?;
+        }
+        let State::Closed(reason) = self.state else { return Ok(None) };
+        Ok(Some(Outcome::unobserved(reason)))
     }
 
     /// Brings a fresh process to the state that the history made.
@@ -329,7 +329,7 @@ impl<'a> Conversation<'a> {
             return "";
         }
         let has_comment = || {
-            let spans = self.repl.external.dialect.syntax().spans(form);
+            let spans = forms::spans(self.repl.external.dialect, form);
             spans.last().is_some_and(|last| !form[last.end..].trim().is_empty())
         };
         let surplus = if prompt.is_empty() { &self.profile.frame.opening } else { prompt };

@@ -18,11 +18,19 @@ pub struct Profile {
     pub(super) frame: Frame,
     pub(super) errors: ErrorStyle,
     pub(super) recovery: Recovery,
-    /// The names that would give a marker in place of a last value, each with how many values back it
-    /// reaches. One that reaches to the start stands for the same with any number.
-    pub(super) last_values: Vec<(String, usize)>,
+    /// The names that would give a marker in place of a last value.
+    pub(super) last_values: Vec<(String, Reach)>,
     /// It echoes a string in quotes, where its dialect's reference does not.
     pub(super) quotes_strings: bool,
+}
+
+/// Which earlier value a name holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    /// The one so many values back.
+    Back(usize),
+    /// It counts from the start, as `$1` does, and stands for the same name with any number.
+    Start,
 }
 
 /// Where an error leaves a REPL.

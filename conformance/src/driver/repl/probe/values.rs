@@ -5,7 +5,7 @@ use super::greet::SMALL_NUMBER;
 use super::prompts::reads_ahead;
 use crate::driver::marker::salted_word;
 use crate::driver::repl::frame::Frame;
-use crate::driver::repl::profile::Profile;
+use crate::driver::repl::profile::{Profile, Reach};
 use crate::implementation::SetupError;
 
 /// How many values back a name can reach, as `***` and `*3` do.
@@ -32,10 +32,10 @@ impl Prober<'_> {
             let is_given = |back: &usize| {
                 turn >= *back && answer.contains(&frame.marker.word(turn + 1 - back))
             };
-            // A name such as `$1` counts from the start, and gives one of the first markers.
             let is_early = frame.marker.is_in(&answer) || answer.contains(SMALL_NUMBER);
-            let reach = (1..=LONGEST_REACH).find(is_given).or(is_early.then_some(usize::MAX));
-            last_values.extend(reach.map(|it| (name.clone(), it)));
+            let reach = (1..=LONGEST_REACH).find(is_given).map(Reach::Back);
+            last_values
+                .extend(reach.or(is_early.then_some(Reach::Start)).map(|it| (name.clone(), it)));
         }
         if !last_values.is_empty() {
             let time = self.external.timeout;
