@@ -46,13 +46,16 @@ pub mod internal {
     pub use crate::dialect::folder::File;
     pub use crate::dialect::manifest::Fuzzing;
     pub use crate::dialect::renames::Renames;
-    pub use crate::implementation::{Observed, ReplInfo, Wait};
+    pub use crate::implementation::{Instance, Observed, ReplInfo, Wait};
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
-    pub use crate::run::{Belief, Experiments, Ran, Sharing, confirm, run_alone, thread_pool};
-    pub use crate::system::raise_on_interrupt;
+    pub use crate::run::{
+        Belief, Experiments, Live, Ran, Sharing, confirm, run_alone, thread_pool,
+    };
+    pub use crate::system::{Confinement, confinement, raise_on_interrupt};
     pub use crate::text::file::{TextFile, write_atomically};
+    pub use crate::text::format::Format;
     pub use crate::text::toml_file::{Strings, TomlFile};
     pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, shortened, suggestion};
 }

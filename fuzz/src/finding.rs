@@ -6,6 +6,7 @@ use lispec_conformance::internal::{outcome_diff, write_atomically};
 use lispec_conformance::{Dialect, FileError, write_transcript};
 
 use crate::compare::Difference;
+use crate::program::Program;
 
 /// One way in which an implementation differs from the reference.
 #[derive(Clone, Debug)]
@@ -15,8 +16,13 @@ pub struct Finding {
     pub difference: Difference,
     /// The index of the first generated program that showed it.
     pub case: u64,
-    /// How many programs showed what seems to be the same cause.
+    /// How many differences seem to have the same cause. A program from seeds may have several.
     pub count: u64,
+    /// The same program with other operators, on which the same goes wrong.
+    pub twins: Vec<Program>,
+    /// A few other calls of its operators, which differ in another way. They are neither reduced, nor
+    /// confirmed in fresh processes.
+    pub variants: Vec<Program>,
     /// Running the program again did not always give a difference.
     pub flaky: bool,
     /// The rule that it breaks, if an example of the specification shows the same cause.
@@ -42,7 +48,16 @@ impl Difference {
 
 impl Finding {
     pub(crate) fn new(difference: Difference, case: u64) -> Self {
-        Self { difference, case, count: 1, flaky: false, rule: None, is_from_example: false }
+        Self {
+            difference,
+            case,
+            count: 1,
+            twins: Vec::new(),
+            variants: Vec::new(),
+            flaky: false,
+            rule: None,
+            is_from_example: false,
+        }
     }
 
     /// Writes the transcript into `folder`, under a name that depends on the program alone, so

@@ -75,6 +75,68 @@ impl Form {
         unsigned.starts_with(|c: char| c.is_ascii_digit()) && !unsigned.ends_with(['+', '-'])
     }
 
+    pub(crate) fn closing(&self) -> &str {
+        &self.closing
+    }
+
+    /// Its type, as far as its spelling tells, and for a number what is special about it.
+    pub(crate) fn kind(&self) -> &'static str {
+        let token = self.token.as_str();
+        match self.shape {
+            Shape::String if token.len() <= 2 => "an empty string",
+            Shape::String => "a string",
+            Shape::Prefixed => "a prefix",
+            Shape::List if self.items.is_empty() => "an empty list",
+            Shape::List if self.items.iter().any(|it| it.token == ".") => "a dotted list",
+            Shape::List => "a list",
+            Shape::Atom if !self.is_number() => "a name",
+            Shape::Atom => match (token.parse::<i16>(), token.parse::<f64>()) {
+                (Ok(0), _) => "zero",
+                (Ok(..0), _) => "a negative integer",
+                (Ok(_), _) => "an integer",
+                (_, Ok(_)) if token.contains(['e', 'E']) => "an exponent",
+                (_, Ok(_)) if token.contains('.') => "a float",
+                (_, Ok(_)) => "a large integer",
+                _ if token.contains('/') => "a ratio",
+                _ => "an odd number",
+            },
+        }
+    }
+
+    /// Its text without the numbers, strings and quoted data, by which alike forms differ.
+    pub(crate) fn outline(&self) -> String {
+        match self.shape {
+            Shape::Atom if self.is_number() => {
+                if self.token.contains('.') { "." } else { "0" }.to_owned()
+            }
+            Shape::String => "\"".to_owned(),
+            Shape::Prefixed if self.token == "'" => {
+                format!("'{}", self.items.first().map_or("", Self::kind))
+            }
+            _ => {
+                let items = Vec::from_iter(self.items.iter().map(Self::outline));
+                format!("{}{}{}", self.token, items.join(" "), self.closing)
+            }
+        }
+    }
+
+    /// Its text with only the operator of each call in it, and `_` for what is in any other operand.
+    pub(crate) fn shallow(&self) -> String {
+        fn hollow(form: &Form, is_code: bool) -> String {
+            let inside = match (form.shape, form.items.first()) {
+                (Shape::String, _) if form.token.len() > 2 => return "\"_\"".to_owned(),
+                (Shape::Prefixed, Some(inner)) => hollow(inner, false),
+                (_, Some(head)) if is_code && form.token == "(" && head.shape == Shape::Atom => {
+                    head.token.clone()
+                }
+                (_, first) => first.map_or("", |_| "_").to_owned(),
+            };
+            format!("{}{inside}{}", form.token, form.closing)
+        }
+        let items = Vec::from_iter(self.items.iter().map(|it| hollow(it, true)));
+        format!("{}{}{}", self.token, items.join(" "), self.closing)
+    }
+
     /// Whether its prefix is one of `signs`.
     pub(crate) fn has_prefix(&self, signs: &[&str]) -> bool {
         self.shape == Shape::Prefixed && signs.contains(&self.token.as_str())
@@ -177,7 +239,19 @@ impl Tree {
             let new = |shape| Form { span: span.clone(), ..Form::new(shape, text, Vec::new()) };
             match token {
                 Token::Gap => self.gaps.push(span.clone()),
-                Token::Open => open.push(new(Shape::List)),
+                Token::Open => {
+                    // In `#u8(1)`, the word belongs to the bracket.
+                    let before = open.last_mut().map_or(&mut self.forms, |it| &mut it.items);
+                    let word = before.pop_if(|it| {
+                        it.span.end == span.start
+                            && it.token.starts_with('#')
+                            && it.token[1..].starts_with(char::is_alphanumeric)
+                            && syntax.prefixes.contains('#')
+                    });
+                    let start = word.map_or(span.start, |it| it.span.start);
+                    let list = Form::new(Shape::List, &self.text[start..span.end], Vec::new());
+                    open.push(Form { span: start..span.end, ..list });
+                }
                 Token::Prefix => open.push(new(Shape::Prefixed)),
                 Token::Atom => self.close(new(Shape::Atom), span.end, &mut open),
                 Token::String => self.close(new(Shape::String), span.end, &mut open),

@@ -29,9 +29,9 @@ mod reduce;
 mod stack_fe;
 
 pub use causes::find_causes;
-pub use compare::{Compared, Comparison, Difference};
+pub use compare::{Compared, Comparison, Crashed, Difference, Doubt};
 pub use finding::Finding;
-pub use fuzzer::{Absorbed, Fuzzer, Progress, Shard, Summary};
+pub use fuzzer::{Absorbed, Fuzzer, Progress, Shard, Summary, Uncompared};
 pub use generator::Generator;
 pub use program::Program;
 pub use stack_fe::StackFe;

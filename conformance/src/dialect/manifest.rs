@@ -144,8 +144,21 @@ pub struct Fuzzing {
     pub let_prefixes: Vec<String>,
     /// Each has the names that Lisps give to one thing, with spaces between.
     pub synonyms: Vec<String>,
+    /// Expressions whose values may be procedures, to learn how those are printed.
+    pub procedures: Vec<String>,
+    /// The language does not say what a wrong program does.
+    pub errors_unspecified: bool,
+    /// Patterns for the calls and atoms whose meaning the language leaves open.
+    unspecified: Vec<ErrorPattern>,
     /// Patterns for the names that no program may hold.
     pub avoid: Vec<String>,
+}
+
+impl Fuzzing {
+    /// Whether the language leaves open what this `form` gives.
+    pub fn leaves_open(&self, form: &str) -> bool {
+        self.unspecified.iter().any(|pattern| pattern.0.is_match(form))
+    }
 }
 
 fn not_blank<'de, D: Deserializer<'de>>(source: D) -> Result<Option<String>, D::Error> {

@@ -3,11 +3,12 @@
 use super::Reading;
 use super::prompts::Prompts;
 use crate::dialect::Dialect;
-use crate::document::expected;
-use crate::implementation::Outcome;
-use crate::text::is_invisible;
+use crate::document::expected::{self, UNSPECIFIED};
+use crate::implementation::{Ending, Outcome};
+use crate::text::{is_invisible, one_line};
 
-/// A fenced Markdown block that shows `steps`, and that reads back as exactly those.
+/// A fenced Markdown block that shows `steps`, and that reads back as exactly those. A step that was
+/// not observed may do anything but crash.
 ///
 /// ```
 /// use lispec_conformance::{Outcome, dialect::FE, write_transcript};
@@ -31,7 +32,10 @@ pub fn write_transcript<'a>(
             && !input.chars().any(is_invisible);
         let shown = if is_plain { input } else { &expected::write_exactly(input, |_| true) };
         lines.push(format!("> {shown}"));
-        lines.extend(expected::write_outcome(outcome, is_input, |_| true));
+        match &outcome.ending {
+            Ending::Unobserved(why) => lines.push(format!("{UNSPECIFIED} {}", one_line(why))),
+            _ => lines.extend(expected::write_outcome(outcome, is_input, |_| true)),
+        }
     }
     let fence = "`".repeat(expected::fence_length(&lines, '`'));
     format!("{fence}{}\n{}\n{fence}\n", dialect.name(), lines.join("\n"))

@@ -51,6 +51,9 @@ pub struct External {
     pub leave_debugger: Option<String>,
     /// The folder to run it in, if not the present one.
     pub directory: Option<PathBuf>,
+    /// If given, it can write only under these paths, of which the first is its `TMPDIR`, and has no TCP.
+    /// That takes Linux's Landlock, without which it does not start. Before Linux 6.7, TCP stays open.
+    pub writable: Option<Vec<PathBuf>>,
     /// The inputs have no effect outside the interpreter. It changes nothing: no driver repeats a step
     /// to save time.
     pub may_repeat: bool,
@@ -77,6 +80,7 @@ impl External {
             leave_debugger: dialect.keys().repl.leave_debugger.clone(),
             run_timeout: None,
             directory: None,
+            writable: None,
             may_repeat: false,
             interrupt: Arc::default(),
             runs_alone: false,

@@ -2,7 +2,9 @@
 
 use crate::dialect::Dialect;
 use crate::driver::External;
-use crate::implementation::{Ending, Implementation, Outcome, ReplInfo, SetupError, Wait};
+use crate::implementation::{
+    Ending, Implementation, Instance, Outcome, ReplInfo, SetupError, Wait,
+};
 
 impl Dialect {
     /// Its reference, whether an interpreter of ours or a command. `adjust` may change how a command
@@ -52,13 +54,45 @@ impl Implementation for Translated {
     }
 
     fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
+        let run = |sent: &[&str]| self.inner.run_waiting(sent, wait);
+        self.translate(&self.dialect.data().prelude, inputs, run)
+    }
+
+    fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
+        // A new process would take over after an error, and lack the prelude.
+        if self.inner.repl_info().exits_at_errors {
+            return Ok(None);
+        }
+        let Some(mut inner) = self.inner.start_instance()? else { return Ok(None) };
+        self.translate(&self.dialect.data().prelude, &[], |sent| inner.go_on(sent, Wait::Full))?;
+        Ok(Some(Box::new((self, inner))))
+    }
+
+    fn repl_info(&self) -> ReplInfo {
+        self.inner.repl_info()
+    }
+}
+
+impl Instance for (&Translated, Box<dyn Instance + '_>) {
+    fn go_on(&mut self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
+        self.0.translate(&[], inputs, |sent| self.1.go_on(sent, wait))
+    }
+}
+
+impl Translated {
+    /// The outcomes of `inputs` after the `prelude`, from `run`, which speaks the other names.
+    fn translate(
+        &self,
+        prelude: &[String],
+        inputs: &[&str],
+        run: impl FnOnce(&[&str]) -> Result<Vec<Outcome>, SetupError>,
+    ) -> Result<Vec<Outcome>, SetupError> {
         let data = self.dialect.data();
         let (renames, back) = (&data.reference_renames, data.reference_renames.inverse());
-        let all = data.prelude.iter().map(String::as_str).chain(inputs.iter().copied());
+        let all = prelude.iter().map(String::as_str).chain(inputs.iter().copied());
         let sent: Vec<String> = all.map(|input| back.apply(data.syntax, input)).collect();
-        let mut outcomes =
-            self.inner.run_waiting(&Vec::from_iter(sent.iter().map(String::as_str)), wait)?;
-        let mut prepared = data.prelude.iter().zip(&outcomes);
+        let mut outcomes = run(&Vec::from_iter(sent.iter().map(String::as_str)))?;
+        let mut prepared = prelude.iter().zip(&outcomes);
         if let Some((form, outcome)) = prepared.find(|(_, outcome)| outcome.ending != Ending::Value)
         {
             let cause = outcome.ending.detail().unwrap_or_default();
@@ -66,8 +100,7 @@ impl Implementation for Translated {
                 format!("the prelude of {} fails at `{form}`: {cause}", self.dialect.name());
             return Err(std::io::Error::other(message).into());
         }
-        let (own, said) =
-            (outcomes.split_off(data.prelude.len().min(outcomes.len())), sent.join("\n"));
+        let (own, said) = (outcomes.split_off(prelude.len().min(outcomes.len())), sent.join("\n"));
         let translate = |(outcome, input): (Outcome, &&str)| {
             let has_value = outcome.ending == Ending::Value;
             let own_text = |text: &str| {
@@ -83,9 +116,5 @@ impl Implementation for Translated {
             own
         };
         Ok(own.into_iter().zip(inputs).map(translate).collect())
-    }
-
-    fn repl_info(&self) -> ReplInfo {
-        self.inner.repl_info()
     }
 }

@@ -62,7 +62,9 @@ impl Process {
         if let Some(directory) = &external.directory {
             builder.current_dir(directory);
         }
-        let child = Child::start(builder, stdout).map_err(|error| match error {
+        let writable = external.writable.as_deref();
+        builder.envs(writable.and_then(<[_]>::first).map(|scratch| ("TMPDIR", scratch)));
+        let child = Child::start(builder, stdout, writable).map_err(|error| match error {
             StartError::Command(error) | StartError::System(error) if system::is_out_of_descriptors(&error) => {
                 let command = shell_words(&external.command);
                 SetupError::Io(io::Error::other(format!("cannot start `{command}`: {error}\nRaise the limit with `ulimit -n`, or run fewer at once with --jobs.")))

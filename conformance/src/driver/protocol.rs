@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::halt::{Halt, stderr_tail};
 use super::process::Process;
 use super::{External, form_by_form, pieces};
-use crate::implementation::{Ending, Implementation, Outcome, SetupError, Wait};
+use crate::implementation::{Ending, Implementation, Instance, Outcome, SetupError, Wait};
 use crate::system::Stdout;
 use crate::text::{pattern, shortened};
 
@@ -21,7 +21,7 @@ const ADVICE: &str = "The protocol driver needs one line of JSON on standard out
 
 pub(super) struct Protocol {
     external: External,
-    /// Adapters that are between runs. There are never more than there are jobs.
+    /// Adapters that are between runs.
     idle: Mutex<Vec<Adapter>>,
 }
 
@@ -187,17 +187,39 @@ impl Implementation for Protocol {
     }
 
     fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
-        let (mut adapter, mut outcomes) = (self.fresh_adapter()?, Vec::<Outcome>::new());
+        Lease { protocol: self, adapter: Some(self.fresh_adapter()?) }.go_on(inputs, wait)
+    }
+
+    fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
+        Ok(Some(Box::new(Lease { protocol: self, adapter: Some(self.fresh_adapter()?) })))
+    }
+}
+
+/// An adapter in use. It goes back among the idle ones, unless something has gone wrong with it.
+struct Lease<'a> {
+    protocol: &'a Protocol,
+    adapter: Option<Adapter>,
+}
+
+impl Instance for Lease<'_> {
+    fn go_on(&mut self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
+        let (protocol, mut outcomes) = (self.protocol, Vec::<Outcome>::new());
+        let Some(mut adapter) = self.adapter.take() else { return Ok(outcomes) };
         for input in inputs {
             if outcomes.last().is_some_and(|last| !last.ending.continues()) {
                 break;
             }
-            let pieces = pieces(self.external.dialect, input);
-            outcomes.push(form_by_form(&pieces, |form| self.eval(&mut adapter, form, wait))?);
+            let pieces = pieces(protocol.external.dialect, input);
+            outcomes.push(form_by_form(&pieces, |form| protocol.eval(&mut adapter, form, wait))?);
         }
-        if adapter.is_alive {
-            self.idle.lock().unwrap_or_else(PoisonError::into_inner).push(adapter);
-        }
+        self.adapter = Some(adapter);
         Ok(outcomes)
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        let mut idle = self.protocol.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        idle.extend(self.adapter.take().filter(|adapter| adapter.is_alive));
     }
 }

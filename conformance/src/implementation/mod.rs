@@ -55,6 +55,12 @@ pub trait Implementation: Sync {
         self.run(inputs)
     }
 
+    /// Starts a process that can take one program after another, if it has such a thing.
+    #[doc(hidden)]
+    fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
+        Ok(None)
+    }
+
     /// What a driver has learnt of its REPL.
     #[doc(hidden)]
     fn repl_info(&self) -> ReplInfo {
@@ -71,9 +77,20 @@ impl<T: Implementation + ?Sized> Implementation for Box<T> {
         (**self).run_waiting(inputs, wait)
     }
 
+    fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
+        (**self).start_instance()
+    }
+
     fn repl_info(&self) -> ReplInfo {
         (**self).repl_info()
     }
+}
+
+/// A running interpreter.
+pub trait Instance: Send {
+    /// As [`Implementation::run`], but in whatever state earlier programs have left. It must not be
+    /// called again after an error, or an outcome that does not continue.
+    fn go_on(&mut self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError>;
 }
 
 /// How long a driver waits for each step.

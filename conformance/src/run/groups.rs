@@ -115,6 +115,17 @@ impl<'a> Planner<'a> {
         Ok(groups.chain(own.into_iter().map(|it| vec![alone(it)])).collect())
     }
 
+    /// The forms that leave a process as it was before `inputs`, if any can.
+    pub(super) fn undoing(&self, inputs: &[&str]) -> Result<Option<Vec<String>>, SetupError> {
+        let Candidate { globals, is_final, is_disruptive, .. } = self.candidate(0, inputs)?;
+        Ok((!is_final && !is_disruptive).then(|| self.forgetting(&globals)))
+    }
+
+    fn forgetting(&self, globals: &[String]) -> Vec<String> {
+        let forms = |name| self.forget.iter().map(move |it| it.replace(PLACEHOLDER, name));
+        globals.iter().map(String::as_str).flat_map(forms).collect()
+    }
+
     fn start(&self) -> Box<dyn Interpreter> {
         self.reference.start(Host::capturing(self.reference.limits.clone()))
     }
@@ -169,13 +180,10 @@ impl<'a> Planner<'a> {
             tokens.map(|(_, range)| renamed(&input[range])).collect()
         };
         let globals: Vec<String> = candidate.globals.iter().map(|name| renamed(name)).collect();
-        let forget = |name: &String| {
-            Vec::from_iter(self.forget.iter().map(|it| it.replace(PLACEHOLDER, name)))
-        };
         let member = Member {
             index: candidate.index,
             inputs: candidate.inputs.iter().map(rename_all).collect(),
-            forgetting: globals.iter().filter(|_| !candidate.is_final).flat_map(forget).collect(),
+            forgetting: self.forgetting(if candidate.is_final { &[] } else { &globals }),
             suffix,
         };
 

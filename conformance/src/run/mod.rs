@@ -3,7 +3,7 @@
 //!
 //! | What was seen | Is believed |
 //! |---|---|
-//! | The right result, in a shared process | at once |
+//! | The right result, in a [shared](Sharing) or a [live](Live) process | at once |
 //! | Any other there | never: the program is run alone |
 //! | A step that runs out of a [short wait](Wait::Short) | never: it is [confirmed](confirm) with the full timeout |
 //! | A result from a process of its own | at once; a generated program's difference once it is confirmed |
@@ -11,6 +11,7 @@
 mod experiments;
 mod groups;
 mod guard;
+mod live;
 mod passages;
 mod shared;
 
@@ -19,6 +20,7 @@ use std::num::NonZero;
 use crate::implementation::{Ending, Outcome, SetupError};
 pub use experiments::Experiments;
 pub use guard::run_alone;
+pub use live::Live;
 pub(crate) use passages::run_passages;
 pub use shared::{Ran, Sharing};
 

@@ -36,6 +36,11 @@ impl<'a> Sharing<'a> {
         Some(Self { implementation, planner: planner.flatten()? })
     }
 
+    /// The forms that leave a [live](super::Live) process as it was before `inputs`, if any can.
+    pub fn undoing(&self, inputs: &[&str]) -> Result<Option<Vec<String>>, SetupError> {
+        self.planner.undoing(inputs)
+    }
+
     /// The result of each of `programs`. An empty one shares no process.
     ///
     /// `accept` makes the result of a program's outcomes from a shared process, if they are right. For any other,

@@ -2,6 +2,8 @@
 //! which it is.
 
 mod drawing;
+#[cfg(target_os = "linux")]
+mod landlock;
 #[cfg(unix)]
 #[path = "unix/mod.rs"]
 mod own;
@@ -10,11 +12,35 @@ mod own;
 mod own;
 
 pub(crate) use drawing::is_drawn_exactly;
+#[cfg(target_os = "linux")]
+pub use landlock::confinement;
 pub use own::raise_on_interrupt;
 pub(crate) use own::{
     Child, HAS_CONSOLES, can_take_the_place_of, is_a_stream, is_out_of_descriptors, name_of_death,
     thread_time,
 };
+
+/// What the system can keep a child from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Confinement {
+    /// Nothing.
+    None,
+    /// Writing outside the folders that it is given.
+    Files,
+    /// That, and making or taking TCP connections.
+    FilesAndTcp,
+}
+
+/// How far this system can confine a child.
+#[cfg(not(target_os = "linux"))]
+pub fn confinement() -> Confinement {
+    Confinement::None
+}
+
+#[cfg(not(target_os = "linux"))]
+fn cannot_confine() -> StartError {
+    StartError::Command(std::io::Error::other("only Linux can confine it"))
+}
 
 /// What a child's standard output is connected to.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,8 +2,10 @@
 
 use std::path::Path;
 
+/// What a file is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[expect(missing_docs, reason = "the names of the formats say all")]
+pub enum Format {
     Markdown,
     Rst,
     Text,
@@ -18,7 +20,7 @@ pub(crate) enum Format {
 
 impl Format {
     /// The format that the name of a file calls for.
-    pub(crate) fn of(file: &Path) -> Option<Self> {
+    pub fn of(file: &Path) -> Option<Self> {
         let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
         Some(match extension.to_str()? {
             "md" | "markdown" | "mdx" => Self::Markdown,

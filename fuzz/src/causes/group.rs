@@ -10,7 +10,7 @@ use lispec_conformance::internal::Experiments;
 
 use super::evidence::{Evidence, Failure};
 use super::features::{Feature, Features};
-use crate::compare::{Comparison, Difference};
+use crate::compare::{Comparison, Difference, Panel};
 
 // How many examples may pass with the features that witnesses share, if those have one cause. The more
 // witnesses share them, the less likely is chance. `cargo bench --bench causes` and `--bench known`
@@ -157,7 +157,7 @@ impl Sorter<'_> {
             features.iter().all(|it| !suspects.contains(it) || failure.features.has(it))
                 && (!stays_unique || evidence.passes(&features) == 0)
         };
-        let reduced = comparison.reduce_guarded(difference, experiments, &|program| {
+        let reduced = Panel::fresh(comparison, experiments).reduce(difference, &|program| {
             Ok(!experiments.is_spent() && is_worth_a_try(Features::of(comparison, program)?))
         })?;
         // What the reducer has brought in is not needed either.

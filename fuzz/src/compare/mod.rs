@@ -1,13 +1,17 @@
 //! Runs one program on the reference and on an implementation, and finds the first difference.
 
+mod doubt;
 mod outside;
 mod own;
+mod panel;
+mod printing;
+mod trial;
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lispec_conformance::internal::{Belief, Wait, confirm, outcome_diff, printable, run_alone};
+use lispec_conformance::internal::{outcome_diff, printable, shortened};
 use lispec_conformance::{
     Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite, Verdict,
 };
@@ -16,8 +20,11 @@ use proptest::test_runner::TestCaseError;
 
 use crate::generator::Generator;
 use crate::program::Program;
+pub use doubt::Doubt;
 use outside::References;
 pub(crate) use own::Settled;
+pub(crate) use panel::Panel;
+pub(crate) use trial::{Judged, Step, Trial};
 
 /// How an implementation is compared with the reference.
 #[derive(Clone, Debug)]
@@ -38,11 +45,6 @@ pub struct Comparison {
     set_aside: Vec<String>,
     /// When reductions end, finished or not.
     pub(crate) deadline: Option<Instant>,
-    /// How long the others are waited for. A step that takes longer is inconclusive.
-    pub(crate) reference_wait: Wait,
-    /// A program goes on after a step on which they do not agree. A later difference is then only a
-    /// lead, until it shows without that step. A reduction only drops steps, which is quick.
-    pub(crate) seeks_leads: bool,
 }
 
 /// What comparing one program showed.
@@ -69,10 +71,34 @@ pub enum Compared {
 pub struct Difference {
     /// The steps up to and including the one that differs.
     pub program: Program,
-    /// What the reference did in each.
+    /// What the reference did in each. A step that outside references leave unsettled is
+    /// [`Unobserved`](Ending::Unobserved).
     pub expected: Vec<Outcome>,
     /// What the implementation did in the last.
     pub actual: Outcome,
+    /// Who crashed in it. Only a [`Fuzzer`](crate::Fuzzer) tells of a reference that does.
+    pub crashed: Option<Crashed>,
+}
+
+/// The sides that a step has crashed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Crashed {
+    /// The implementation alone, which is a failure.
+    Implementation,
+    /// The first reference alone.
+    Reference,
+    /// Both.
+    Both,
+}
+
+/// A shell reports a signal by a status above 128.
+fn is_a_crash(outcome: &Outcome) -> bool {
+    matches!(outcome.ending, Ending::Crash(_) | Ending::Exit(129..=192)) && !outcome.is_endless()
+}
+
+fn no_outcome() -> Outcome {
+    Outcome::new("", Ending::Crash("returned no outcome".to_owned()))
 }
 
 impl Compared {
@@ -82,6 +108,11 @@ impl Compared {
 }
 
 impl Difference {
+    /// Whether it is the implementation's fault alone.
+    pub(crate) fn is_failure(&self) -> bool {
+        matches!(self.crashed, None | Some(Crashed::Implementation))
+    }
+
     pub(crate) fn is_timeout(&self) -> bool {
         matches!(self.actual.ending, Ending::Timeout(_))
     }
@@ -106,8 +137,6 @@ impl Comparison {
             outside: References::default(),
             set_aside: ids.map(|(_, rule)| rule.to_owned()).collect(),
             deadline: None,
-            reference_wait: Wait::Full,
-            seeks_leads: false,
         }
     }
 
@@ -135,40 +164,12 @@ impl Comparison {
         program: &Program,
         implementation: &dyn Implementation,
     ) -> Result<Compared, SetupError> {
-        let Settled { mut expected, otherwise, .. } = match self.has_outside_references() {
-            _ if program.size() == 0 => return Ok(Compared::Inconclusive),
-            true => self.settle_outside(program)?,
-            false => self.settle(program)?,
-        };
-        let (all, mut agreed, mut testimony) = (program.inputs(), 0, Vec::new());
-        let inputs = &all[..expected.len()];
-        if inputs.is_empty() {
-            return Ok(otherwise);
+        if self.seeks_crashes() {
+            return Err(SetupError::NoReference);
         }
-        let mut outcomes = run_alone(implementation, inputs, Wait::Full)?.into_iter();
-        for at in 0..inputs.len() {
-            let missing = || Outcome::new("", Ending::Crash("returned no outcome".to_owned()));
-            let actual = outcomes.next().unwrap_or_else(missing);
-            match expected[at].judge(&actual, self.errors) {
-                Verdict::Passed => agreed += 1,
-                Verdict::Failed
-                    if self.is_upheld(inputs, &expected[..=at], &actual, &mut testimony)? =>
-                {
-                    expected.truncate(at + 1);
-                    let program = program.up_to(at);
-                    return Ok(Compared::Differs(Difference { program, expected, actual }));
-                }
-                Verdict::Failed if self.seeks_leads && actual.ending.continues() => {}
-                Verdict::Failed => break,
-                Verdict::Inconclusive => return Ok(Compared::Inconclusive),
-                _ => return Ok(Compared::Unobserved),
-            }
-        }
-        let may_be_partial = self.seeks_leads && self.has_outside_references();
-        Ok(match agreed == all.len() {
-            true => Compared::Same,
-            false if may_be_partial && agreed * 2 >= all.len() => Compared::Partial,
-            false => otherwise,
+        Ok(match Panel::fresh(self, implementation).compare(program)? {
+            Compared::Differs(crash) if !crash.is_failure() => Compared::Inconclusive,
+            compared => compared,
         })
     }
 
@@ -204,21 +205,27 @@ impl Comparison {
         }
     }
 
-    pub(crate) fn has_outside_references(&self) -> bool {
-        !self.outside.0.is_empty()
+    /// Whether it compares with a reference of ours, which says itself what is unsettled.
+    pub(crate) fn has_own_reference(&self) -> bool {
+        self.outside.0.is_empty() && self.generator.dialect().reference().is_some()
+    }
+
+    /// Whether there is no reference at all, so that a [`Fuzzer`](crate::Fuzzer) can only look for crashes.
+    pub fn seeks_crashes(&self) -> bool {
+        self.outside.0.is_empty() && !self.has_own_reference()
+    }
+
+    /// Whether `found` begins with what is `expected`, where that is settled.
+    pub(crate) fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
+        let agree = |(one, other): (&Outcome, _)| {
+            matches!(one.ending, Ending::Unobserved(_))
+                || one.judge(other, self.errors) == Verdict::Passed
+        };
+        found.len() >= expected.len() && expected.iter().zip(found).all(agree)
     }
 
     pub(crate) fn is_late(&self) -> bool {
         self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-    }
-
-    /// Whether `difference` shows again.
-    pub(crate) fn confirm(
-        &self,
-        difference: &Difference,
-        implementation: &dyn Implementation,
-    ) -> Result<Belief<Difference>, SetupError> {
-        confirm(&difference.actual, || self.difference(&difference.program, implementation))
     }
 
     /// The difference on `program`, if there is one.
@@ -239,6 +246,20 @@ impl fmt::Display for Difference {
             writeln!(out, "> {}", printable(input).replace('\n', "\n  "))?;
         }
         let Some(expected) = self.expected.last() else { return Ok(()) };
+        if !self.is_failure() {
+            // The same crash on both sides would be no difference at all.
+            let line = |it: &Outcome| {
+                printable(&format!(
+                    "{}: {}",
+                    it.ending.name(),
+                    it.ending.detail().unwrap_or(it.text.clone())
+                ))
+            };
+            let [expected, actual] = [expected, &self.actual].map(|it| {
+                shortened(line(it).trim_end_matches([':', ' ', '\n']), 400).replace('\n', "\n  ")
+            });
+            return writeln!(out, "- {expected}\n+ {actual}");
+        }
         out.write_str(&outcome_diff(expected, &self.actual, out.alternate()))
     }
 }

@@ -1,15 +1,15 @@
-//! What other references expect. They make no notes, so what is unsettled has to be found out.
+//! Judges by outside references. They make no notes, so what is unsettled has to be found out.
 
 use std::fmt;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
-use lispec_conformance::internal::Experiments;
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Verdict};
-use regex::Regex;
 
-use super::own::Settled;
-use super::{Compared, Comparison, Difference};
+use super::panel::{Panel, REFERENCE, SUBJECT};
+use super::trial::{Judged, Step, Trial};
+use super::{Crashed, Doubt, is_a_crash, no_outcome};
+use crate::form::Tree;
 use crate::program::Program;
 
 #[derive(Clone, Default)]
@@ -25,86 +25,129 @@ impl fmt::Debug for References {
     }
 }
 
-impl Comparison {
+impl Panel<'_> {
     /// The first reference is enough while it agrees with the implementation.
-    pub(super) fn settle_outside(&self, program: &Program) -> Result<Settled, SetupError> {
-        let mut inputs = program.inputs();
-        if self.generator.dialect().reference().is_some() {
+    pub(super) fn judge(&self, program: &Program) -> Result<Trial, SetupError> {
+        let (comparison, mut inputs) = (self.comparison, program.inputs());
+        let mut steps = Vec::new();
+        let mut end = None;
+        if comparison.generator.dialect().reference().is_some() {
             // Ours finds an endless step much sooner than a timeout does.
-            let ours = self.reference.run(&inputs)?;
-            inputs.truncate(ours.into_iter().take_while(is_an_answer).count());
+            let ours = comparison.reference.run(&inputs)?;
+            end = cut_at_a_doubt(&mut inputs, &ours);
         }
-        let outcomes = if inputs.is_empty() { Vec::new() } else { self.ask(0, &inputs)? };
-        let expected = outcomes.into_iter().take_while(is_an_answer).collect();
-        Ok(Settled { expected, otherwise: Compared::Inconclusive, rule: None })
+        let mut expected = Vec::new();
+        if self.references() > 0 {
+            expected = self.run(REFERENCE, &inputs)?;
+            end = cut_at_a_doubt(&mut inputs, &expected).or(end);
+        }
+        let (mut outcomes, mut testimony) = (self.run(SUBJECT, &inputs)?.into_iter(), Vec::new());
+        for at in 0..inputs.len() {
+            let actual = outcomes.next().unwrap_or_else(no_outcome);
+            let (step, expected) = match expected.get(at) {
+                Some(expected) => {
+                    (self.step(&inputs, at, expected, &actual, &mut testimony)?, expected.clone())
+                }
+                None => alone(&actual),
+            };
+            let goes_on = actual.ending.continues();
+            steps.push(Judged { step, expected, actual });
+            if !goes_on {
+                return Ok(Trial { program: program.clone(), steps });
+            }
+        }
+        steps.extend(end);
+        Ok(Trial { program: program.clone(), steps })
     }
 
-    /// Whether the last of `expected` stands against `actual`. The other references are asked, or if
-    /// there is none, the first once more. `testimony` keeps what they have said of these `inputs`.
-    pub(super) fn is_upheld(
+    /// `testimony` keeps what the further references have said of these `inputs`.
+    fn step(
         &self,
         inputs: &[&str],
-        expected: &[Outcome],
+        at: usize,
+        expected: &Outcome,
         actual: &Outcome,
         testimony: &mut Vec<Vec<Outcome>>,
-    ) -> Result<bool, SetupError> {
-        let (count, last) = (self.outside.0.len(), expected.len() - 1);
-        let since = if self.seeks_leads { last } else { 0 };
-        for (at, witness) in (usize::from(count > 1)..count).enumerate() {
-            if differ_in_addresses(&expected[last], actual) {
-                return Ok(false);
-            }
-            if at == testimony.len() {
-                testimony.push(self.ask(witness, inputs)?);
-            }
-            if !self.agree(&expected[since..], testimony[at].get(since..).unwrap_or_default()) {
-                return Ok(false);
-            }
+    ) -> Result<Step, SetupError> {
+        let (errors, count) = (self.comparison.errors, self.references());
+        match (is_a_crash(expected), is_a_crash(actual)) {
+            (true, true) => return Ok(Step::Crash(Crashed::Both)),
+            (true, false) => return Ok(Step::Crash(Crashed::Reference)),
+            (false, true) => return Ok(Step::Crash(Crashed::Implementation)),
+            (false, false) => {}
         }
-        Ok(true)
-    }
-
-    /// Whether the outside references give what `difference` expects in many more runs. An answer that
-    /// is a coin's toss repeats a few times by chance.
-    pub(crate) fn references_repeat(&self, difference: &Difference) -> Result<bool, SetupError> {
-        // Twenty tosses agree once in a million.
-        for reference in (0..self.outside.0.len()).cycle().take(20) {
-            let outcomes = self.ask(reference, &difference.program.inputs())?;
-            if !self.agree(&difference.expected, &outcomes) {
-                return Ok(false);
+        let doubt = match expected.judge(actual, errors) {
+            _ if self.is_a_vote() && expected.ending != Ending::Value => Doubt::WrongProgram,
+            Verdict::Passed => return Ok(Step::Same),
+            Verdict::Inconclusive => Doubt::Limit,
+            Verdict::Failed if self.is_a_vote() && self.is_told_open(&inputs[..=at]) => {
+                Doubt::Unspecified
             }
-        }
-        Ok(true)
+
+            Verdict::Failed if self.differ_in_printing(expected, actual)? => Doubt::Printing,
+            Verdict::Failed => {
+                // The other references are asked, or if there is none, the first once more.
+                for (place, side) in (REFERENCE + usize::from(count > 1)..=count).enumerate() {
+                    if place == testimony.len() {
+                        testimony.push(self.run(side, inputs)?);
+                    }
+                    let said = testimony[place].get(at);
+                    if said.is_none_or(|it| expected.judge(it, errors) != Verdict::Passed) {
+                        return Ok(Step::Open(if count > 1 {
+                            Doubt::Disagreement
+                        } else {
+                            Doubt::Varies
+                        }));
+                    }
+                }
+                return Ok(Step::Differs);
+            }
+            _ => Doubt::Unobserved,
+        };
+        Ok(Step::Open(doubt))
     }
 
-    fn ask(&self, reference: usize, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
-        let mut experiments = Experiments::new(&*self.outside.0[reference]);
-        experiments.wait = self.reference_wait;
-        experiments.run(inputs)
+    /// Whether some form in `inputs` is one that the dialect's folder leaves open.
+    fn is_told_open(&self, inputs: &[&str]) -> bool {
+        let generator = self.comparison.generator;
+        let tree = Tree::new(&Program::new(inputs.iter().copied()), generator.syntax());
+        tree.all().any(|it| generator.fuzzing().leaves_open(&it.shallow()))
     }
 
-    pub(crate) fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
-        let agree = |(one, other): (&Outcome, _)| one.judge(other, self.errors) == Verdict::Passed;
-        found.len() >= expected.len() && expected.iter().zip(found).all(agree)
+    /// Whether the references stand for a language that leaves much open, and not for one interpreter.
+    pub(super) fn is_a_vote(&self) -> bool {
+        self.references() > 1 && self.comparison.generator.fuzzing().errors_unspecified
     }
 }
 
-fn is_an_answer(outcome: &Outcome) -> bool {
+/// Why `outcome` is neither an answer nor a crash.
+fn doubt_of(outcome: &Outcome) -> Option<Doubt> {
     match outcome.ending {
-        Ending::Value | Ending::Error(_) => true,
-        // A shell reports a signal so.
-        Ending::Exit(status) => status <= 128,
-        _ => false,
+        _ if outcome.is_endless() => Some(Doubt::Slow),
+        Ending::Exhausted(_) => Some(Doubt::Limit),
+        Ending::Unobserved(_) => Some(Doubt::Unobserved),
+        _ => None,
     }
 }
 
-/// Two builds put their objects in different places, even where each always uses the same.
-fn differ_in_addresses(one: &Outcome, other: &Outcome) -> bool {
-    static ADDRESS: LazyLock<Option<Regex>> =
-        LazyLock::new(|| Regex::new("0x[0-9a-fA-F]+|[0-9a-fA-F]{8,}[}>\\]]").ok());
-    let masked =
-        |text: &str| ADDRESS.as_ref().map(|address| address.replace_all(text, "").into_owned());
-    one.ending.name() == other.ending.name()
-        && one.text != other.text
-        && masked(&one.text) == masked(&other.text)
+/// Keeps the `inputs` for which a reference's `outcomes` say something, and judges the one after them.
+fn cut_at_a_doubt(inputs: &mut Vec<&str>, outcomes: &[Outcome]) -> Option<Judged> {
+    let first = outcomes.iter().enumerate().find_map(|(at, it)| Some((at, doubt_of(it)?)));
+    inputs.truncate(first.map_or(outcomes.len(), |(at, _)| at));
+    let judged = |(at, doubt): (usize, _)| Judged {
+        step: Step::Open(doubt),
+        expected: outcomes[at].clone(),
+        actual: outcomes[at].clone(),
+    };
+    first.map(judged)
+}
+
+/// Judges a step with no reference.
+fn alone(actual: &Outcome) -> (Step, Outcome) {
+    let step = match doubt_of(actual) {
+        Some(doubt) => Step::Open(doubt),
+        None if is_a_crash(actual) => Step::Crash(Crashed::Implementation),
+        None => Step::Same,
+    };
+    (step, Outcome::new("", Ending::Unobserved("anything but a crash".to_owned())))
 }

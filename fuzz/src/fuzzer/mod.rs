@@ -1,9 +1,13 @@
 //! A fuzzing run: its bounds, and what it finds.
 
-mod batches;
+mod health;
+mod investigate;
+mod ledger;
 mod run;
+mod summary;
 mod survey;
 mod triage;
+mod worker;
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -13,7 +17,7 @@ use lispec_conformance::{Implementation, SetupError};
 use crate::compare::Comparison;
 use crate::finding::Finding;
 use crate::generator::Generator;
-use crate::program::Program;
+pub use summary::{Absorbed, Summary, Uncompared};
 
 /// One of several equal parts of a run. The default is the whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +30,10 @@ impl Shard {
     /// Part `index` of `count`, if `index` is from 1 to `count`.
     pub fn new(index: u64, count: u64) -> Option<Self> {
         (1..=count).contains(&index).then_some(Self { index, count })
+    }
+
+    fn has(self, case: u64) -> bool {
+        case % self.count == self.index - 1
     }
 }
 
@@ -53,67 +61,11 @@ pub struct Fuzzer {
     pub shard: Shard,
     /// How many programs run at once. The default is one for each processor.
     pub jobs: Option<NonZero<usize>>,
-    /// Give each program a process of its own. Otherwise those that do not affect each other share a REPL.
+    /// Give each program a process of its own. Otherwise many run in one, and only what differs there is
+    /// run alone.
     pub fresh: bool,
-}
-
-/// What a run has found so far.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Summary {
-    /// How many programs were compared.
-    pub programs: u64,
-    /// How many of them reached a limit, or something unspecified.
-    pub inconclusive: u64,
-    /// How many of them were compared in most steps, but not in some that outside references leave
-    /// unsettled.
-    pub partial: u64,
-    /// How many of them reached a known failure.
-    pub known: u64,
-    /// The same, rule by rule.
-    pub absorbed: Vec<Absorbed>,
-    /// How many of them reached a step that the driver cannot observe.
-    pub unobserved: u64,
-    /// How many of them agreed with the reference in a process that they shared with others.
-    pub shared: u64,
-    /// The distinct findings, in the order in which they were found.
-    pub findings: Vec<Finding>,
-    /// How long it has taken.
-    pub elapsed: Duration,
-    /// The user ended it early.
-    pub interrupted: bool,
-}
-
-/// The programs that were put down to one known failure.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Absorbed {
-    /// The rule that is listed, or that the dialect has set aside.
-    pub rule: String,
-    /// How many there were.
-    pub programs: u64,
-    /// The smallest of them, as far as it was reduced.
-    pub sample: Program,
-}
-
-impl Summary {
-    fn absorb(&mut self, rule: &str, sample: Program) {
-        self.known += 1;
-        match self.absorbed.iter_mut().find(|absorbed| absorbed.rule == rule) {
-            None => self.absorbed.push(Absorbed { rule: rule.to_owned(), programs: 1, sample }),
-            Some(absorbed) => {
-                absorbed.programs += 1;
-                if sample.size() < absorbed.sample.size() {
-                    absorbed.sample = sample;
-                }
-            }
-        }
-    }
-
-    /// Whether most programs could be compared. If not, having no finding proves nothing.
-    pub fn is_conclusive(&self) -> bool {
-        (self.inconclusive + self.known + self.unobserved) * 2 < self.programs
-    }
+    /// If there are any, the programs from seeds all call one of these operators, and no grammar is used.
+    pub focus: Vec<String>,
 }
 
 /// Something that happened during a run.
@@ -124,6 +76,8 @@ pub enum Progress<'a> {
     Ran(&'a Summary),
     /// A new finding was reduced.
     Found(&'a Finding),
+    /// A crash was reduced that is [no finding](Summary::crashes).
+    Crashed(&'a Finding),
 }
 
 impl Fuzzer {
@@ -138,6 +92,7 @@ impl Fuzzer {
             shard: Shard::default(),
             jobs: None,
             fresh: false,
+            focus: Vec::new(),
         }
     }
 

@@ -1,16 +1,24 @@
-//! The differential loop: generate, compare, confirm, reduce, merge.
+//! The differential loop: generates and compares programs in parallel, and takes the results in order.
 
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
 use std::time::Instant;
 
-use lispec_conformance::internal::{Belief, Experiments, Ran, Wait, confirm};
+use lispec_conformance::internal::{Ran, Wait, thread_pool};
 use lispec_conformance::{Implementation, SetupError};
 
-use super::batches::batches;
-use super::triage::Triage;
+use super::investigate::{Investigator, Lead};
+use super::ledger::Ledger;
+use super::worker::{Tried, Verdict, Worker, joined};
 use super::{Fuzzer, Progress, Summary};
-use crate::compare::{Compared, Comparison, Difference, Settled};
-use crate::finding::Finding;
+use crate::compare::{Compared, Doubt, Panel, Settled, Step, Trial};
+use crate::generator::search::{Round, Search};
 use crate::program::Program;
+
+/// The fewest and the most programs in a chunk that shares processes. The first chunks are small, so
+/// that a common fault is reported soon.
+const CHUNK: (u64, u64) = (32, 512);
 
 impl Fuzzer {
     /// Like [`run`](Self::run), and tells `progress` what happens.
@@ -19,202 +27,241 @@ impl Fuzzer {
         implementation: &dyn Implementation,
         progress: &mut dyn FnMut(Progress<'_>),
     ) -> Result<Summary, SetupError> {
-        let (summary, started, mut fuzzer) = (Summary::default(), Instant::now(), self.clone());
+        let (started, mut fuzzer) = (Instant::now(), self.clone());
         fuzzer.comparison.deadline = started.checked_add(self.time);
-        fuzzer.comparison.reference_wait = Wait::Short;
-        let strict = &fuzzer.comparison.clone();
-        fuzzer.comparison.seeks_leads = true;
-        progress(Progress::Ran(&summary));
-        let (short, mut full) =
-            (&Experiments::new(implementation), Experiments::new(implementation));
-        full.wait = Wait::Full;
-        let triage = Triage::new(strict);
-        let mut run = Run { fuzzer: &fuzzer, strict, short, full, triage, progress, summary };
-        match run.compare_all(started) {
-            Err(SetupError::Interrupted) => run.summary.interrupted = true,
-            result => result?,
+        progress(Progress::Ran(&Summary::default()));
+        let fresh = &Panel::fresh(&fuzzer.comparison, implementation).sibling(Wait::Short, false);
+        let live = if self.fresh { None } else { fresh.live()? };
+        let search = Search::new(self.comparison.generator, self.seed, &self.focus);
+        let investigator = Investigator::new(
+            &fuzzer,
+            fresh,
+            live.as_ref(),
+            Ledger::new(self.max_findings, progress),
+        );
+        let mut run =
+            Run { fuzzer: &fuzzer, fresh, shares: live.is_some(), search, investigator, started };
+        let (result, seeds) = (run.compare_all(), run.search.account());
+        let summary =
+            Summary { elapsed: started.elapsed(), seeds, ..run.investigator.ledger.finish() };
+        match result {
+            Err(SetupError::Interrupted) => Ok(Summary { interrupted: true, ..summary }),
+            result => result.map(|()| summary),
         }
-        Ok(Summary { elapsed: started.elapsed(), ..run.summary })
     }
 }
 
-struct Run<'a> {
-    /// Its comparison finds leads. Only what the `strict` one shows is reported.
+struct Run<'a, 'p> {
     fuzzer: &'a Fuzzer,
-    strict: &'a Comparison,
-    /// The implementation, with short waits to search and to reduce, and with full ones to confirm.
-    short: &'a Experiments<'a>,
-    full: Experiments<'a>,
-    triage: Triage<'a>,
-    progress: &'a mut dyn FnMut(Progress<'_>),
-    summary: Summary,
+    fresh: &'p Panel<'a>,
+    shares: bool,
+    search: Search<'a>,
+    investigator: Investigator<'a, 'p>,
+    started: Instant,
 }
 
-impl Run<'_> {
-    /// Results are taken in the order of their programs.
-    fn compare_all(&mut self, started: Instant) -> Result<(), SetupError> {
-        for batch in batches(self.fuzzer, self.short)? {
-            for chunk in batch {
-                for ((case, program), (compared, ran)) in chunk? {
-                    let Some(compared) = compared else { continue };
-                    self.summary.programs += 1;
-                    self.summary.shared += u64::from(ran == Ran::Shared);
-                    let Compared::Differs(difference) = compared else {
-                        self.count(&program, &compared)?;
-                        continue;
-                    };
-                    self.investigate(&program, difference, case)?;
-                    if self.has_enough() || self.strict.is_late() {
-                        return Ok(());
-                    }
+impl Run<'_, '_> {
+    fn compare_all(&mut self) -> Result<(), SetupError> {
+        let (fuzzer, threads) = (self.fuzzer, thread_pool(self.fuzzer.jobs)?);
+        let early_end = self.started.checked_add(fuzzer.time - fuzzer.time / 10);
+        while let round = &self.search.round()
+            && round.indices.start < fuzzer.cases
+            && !self.is_over()
+        {
+            let (panel, shares, steers) = (self.fresh, self.shares, self.search.steers());
+            panel.learn_unbound(self.search.unbound());
+            let is_over = AtomicBool::new(false);
+            let worker = &Worker { round, panel, shares, steers, early_end, is_over };
+            // No thread waits for another's chunk, and with one job nothing runs beside it.
+            let ahead = 3 * threads.current_num_threads() - 2;
+            threads.in_place_scope_fifo(|scope| {
+                let start = |chunk: Vec<u64>| {
+                    let (sender, receiver) = mpsc::channel();
+                    scope.spawn_fifo(move |_| drop(sender.send(worker.chunk(&chunk))));
+                    receiver
+                };
+                let result = self.take_all(self.chunks(round).into_iter().map(start), ahead);
+                worker.is_over.store(true, Ordering::Relaxed);
+                result
+            })?;
+        }
+        Ok(())
+    }
+
+    fn is_over(&self) -> bool {
+        self.investigator.ledger.has_enough() || self.fuzzer.comparison.is_late()
+    }
+
+    /// Takes the results of `chunks` in order. Each starts as it is drawn, and so many may be `ahead`.
+    fn take_all(
+        &mut self,
+        mut chunks: impl Iterator<Item = mpsc::Receiver<Result<Vec<Tried>, SetupError>>>,
+        ahead: usize,
+    ) -> Result<(), SetupError> {
+        let mut running = VecDeque::new();
+        loop {
+            running.extend(chunks.by_ref().take(if self.is_over() {
+                0
+            } else {
+                ahead - running.len()
+            }));
+            let Some(Ok(chunk)) = running.pop_front().map(|it| it.recv()) else { return Ok(()) };
+            let chunk = chunk?;
+            for tried in chunk {
+                self.take(tried)?;
+                if self.investigator.ledger.has_enough() {
+                    return Ok(());
                 }
             }
-            self.summary.elapsed = started.elapsed();
-            (self.progress)(Progress::Ran(&self.summary));
+            self.investigator.ledger.summary.elapsed = self.started.elapsed();
+            self.investigator.ledger.report_progress();
         }
-        Ok(())
     }
 
-    fn has_enough(&self) -> bool {
-        self.summary.findings.len() >= self.fuzzer.max_findings
+    /// The indices of the programs of `round` that this shard runs.
+    fn chunks(&self, round: &Round<'_>) -> Vec<Vec<u64>> {
+        let Fuzzer { cases, shard, .. } = self.fuzzer;
+        let all = round.indices.start..round.indices.end.min(*cases);
+        let mut own = all.filter(|&it| round.is_for_learning() || shard.has(it)).peekable();
+        let quarter = (round.indices.end - round.indices.start).div_ceil(4);
+        let mut chunks = Vec::new();
+        while let Some(&first) = own.peek() {
+            let length = match self.shares {
+                true => quarter.min(3 * first).clamp(CHUNK.0, CHUNK.1),
+                false => (first / 64).clamp(1, CHUNK.0),
+            };
+            chunks.push(own.by_ref().take(length as usize).collect());
+        }
+        chunks
     }
 
-    /// Counts a program that shows no difference.
-    fn count(&mut self, program: &Program, compared: &Compared) -> Result<(), SetupError> {
-        match compared {
-            Compared::Same | Compared::Differs(_) => {}
-            Compared::Unobserved => self.summary.unobserved += 1,
-            Compared::Known => {
-                let Settled { expected, rule, .. } = self.strict.settle(program)?;
-                let dialect = self.strict.generator.dialect();
-                let rule = format!("{}/{}", dialect.name(), rule.unwrap_or_default());
-                self.summary.absorb(&rule, program.up_to(expected.len()));
+    fn take(&mut self, Tried { case, verdict, seen, ran }: Tried) -> Result<(), SetupError> {
+        seen.iter().for_each(|(passage, seen)| self.search.observe(passage, seen));
+        match verdict {
+            _ if !self.fuzzer.shard.has(case) => return Ok(()),
+            Verdict::ByPassage(trials) if trials.is_empty() => return Ok(()),
+            _ => self.investigator.ledger.summary.programs += 1,
+        }
+        let is_right = match verdict {
+            Verdict::Whole(program, compared) => {
+                self.count_whole(&program, compared, case).map(|()| true)?
             }
-            Compared::Partial => self.summary.partial += 1,
-            Compared::Inconclusive => self.summary.inconclusive += 1,
-        }
+            Verdict::ByPassage(trials) => self.count_passages(&trials, case, ran)?,
+        };
+        self.investigator.ledger.summary.shared += u64::from(is_right && ran == Ran::Shared);
         Ok(())
     }
 
-    /// Confirms that the `program` of this `case` shows a difference, and records its cause or counts it.
-    fn investigate(
+    /// Counts a program that was compared with our own reference.
+    fn count_whole(
         &mut self,
         program: &Program,
-        first: Difference,
+        compared: Compared,
         case: u64,
     ) -> Result<(), SetupError> {
-        let (lenient, strict) = (&self.fuzzer.comparison, self.strict);
-        // Even confirming a timeout is slow.
-        if first.is_timeout() && self.presume_explained(&first)? {
-            return Ok(());
-        }
-        // After a step that was only slow, a later one may differ.
-        let program = if first.is_timeout() { program } else { &first.program };
-        let mut last = Compared::Inconclusive;
-        let belief = confirm(&first.actual, || {
-            last = lenient.compare(program, &self.full)?;
-            Ok(last.clone().difference())
-        })?;
-        let confirmed = match belief {
-            Belief::Confirmed(confirmed) => confirmed,
-            Belief::WasSlow => return self.count(program, &last),
-            Belief::Flaky => return self.count_flaky(first, case),
-        };
-
-        let lead = lenient.reduce_guarded(confirmed.clone(), self.short, &|_| Ok(true))?;
-        // Nothing needs to be known of causes until something differs.
-        if !self.triage.is_surveyed {
-            self.survey()?;
-        }
-        if self.has_enough() || (!first.is_timeout() && self.presume_explained(&lead)?) {
-            return Ok(());
-        }
-        let upheld = match strict.has_outside_references() && lead.expected.len() > 1 {
-            true => strict.difference(&lead.program, self.short)?,
-            false => Some(lead),
-        };
-        let Some(smaller) = upheld else { return self.count(program, &Compared::Inconclusive) };
-        let reduced = self.triage.reduce(smaller, self.short)?;
-        let cause = self.triage.place(&reduced)?;
-        if self.count_again(cause, &reduced) {
-            return Ok(());
-        }
-        // What was left half reduced may not yet look like the known failure that it is.
-        if (strict.is_late() && self.triage.has_known())
-            || matches!(strict.references_repeat(&reduced), Ok(false))
-        {
-            return self.count(program, &Compared::Inconclusive);
-        }
-        let difference = match strict.confirm(&reduced, &self.full) {
-            Ok(Belief::Confirmed(difference)) => difference,
-            // The reducer has traded a step that does not end for one that is slow.
-            Ok(Belief::WasSlow) => confirmed,
-            Ok(Belief::Flaky) => return self.count_flaky(reduced, case),
-            // An interrupt here must not lose the finding; the next program will notice it.
-            Err(_) => reduced,
-        };
-        let rule = self.triage.nearest_rule(cause, &difference)?;
-        let index = self.record(Finding { rule, ..Finding::new(difference, case) });
-        self.triage.causes[cause].finding = Some(index);
-        Ok(())
-    }
-
-    /// What does not repeat cannot be told apart by cause, so all flaky findings are one.
-    fn count_flaky(&mut self, difference: Difference, case: u64) -> Result<(), SetupError> {
-        if !self.strict.references_repeat(&difference)? {
-            self.summary.inconclusive += 1;
-        } else if let Some(first) = self.summary.findings.iter_mut().find(|it| it.flaky) {
-            first.count += 1;
-        } else {
-            self.record(Finding { flaky: true, ..Finding::new(difference, case) });
-        }
-        Ok(())
-    }
-
-    /// Learns the causes that the specification shows. Beside known failures, any other is a finding at
-    /// once: what fails `check` with the same list must never be put down to one of them.
-    fn survey(&mut self) -> Result<(), SetupError> {
-        self.triage.survey(self.fuzzer, &self.full)?;
-        if self.triage.has_known() && !self.strict.has_outside_references() {
-            for cause in 0..self.triage.causes.len() {
-                if !self.has_enough()
-                    && let Some(finding) = self.triage.finding_in_examples(cause, &self.full)?
-                {
-                    self.triage.causes[cause].finding = Some(self.record(finding));
+        let (comparison, mut compared, mut doubt) = (&self.fuzzer.comparison, compared, None);
+        if let Compared::Differs(difference) = compared {
+            // After a step that was only slow, a later one may differ.
+            let context =
+                if difference.is_timeout() { program } else { &difference.program }.clone();
+            compared = match self.investigator.investigate(Lead {
+                difference,
+                context,
+                case,
+                ran: Ran::Alone,
+            })? {
+                None => return Ok(()),
+                Some(Doubt::Slow) => comparison.settle(program)?.otherwise,
+                other => {
+                    doubt = other;
+                    Compared::Inconclusive
                 }
+            };
+        }
+        if matches!(compared, Compared::Same) {
+            return Ok(());
+        }
+        let (settled, summary) =
+            (comparison.settle(program)?, &mut self.investigator.ledger.summary);
+        let (Settled { expected, rule, .. }, inputs) = (&settled, program.inputs());
+        let step = inputs.get(expected.len()).copied();
+        match compared {
+            Compared::Known => {
+                let rule = format!(
+                    "{}/{}",
+                    comparison.generator.dialect().name(),
+                    rule.unwrap_or_default()
+                );
+                summary.absorb(&rule, program.up_to(expected.len()));
+            }
+            Compared::Unobserved => {
+                summary.unobserved += 1;
+                summary.doubt(Doubt::Unobserved, &inputs.join(" "));
+            }
+            _ => {
+                summary.inconclusive += 1;
+                let sample = step
+                    .filter(|_| doubt.is_none())
+                    .map_or_else(|| inputs.join(" "), str::to_owned);
+                summary.doubt(doubt.or(settled.doubt).unwrap_or(Doubt::Limit), &sample);
             }
         }
         Ok(())
     }
 
-    /// A common fault shows in thousands of programs. Reducing them all would take hours, so of
-    /// those that it might explain, ever fewer are reduced to make sure. The others are counted.
-    fn presume_explained(&mut self, difference: &Difference) -> Result<bool, SetupError> {
-        let Some(cause) = self.triage.suspect(difference)? else { return Ok(false) };
-        let suspicions = &mut self.triage.causes[cause].suspicions;
-        *suspicions += 1;
-        let is_sampled = match difference.is_timeout() {
-            true => suspicions.is_power_of_two(),
-            false => suspicions.isqrt().pow(2) == *suspicions,
-        };
-        Ok(!is_sampled && self.count_again(cause, difference))
-    }
-
-    /// Counts one more program for a cause, if that is known or reported.
-    fn count_again(&mut self, cause: usize, difference: &Difference) -> bool {
-        let seen = &self.triage.causes[cause];
-        match (&seen.known_as, seen.finding) {
-            (Some(rule), _) => self.summary.absorb(rule, difference.program.clone()),
-            (None, Some(index)) => self.summary.findings[index].count += 1,
-            (None, None) => return false,
+    /// Counts a program that was compared with outside references, and says whether nothing differed.
+    fn count_passages(
+        &mut self,
+        trials: &[Trial],
+        case: u64,
+        ran: Ran,
+    ) -> Result<bool, SetupError> {
+        let (mut compared, mut doubts, mut is_right) = (0, Vec::new(), true);
+        let (known, found) =
+            (self.investigator.ledger.summary.known, self.investigator.ledger.faults());
+        for (at, trial) in trials.iter().enumerate() {
+            let mut lead = trial.lead();
+            for (judged, input) in trial.steps.iter().zip(trial.program.inputs()) {
+                let doubt = match judged.step {
+                    Step::Same => None,
+                    Step::Open(doubt) => Some(doubt),
+                    Step::Differs | Step::Crash(_) => {
+                        let Some(difference) = lead.take() else { break };
+                        let (context, is_failure) = (
+                            joined(trials[..=at].iter().map(|it| &it.program)),
+                            difference.is_failure(),
+                        );
+                        is_right = false;
+                        let doubt = self.investigator.investigate(Lead {
+                            difference,
+                            context,
+                            case,
+                            ran,
+                        })?;
+                        doubt.or((!is_failure).then_some(Doubt::Crash))
+                    }
+                };
+                compared += usize::from(matches!(
+                    doubt,
+                    None | Some(Doubt::WrongProgram | Doubt::Printing)
+                ));
+                doubts.extend(doubt);
+                doubt.inspect(|&it| self.investigator.ledger.summary.doubt(it, input));
+            }
         }
-        true
-    }
-
-    /// Gives the index of the `finding`.
-    fn record(&mut self, finding: Finding) -> usize {
-        (self.progress)(Progress::Found(&finding));
-        self.summary.findings.push(finding);
-        self.summary.findings.len() - 1
+        let (is_at_fault, summary) =
+            (self.investigator.ledger.faults() > found, &mut self.investigator.ledger.summary);
+        // A program counts once, however many of its passages a known failure explains.
+        let is_known = summary.known > known;
+        summary.known = known + u64::from(is_known);
+        let steps: usize = trials.iter().map(|it| it.program.inputs().len()).sum();
+        match doubts.last() {
+            _ if is_known || is_at_fault => {}
+            None => {}
+            Some(_) if 2 * compared >= steps => summary.partial += 1,
+            Some(Doubt::Unobserved) => summary.unobserved += 1,
+            Some(_) => summary.inconclusive += 1,
+        }
+        Ok(is_right)
     }
 }

@@ -10,6 +10,7 @@ use super::triage::{SeenCause, Triage, is_orderly};
 use crate::causes::evidence::{Examples, rule_id};
 use crate::causes::features::Features;
 use crate::causes::group::Sorter;
+use crate::compare::Panel;
 use crate::program::Program;
 
 /// How many programs may be run to sort the known failures, and as many again for the others.
@@ -94,8 +95,8 @@ impl Triage<'_> {
     ) -> Result<(), SetupError> {
         let (comparison, program) = (self.comparison, Program::new(example.inputs()));
         let Some(whole) = comparison.difference(&program, experiments)? else { return Ok(()) };
-        let reduced =
-            comparison.reduce_guarded(whole, experiments, &|_| Ok(!experiments.is_spent()))?;
+        let reduced = Panel::fresh(comparison, experiments)
+            .reduce(whole, &|_| Ok(!experiments.is_spent()))?;
         self.causes.push(SeenCause {
             keys: vec![Features::of_tokens(&reduced, comparison.generator, true)],
             known_as: Some(rule_id(example).to_owned()),

@@ -1,13 +1,18 @@
 //! The causes that a run knows: those of the known failures, those that the specification shows, and
 //! those of its findings.
 
+use std::collections::BTreeSet;
+
 use lispec_conformance::{Ending, Implementation, SetupError};
 
+use super::ledger::Entry;
 use crate::causes::evidence::{Evidence, Failure};
 use crate::causes::features::Features;
 use crate::causes::group::{Group, Witness};
-use crate::compare::{Comparison, Difference};
+use crate::compare::{Comparison, Crashed, Difference, Panel};
 use crate::finding::Finding;
+use crate::form::{Form, Tree};
+use crate::generator::passage::kind_of_answer;
 use crate::program::Program;
 
 pub(super) struct Triage<'a> {
@@ -31,15 +36,40 @@ pub(super) struct SeenCause {
     pub(super) known_as: Option<String>,
     /// It explains no crash and no hang.
     pub(super) is_orderly: bool,
-    /// The index of its finding, once it has one.
-    pub(super) finding: Option<usize>,
+    pub(super) report: Option<Report>,
+    /// What it is known by, if no reference of ours can say what its programs do.
+    pub(super) names: Option<Names>,
+    /// How its programs have been seen to differ.
+    pub(super) symptoms: BTreeSet<[String; 2]>,
     /// How many unreduced differences it might have explained.
     pub(super) suspicions: u64,
+}
+
+/// What was made of a cause.
+#[derive(Clone, Copy)]
+pub(super) enum Report {
+    At(Entry),
+    /// It looks like some finding, and there are enough.
+    NoRoom,
+    /// Its programs only need more than a short wait.
+    Slow,
+}
+
+/// The operators in a difference, and whether it crashes or hangs. Without any operator, its notation.
+#[derive(PartialEq, Eq)]
+pub(super) struct Names {
+    operators: BTreeSet<String>,
+    notation: Option<Features>,
+    ending: (Option<Crashed>, bool),
 }
 
 impl SeenCause {
     pub(super) fn new(group: Group, evidence: &Evidence) -> Self {
         Self { keys: group.keys(evidence), group, ..Self::default() }
+    }
+
+    fn is_settled(&self) -> bool {
+        self.known_as.is_some() || self.report.is_some()
     }
 
     fn may_end_like(&self, difference: &Difference) -> bool {
@@ -56,11 +86,98 @@ impl<'a> Triage<'a> {
         Self { comparison, is_surveyed: false, evidence: None, causes: Vec::new() }
     }
 
+    /// Whether the cause of `difference` can be told only from its text.
+    pub(super) fn goes_by_names(&self, difference: &Difference) -> bool {
+        self.comparison.generator.dialect().reference().is_none() || !difference.is_failure()
+    }
+
     fn features(&self, difference: &Difference) -> Result<Features, SetupError> {
-        match self.evidence {
-            Some(_) => Features::of_difference(self.comparison, difference),
-            None => Ok(Features::of_tokens(difference, self.comparison.generator, true)),
+        match self.goes_by_names(difference) {
+            true => Ok(Features::of_tokens(difference, self.comparison.generator, true)),
+            false => Features::of_difference(self.comparison, difference),
         }
+    }
+
+    fn names(&self, difference: &Difference) -> Option<Names> {
+        let generator = self.comparison.generator;
+        let operators =
+            self.goes_by_names(difference).then(|| generator.operators_in(&difference.program))?;
+        let notation =
+            operators.is_empty().then(|| Features::of_tokens(difference, generator, false));
+        Some(Names { operators, notation, ending: (difference.crashed, difference.is_timeout()) })
+    }
+
+    /// Whether no reduction could tell `difference` from a `cause`.
+    pub(super) fn has_the_names_of(&self, cause: usize, difference: &Difference) -> bool {
+        let names = &self.causes[cause].names;
+        names.is_some() && *names == self.names(difference)
+    }
+
+    /// The kinds of the two answers. Beside an error, one value is like another.
+    fn symptom(&self, difference: &Difference) -> [String; 2] {
+        let (syntax, inputs) = (self.comparison.generator.syntax(), difference.program.inputs());
+        let sides = [difference.expected.last().unwrap_or(&difference.actual), &difference.actual];
+        let has_values = sides.iter().all(|it| it.ending == Ending::Value);
+        sides.map(|outcome| match outcome.ending {
+            Ending::Value if !has_values => String::new(),
+            _ => kind_of_answer(syntax, inputs.last().unwrap_or(&""), outcome),
+        })
+    }
+
+    pub(super) fn look_alike(&self, one: &Difference, other: &Difference) -> bool {
+        self.symptom(one) == self.symptom(other)
+    }
+
+    /// Whether two reduced differences are the same but for their operators, as when those share their code.
+    pub(super) fn are_twins(&self, one: &Difference, other: &Difference) -> bool {
+        let generator = self.comparison.generator;
+        let outline = |it: &Difference| {
+            let (operators, mut forms) = (
+                generator.operators_in(&it.program),
+                Tree::new(&it.program, generator.syntax()).forms,
+            );
+            for (form, operator) in
+                forms.iter_mut().flat_map(|form| operators.first().map(|it| (form, it)))
+            {
+                form.rename(operator, &Form::atom(""));
+            }
+            (operators.len() == 1).then(|| Vec::from_iter(forms.iter().map(Form::to_string)))
+        };
+        let value = |it: &Difference| {
+            let has_values = it.expected.last().is_some_and(|it| it.ending == Ending::Value)
+                && it.actual.ending == Ending::Value;
+            has_values.then(|| (it.expected.last().cloned(), it.actual.clone()))
+        };
+        outline(one).is_some_and(|it| Some(it) == outline(other))
+            && (one.crashed, value(one)) == (other.crashed, value(other))
+            && self.look_alike(one, other)
+    }
+
+    /// Notes one more way of calling the operators of a `cause` that goes wrong.
+    pub(super) fn widen(
+        &mut self,
+        cause: usize,
+        difference: &Difference,
+    ) -> Result<(), SetupError> {
+        if self.has_the_names_of(cause, difference) {
+            let (features, keys) = (self.features(difference)?, &mut self.causes[cause].keys);
+            keys.extend((!features.has_any(keys)).then_some(features));
+        }
+        Ok(())
+    }
+
+    /// Whether `other` has the names of a `cause`, and looks neither like its `first` nor like any since.
+    pub(super) fn is_a_new_variant(
+        &mut self,
+        cause: usize,
+        first: &Difference,
+        other: &Difference,
+    ) -> bool {
+        if !self.has_the_names_of(cause, other) {
+            return false;
+        }
+        let (first, other) = (self.symptom(first), self.symptom(other));
+        first != other && self.causes[cause].symptoms.insert(other)
     }
 
     pub(super) fn has_known(&self) -> bool {
@@ -103,27 +220,51 @@ impl<'a> Triage<'a> {
     /// A cause that is known or reported, and that an unreduced `difference` may well have.
     pub(super) fn suspect(&self, difference: &Difference) -> Result<Option<usize>, SetupError> {
         let (features, generator) = (self.features(difference)?, self.comparison.generator);
+        if let Some(names) = self.names(difference) {
+            return Ok(self.by_names(&names, &features, difference));
+        }
         let tokens =
             difference.is_timeout().then(|| Features::of_tokens(difference, generator, false));
         Ok(self.causes.iter().position(|seen| {
-            (seen.known_as.is_some() || seen.finding.is_some())
+            seen.is_settled()
                 && seen.may_end_like(difference)
                 && (features.has_any(&seen.keys) || tokens.iter().any(|it| it.has_any(&seen.hangs)))
         }))
+    }
+
+    /// A cause with these `names`, or else one whose calls are all among the `features`.
+    fn by_names(
+        &self,
+        names: &Names,
+        features: &Features,
+        difference: &Difference,
+    ) -> Option<usize> {
+        let is_within = |seen: &SeenCause| match &seen.names {
+            Some(own) => own.notation.is_none() && own.ending == names.ending,
+            None => difference.is_failure() && seen.may_end_like(difference),
+        } && features.has_any(&seen.keys);
+        let find = |fits: &dyn Fn(&SeenCause) -> bool| {
+            self.causes.iter().position(|it| it.is_settled() && fits(it))
+        };
+        find(&|it| it.known_as.is_some() && is_within(it))
+            .or_else(|| find(&|it| it.names.as_ref() == Some(names)))
+            .or_else(|| find(&is_within))
     }
 
     /// Reduces `difference`, but not to a program that a known failure may explain while it did not.
     pub(super) fn reduce(
         &self,
         difference: Difference,
-        implementation: &dyn Implementation,
+        panel: &Panel<'_>,
     ) -> Result<Difference, SetupError> {
         let before = self.features(&difference)?;
-        let known =
-            self.causes.iter().filter(|it| it.known_as.is_some() && self.evidence.is_some());
+        let known = self
+            .causes
+            .iter()
+            .filter(|it| it.known_as.is_some() && !self.goes_by_names(&difference));
         let keys: Vec<Features> =
             known.flat_map(|seen| &seen.keys).filter(|key| !before.has_all(key)).cloned().collect();
-        self.comparison.reduce_guarded(difference, implementation, &|program| {
+        panel.reduce(difference, &|program| {
             Ok(keys.is_empty() || !Features::of(self.comparison, program)?.has_any(&keys))
         })
     }
@@ -131,21 +272,28 @@ impl<'a> Triage<'a> {
     /// The index of the cause of a reduced difference, which may be a new one.
     pub(super) fn place(&mut self, reduced: &Difference) -> Result<usize, SetupError> {
         let features = self.features(reduced)?;
-        let distance = |seen: &SeenCause| match &self.evidence {
-            _ if !seen.may_end_like(reduced) => None,
-            Some(both) => seen.group.fit(&features, &both[usize::from(seen.known_as.is_some())]),
-            None => features.has_any(&seen.keys).then_some(0),
+        let (count, names) = (self.causes.len(), self.names(reduced));
+        let (None, Some(both @ [actual, _])) = (&names, &self.evidence) else {
+            let seen = names.as_ref().and_then(|it| self.by_names(it, &features, reduced));
+            self.causes.extend(seen.is_none().then(|| SeenCause {
+                keys: vec![features],
+                names,
+                ..SeenCause::default()
+            }));
+            return Ok(seen.unwrap_or(count));
+        };
+        let distance = |seen: &SeenCause| {
+            let evidence = &both[usize::from(seen.known_as.is_some())];
+            (seen.names.is_none() && seen.may_end_like(reduced))
+                .then(|| seen.group.fit(&features, evidence))?
         };
         let near = self.causes.iter().zip(0..).filter_map(|(it, at)| Some((distance(it)?, at)));
-        let at = near.min().map_or(self.causes.len(), |(_, at)| at);
-        let tokens = Features::of_tokens(reduced, self.comparison.generator, false);
-        if at == self.causes.len() {
+        let at = near.min().map_or(count, |(_, at)| at);
+        if at == count {
             let witnesses = vec![Witness { features, difference: Some(reduced.clone()) }];
-            self.causes.push(match &self.evidence {
-                Some([actual, _]) => SeenCause::new(Group { witnesses, members: vec![] }, actual),
-                None => SeenCause { keys: vec![tokens.clone()], ..SeenCause::default() },
-            });
+            self.causes.push(SeenCause::new(Group { witnesses, members: vec![] }, actual));
         }
+        let tokens = Features::of_tokens(reduced, self.comparison.generator, false);
         self.causes[at].hangs.extend(reduced.is_timeout().then_some(tokens));
         Ok(at)
     }

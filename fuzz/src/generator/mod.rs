@@ -1,25 +1,34 @@
 //! The generators of programs. One expands its dialect's grammar, which knows scope and types, or
-//! mutates the examples of some documents, or does both in turn.
+//! starts from code that the user has, or does both in turn.
 
 mod avoid;
 mod choices;
 mod expand;
 mod grammar;
 mod notation;
+pub(crate) mod passage;
+pub(crate) mod search;
 mod seeds;
 
 use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
 use std::sync::OnceLock;
 
 use lispec_conformance::internal::Fuzzing;
-use lispec_conformance::{Dialect, FileError, Suite, dialect};
+use lispec_conformance::{Dialect, FileError, Reading, Suite, dialect};
 use lispec_reference::Syntax;
 
+use crate::form::{Tree, atoms};
 use crate::program::Program;
 use avoid::Avoid;
 use choices::Choices;
 use grammar::Grammar;
-use seeds::Seeds;
+pub(crate) use seeds::Hazards;
+use seeds::{Guide, Roles, Seeds, Sources};
+pub use seeds::{LeftOut, SeedAccount};
+
+/// A name that no interpreter has.
+pub(crate) const UNBOUND: &str = "lispec-unbound";
 
 /// Makes programs in one dialect, and knows how to make them simpler.
 #[derive(Debug)]
@@ -27,6 +36,8 @@ pub struct Generator {
     dialect: &'static Dialect,
     grammar: OnceLock<Option<Grammar>>,
     seeds: Option<Seeds>,
+    guide: OnceLock<Guide>,
+    roles: OnceLock<Roles>,
     avoid: OnceLock<Avoid>,
     built_ins: OnceLock<BTreeSet<String>>,
     operand_counts: OnceLock<HashMap<String, usize>>,
@@ -53,6 +64,8 @@ impl Generator {
             dialect,
             grammar: OnceLock::new(),
             seeds: None,
+            guide: OnceLock::new(),
+            roles: OnceLock::new(),
             avoid: OnceLock::new(),
             built_ins: OnceLock::new(),
             operand_counts: OnceLock::new(),
@@ -68,15 +81,31 @@ impl Generator {
     /// memory for good.
     ///
     /// Mutants of examples are real code. They get no name that is known to reach files, processes or
-    /// the network, but that is no sandbox.
+    /// the network, but that is no sandbox: see [`External::writable`](lispec_conformance::External::writable).
     pub fn load(
         dialect: &'static Dialect,
         seeds: Option<&Suite>,
     ) -> Result<&'static Self, FileError> {
+        Self::with_sources(dialect, seeds.map(Sources::of_suite))
+    }
+
+    /// The same, with the code in these files and folders as seeds: the examples of documents, the forms
+    /// of source files, and those in the strings of any other text.
+    pub fn from_files(
+        paths: &[impl AsRef<Path>],
+        reading: &Reading,
+    ) -> Result<&'static Self, FileError> {
+        Self::with_sources(reading.dialect, Some(Sources::read(paths, reading)?))
+    }
+
+    fn with_sources(
+        dialect: &'static Dialect,
+        sources: Option<Sources>,
+    ) -> Result<&'static Self, FileError> {
         let mut generator = Self { grammar: Grammar::of(dialect)?.into(), ..Self::new(dialect) };
-        if let Some(suite) = seeds {
+        if let Some(sources) = sources {
             let avoid = generator.avoid.get_or_init(|| Avoid::new([dialect, &dialect::NONE]));
-            generator.seeds = Some(Seeds::new(suite, dialect, avoid));
+            generator.seeds = Some(Seeds::new(sources, dialect, avoid));
         }
         Ok(Box::leak(Box::new(generator)))
     }
@@ -91,13 +120,29 @@ impl Generator {
         self.dialect
     }
 
-    /// How many steps of the documents it uses as seeds, and how many it does not: those that hold a
-    /// name to avoid or need one that does, and those that are incomplete, very long or very deep.
+    /// How many top-level forms it uses as seeds, and how many it [leaves out](Self::left_out).
     pub fn seed_counts(&self) -> (usize, usize) {
-        self.seeds.as_ref().map_or((0, 0), Seeds::counts)
+        let forms = self.left_out().iter().filter(|it| it.line.is_some());
+        (self.seeds.as_ref().map_or(0, |seeds| seeds.wholes), forms.count())
     }
 
-    /// The program with this `index` in the sequence that `seed` stands for.
+    /// How many forms inside others it uses as seeds too, also inside one that is left out.
+    pub fn inner_seeds(&self) -> usize {
+        self.seeds.as_ref().map_or(0, |seeds| seeds.count() - seeds.wholes)
+    }
+
+    /// The files, blocks and top-level forms that are no seeds.
+    pub fn left_out(&self) -> &[LeftOut] {
+        self.seeds.as_ref().map_or(&[], |seeds| &seeds.left_out)
+    }
+
+    /// Whether no program may hold `name`, because it may reach files, processes or the network.
+    pub fn avoids(&self, name: &str) -> bool {
+        self.avoided_in(name).next().is_some()
+    }
+
+    /// The program with this `index` in the sequence that `seed` stands for. A [`Fuzzer`](crate::Fuzzer)
+    /// with seeds has others, because it steers by what its programs do.
     pub fn program(&self, seed: u64, index: u64) -> Program {
         self.generate(&mut Choices::seeded(seed, index))
     }
@@ -109,15 +154,61 @@ impl Generator {
     }
 
     fn generate(&self, choices: &mut Choices<'_>) -> Program {
-        let seeds = self.seeds.as_ref().filter(|seeds| seeds.counts().0 > 0);
-        let mut steps = match (self.grammar(), seeds) {
-            (Some(grammar), Some(_)) if choices.below(2) == 0 => grammar.generate(choices),
-            (_, Some(seeds)) => seeds.generate(choices),
-            (Some(grammar), None) => grammar.generate(choices),
-            (None, None) => Vec::new(),
+        Program::new(match self.seeds() {
+            Some(seeds) if self.grammar().is_none() || choices.below(2) == 1 => {
+                self.mutants(self.guide.get_or_init(|| Guide::untried(seeds)), choices).concat()
+            }
+            _ => self.expand_grammar(choices),
+        })
+    }
+
+    fn expand_grammar(&self, choices: &mut Choices<'_>) -> Vec<String> {
+        let mut steps = self.grammar().map(|it| it.generate(choices)).unwrap_or_default();
+        steps.retain(|step| !self.avoids(step));
+        steps
+    }
+
+    /// The steps of several passages.
+    fn mutants(&self, guide: &Guide, choices: &mut Choices<'_>) -> Vec<Vec<String>> {
+        let mut passages = self.seeds().map(|it| it.mutants(guide, choices)).unwrap_or_default();
+        let will_do = |step: &String| !self.avoids(step) && self.syntax().is_complete(step);
+        passages.retain(|steps| !steps.is_empty() && steps.iter().all(will_do));
+        passages
+    }
+
+    fn seeds(&self) -> Option<&Seeds> {
+        self.seeds.as_ref().filter(|seeds| seeds.count() > 0)
+    }
+
+    /// The names that `program` defines or assigns, at any depth.
+    pub(crate) fn assigned_in(&self, program: &Program) -> BTreeSet<String> {
+        let told = || self.roles.get_or_init(|| Roles::learn(self.dialect, std::iter::empty()));
+        let roles = self.seeds.as_ref().map_or_else(told, |seeds| &seeds.roles);
+        let tree = Tree::new(program, self.syntax());
+        tree.all().filter_map(|form| roles.assigned(form)).map(str::to_owned).collect()
+    }
+
+    /// Whether a process is of no further use after `program`, which may change what a built-in name means.
+    /// Those that are `unbound` only look built in.
+    pub(crate) fn spoils_a_process(&self, program: &Program, unbound: &BTreeSet<String>) -> bool {
+        let is_fixed = |name: &String| {
+            (self.is_built_in(name) && !unbound.contains(name))
+                || self.fuzzing().constants.contains(name)
+                || name == "quote"
         };
-        steps.retain(|step| self.avoided_in(step).next().is_none());
-        Program::new(steps)
+        self.assigned_in(program).iter().any(is_fixed)
+            || !program.inputs().iter().all(|it| self.syntax().is_complete(it))
+    }
+
+    /// The built-in names in `program`, and those operators of the seeds that it does not define: an
+    /// interpreter may have loaded them.
+    pub(crate) fn operators_in(&self, program: &Program) -> BTreeSet<String> {
+        let own = self.assigned_in(program);
+        let is_loaded = |name: &str| {
+            self.seeds.as_ref().is_some_and(|it| it.calls(name)) && !own.contains(name)
+        };
+        let names = program.inputs().into_iter().flat_map(|it| atoms(it, self.syntax()));
+        names.filter(|it| self.is_built_in(it) || is_loaded(it)).map(str::to_owned).collect()
     }
 
     fn grammar(&self) -> Option<&Grammar> {

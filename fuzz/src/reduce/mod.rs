@@ -4,18 +4,22 @@ mod passes;
 mod strategy;
 
 use std::collections::HashSet;
+use std::sync::atomic::Ordering;
 
-use lispec_conformance::internal::{Belief, Experiments};
+use lispec_conformance::internal::Wait;
 use lispec_conformance::{Implementation, SetupError};
 
-use crate::compare::{Comparison, Difference};
-use crate::form::Tree;
+use crate::compare::{Comparison, Difference, Panel};
+use crate::form::{Tree, atoms};
 use crate::generator::Generator;
 use crate::program::{END_OF_STEP, Program};
 use passes::{Edit, PASSES, Pass};
 
 /// How many tries may run out of time, before a reduction settles for what it has.
 const MOST_TIMEOUTS: usize = 60;
+
+/// The same in a fuzzing run with outside references, which has other things to do.
+const FEW_TIMEOUTS: usize = 8;
 
 /// Proposes ever smaller programs. The caller says which of them still show what it is after.
 struct Reducer {
@@ -100,52 +104,98 @@ impl Comparison {
         difference: Difference,
         implementation: &dyn Implementation,
     ) -> Result<Difference, SetupError> {
+        let full = Panel::fresh(self, implementation);
         if !difference.is_timeout() {
-            return self.reduce_guarded(difference, implementation, &|_| Ok(true));
+            return full.reduce(difference, &|_| Ok(true));
         }
-        let short = Experiments::new(implementation);
-        let reduced = self.reduce_guarded(difference.clone(), &short, &|_| Ok(true))?;
-        match self.confirm(&reduced, implementation) {
-            Ok(Belief::Confirmed(confirmed)) => Ok(confirmed),
-            Ok(_) => self.reduce_guarded(difference, implementation, &|_| Ok(true)),
+        let reduced = full.sibling(Wait::Short, false).reduce(difference.clone(), &|_| Ok(true))?;
+        match full.difference(&reduced.program) {
+            Ok(Some(confirmed)) => Ok(confirmed),
+            Ok(None) => full.reduce(difference, &|_| Ok(true)),
             Err(SetupError::Interrupted) => Ok(reduced),
             Err(error) => Err(error),
         }
     }
+}
 
+type Guard<'a> = dyn Fn(&Program) -> Result<bool, SetupError> + 'a;
+
+impl Panel<'_> {
     /// Tries only the programs that `guard` lets through.
-    pub(crate) fn reduce_guarded(
+    pub(crate) fn reduce(
         &self,
-        mut best: Difference,
-        implementation: &dyn Implementation,
-        guard: &dyn Fn(&Program) -> Result<bool, SetupError>,
+        difference: Difference,
+        guard: &Guard<'_>,
     ) -> Result<Difference, SetupError> {
-        let passes = if self.seeks_leads { &PASSES[..1] } else { &PASSES };
-        let mut reducer = Reducer::new(self.generator, best.program.clone(), passes);
-        let (mut timeouts, rules) = (0, self.reached_rules(&best.program)?);
-        while timeouts < MOST_TIMEOUTS
-            && !self.is_late()
+        self.reduce_by(&PASSES, difference, guard)
+    }
+
+    /// Only drops steps, which is quick.
+    pub(crate) fn shorten(&self, difference: Difference) -> Result<Difference, SetupError> {
+        self.reduce_by(&PASSES[..1], difference, &|_| Ok(true))
+    }
+
+    fn reduce_by(
+        &self,
+        passes: &'static [Pass],
+        mut best: Difference,
+        guard: &Guard<'_>,
+    ) -> Result<Difference, SetupError> {
+        let (comparison, generator) = (self.comparison, self.comparison.generator);
+        let mut reducer = Reducer::new(generator, best.program.clone(), passes);
+        let rules = comparison.reached_rules(&best.program)?;
+        let remembers = self.is_kept() && !comparison.has_own_reference();
+        let mut defined = generator.assigned_in(&best.program);
+        let timeouts = || self.timeouts.load(Ordering::Relaxed);
+        let most = timeouts() + if remembers { FEW_TIMEOUTS } else { MOST_TIMEOUTS };
+        while timeouts() < most
+            && !comparison.is_late()
             && let Some(program) = reducer.propose()
         {
             if !guard(&program)? {
                 continue;
+            } else if remembers {
+                // The processes still have a definition that the program has lost.
+                let own = generator.assigned_in(&program);
+                let mut names =
+                    program.inputs().into_iter().flat_map(|it| atoms(it, generator.syntax()));
+                if names.any(|it| defined.contains(it) && !own.contains(it)) {
+                    continue;
+                }
+                defined.extend(own);
             }
-            let smaller = match self.difference(&program, implementation) {
+            let smaller = match self.difference(&program) {
                 Ok(Some(smaller)) => smaller,
                 Ok(None) => continue,
                 Err(SetupError::Interrupted) => break,
                 Err(error) => return Err(error),
             };
-            timeouts += usize::from(smaller.is_timeout());
-            // A difference is never traded for a timeout, which is slow and says less; nor for one that
-            // reaches a rule that an original fails and it did not reach, which has another cause.
-            if (best.is_timeout() || !smaller.is_timeout())
-                && self.reached_rules(&smaller.program)?.iter().all(|it| rules.contains(it))
+            // One that reaches a rule which an original fails, and that it did not reach, has another cause.
+            if self.may_stand_for(&smaller, &best)?
+                && comparison.reached_rules(&smaller.program)?.iter().all(|it| rules.contains(it))
             {
                 reducer.accept(smaller.program.clone());
                 best = smaller;
             }
         }
         Ok(best)
+    }
+
+    /// A crash stays one, and nothing is traded for a timeout, which is slow and says less. Beside outside
+    /// references many things differ at once, so the same operators must differ in the same way.
+    fn may_stand_for(&self, smaller: &Difference, best: &Difference) -> Result<bool, SetupError> {
+        let crashes_alike =
+            smaller.crashed == best.crashed || (best.crashed.is_none() && smaller.is_failure());
+        if !crashes_alike || (smaller.is_timeout() && !best.is_timeout()) {
+            return Ok(false);
+        } else if self.comparison.has_own_reference() {
+            return Ok(true);
+        }
+        let endings = |it: &Difference| {
+            (it.expected.last().map(|it| it.ending.name()), it.actual.ending.name())
+        };
+        let operators = |it: &Difference| self.comparison.generator.operators_in(&it.program).len();
+        Ok((endings(smaller) == endings(best) || operators(smaller) < operators(best))
+            && (self.literal(smaller)?.is_none() || self.literal(best)?.is_some()))
     }
 }

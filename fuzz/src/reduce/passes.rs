@@ -176,7 +176,12 @@ fn simplify_long_atoms(tree: &Tree, _: &Generator) -> Vec<Edit> {
 fn shorten_atoms(tree: &Tree, generator: &Generator) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (text, spans) in atoms(tree, generator) {
-        edits.extend(shorter(text).map(|shorter| everywhere(&spans, &shorter)));
+        // `2.` is shorter than `2.0`, but no plainer.
+        let is_cut = |it: &str| {
+            it.parse::<f64>().is_ok() && it.trim_start_matches('-').split('.').any(str::is_empty)
+        };
+        let plain = shorter(text).filter(|it| is_cut(text) || !is_cut(it));
+        edits.extend(plain.map(|shorter| everywhere(&spans, &shorter)));
     }
     edits
 }

@@ -1,5 +1,6 @@
 //! `lispec fuzz`.
 
+mod account;
 mod report;
 
 use std::ffi::OsString;
@@ -11,22 +12,30 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::ProgressBar;
-use lispec_conformance::internal::{counted, shell_words};
-use lispec_conformance::{FileError, Implementation, SetupError, Suite};
-use lispec_fuzz::{Fuzzer, Generator, Progress, Shard, Summary};
+use lispec_conformance::internal::shell_words;
+use lispec_conformance::{FileError, Implementation, Suite};
+use lispec_fuzz::generator::SeedAccount;
+use lispec_fuzz::{Fuzzer, Generator, Program, Progress, Shard, Summary};
 
-use crate::check::no_examples;
-use crate::options::{Format, FormatOption, Notation, References, Settings, Target, seconds};
+use crate::options::{
+    Format, FormatOption, Notation, References, Scratch, Settings, Target, seconds,
+};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
-use report::{absorbed, show, status, test_cases, to_json};
+use report::{absorbed, explained, show, show_crash, status, test_cases, to_json};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
-    /// Documents, or folders of them, whose examples are mutated into programs
-    #[arg(value_name = "DOC|DIR")]
-    documents: Vec<PathBuf>,
+    /// The seeds: documents, source files, test scripts, or folders of them
+    #[arg(value_name = "DOC|SOURCE|DIR")]
+    seeds: Vec<PathBuf>,
     #[command(flatten)]
     references: References,
+    /// Spend the time on calls of this operator. May be repeated
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    focus: Vec<String>,
+    /// Let the interpreters write under this path while they run mutants of seeds. May be repeated
+    #[arg(long, value_name = "PATH")]
+    allow_write: Vec<PathBuf>,
     /// The same seed gives the same programs [default: a random one; 0 with --shard]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -36,9 +45,9 @@ pub(crate) struct Arguments {
     /// How long to go on
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time: Option<Duration>,
-    /// Stop after this many distinct findings
-    #[arg(long, value_name = "N", default_value = "10")]
-    max_findings: NonZero<usize>,
+    /// Stop after this many distinct findings [default: 10, or 50 with seeds and --time]
+    #[arg(long, value_name = "N")]
+    max_findings: Option<NonZero<usize>>,
     /// Take only part I of N of the programs, to split a run across machines
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
@@ -63,13 +72,18 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let format = arguments.format.or(&settings);
     let interrupt = output::interrupt_flag()?;
     let dialect = settings.dialect();
-    let has_seeds = !arguments.documents.is_empty() || dialect.grammars().is_empty();
-    let scratch = has_seeds.then(tempfile::tempdir).transpose().map_err(SetupError::Io)?;
-    settings.scratch = scratch.as_ref().map(|folder| folder.path().to_owned());
+    let has_seeds =
+        !arguments.seeds.is_empty() || !arguments.focus.is_empty() || dialect.grammars().is_empty();
+    settings.scratch = has_seeds.then(|| Scratch::new(&arguments.allow_write)).transpose()?;
     let implementation = settings.connect(interrupt.clone())?;
     let generator = arguments.generator(&settings, has_seeds, &implementation)?;
     let comparison =
         arguments.references.comparison(generator, (&arguments.target, &settings), &interrupt)?;
+    if comparison.seeks_crashes() {
+        output::note(
+            "note: there is no reference, so only crashes are looked for; --reference names one",
+        );
+    }
     let mut fuzzer = Fuzzer::new(generator);
     let random = || u64::from(RandomState::new().hash_one(0) as u32);
     fuzzer.comparison = comparison;
@@ -80,8 +94,11 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         .or(arguments.time.map(|_| u64::MAX))
         .unwrap_or(fuzzer.cases);
     fuzzer.time = arguments.time.unwrap_or(fuzzer.time);
-    fuzzer.max_findings = arguments.max_findings.get();
+    // A sweep finds many small things first, which must not end a run that was given its time.
+    let enough = if has_seeds && arguments.time.is_some() { 50 } else { fuzzer.max_findings };
+    fuzzer.max_findings = arguments.max_findings.map_or(enough, NonZero::get);
     fuzzer.shard = arguments.shard.unwrap_or_default();
+    fuzzer.focus.clone_from(&arguments.focus);
     fuzzer.jobs = settings.jobs;
     fuzzer.fresh = settings.fresh.unwrap_or_default();
     if let Some(folder) = out {
@@ -91,7 +108,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     arguments.target.note_if_absent(&settings);
 
     let line = ProgressBar::new_spinner();
-    let (mut files, mut failure) = (Vec::new(), None);
+    let (mut files, mut crashes, mut failure) = (Vec::new(), 0, None);
     // Each finding is shown and saved at once, so that nothing that ends the run can lose it.
     let summary = fuzzer.run_with_progress(&implementation, &mut |event| match event {
         Progress::Ran(summary) => line.set_message(status(summary)),
@@ -107,6 +124,12 @@ pub(crate) fn main(arguments: Arguments) -> Status {
                 failure = Some(Failure::Output(error));
             }
         }),
+        Progress::Crashed(crash) if format == Format::Pretty => line.suspend(|| {
+            crashes += 1;
+            if let Err(error) = output::styled(&show_crash(crash, crashes)) {
+                failure = Some(Failure::Output(error));
+            }
+        }),
         _ => {}
     });
     line.finish_and_clear();
@@ -114,7 +137,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     output::report(
         format,
         || arguments.conclusion(&summary, fuzzer.seed),
-        || to_json(&summary, &fuzzer, &files),
+        || to_json(&summary, &fuzzer, &files, settings.scratch.as_ref()),
         || test_cases(&summary, fuzzer.seed),
     )?;
 
@@ -124,6 +147,11 @@ pub(crate) fn main(arguments: Arguments) -> Status {
         Ok(DIFFERS.into())
     } else if summary.interrupted {
         Ok(INTERRUPTED.into())
+    } else if summary.seeds.as_ref().is_some_and(SeedAccount::mostly_fails) {
+        output::error(
+            "most seeds raise an error on every side, so the run proves nothing\nCheck that the interpreter finds its library, and that --dialect is right.",
+        );
+        Ok(COULD_NOT.into())
     } else if !summary.is_conclusive() {
         output::error(
             "too few programs could be compared to conclude anything: half or more were known, unobserved or inconclusive",
@@ -135,7 +163,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
 }
 
 impl Arguments {
-    /// Without a grammar or documents, the seeds are the dialect's specification.
+    /// Without a grammar or files, the seeds are the dialect's specification.
     fn generator(
         &self,
         settings: &Settings,
@@ -148,41 +176,37 @@ impl Arguments {
         }
         let mut reading = self.notation.reading(settings).with_prompts_of(implementation);
         reading.all_notations = true;
-        let suite = match self.documents.is_empty() {
-            true => Suite::spec(dialect),
-            false => Suite::load(&self.documents, &reading),
+        let generator = match self.seeds.is_empty() {
+            true => Generator::load(dialect, Some(&Suite::spec(dialect)))?,
+            false => Generator::from_files(&self.seeds, &reading)?,
         };
-        suite.errors().next().map_or(Ok(()), |error| Err(error.clone()))?;
-        let generator = Generator::load(dialect, Some(&suite))?;
-        match generator.seed_counts() {
-            (0, 0) if self.documents.is_empty() => {
-                let name = dialect.name();
-                return Err(Failure::usage(format!(
-                    "the dialect `{name}` has no grammar; name documents whose examples are to be the seeds"
-                )));
-            }
-            (0, 0) => return Err(no_examples(false)),
-            (0, _) => {
-                return Err(Failure::usage(
-                    "no example can be a seed: each is incomplete, or holds a name to avoid",
-                ));
-            }
-            (used, 0) => output::note(format_args!("seeds: {}", counted(used, "step"))),
-            (used, unused) => output::note(format_args!(
-                "seeds: {}; {unused} left out, as incomplete, very long, or near a name to avoid",
-                counted(used, "step")
-            )),
+        let is_one_name = |name: &&String| {
+            Program::parse(name, dialect).inputs() == [name.as_str()]
+                && !name.contains(['(', '"', ' '])
+        };
+        if let Some(name) = self.focus.iter().find(|it| !is_one_name(it) || generator.avoids(it)) {
+            let why = if generator.avoids(name) {
+                "may reach files, processes or the network"
+            } else {
+                "is not one name"
+            };
+            return Err(Failure::usage(format!("--focus `{name}` {why}")));
+        } else if generator.seed_counts() == (0, 0) && self.seeds.is_empty() {
+            let name = dialect.name();
+            let lack = if self.focus.is_empty() { "grammar" } else { "specification" };
+            return Err(Failure::usage(format!(
+                "the dialect `{name}` has no {lack}; name the files or folders whose code is to be the seeds"
+            )));
         }
-        Ok(generator)
+        output::note(account::of_seeds(generator));
+        match generator.seed_counts().0 + generator.inner_seeds() {
+            0 => Err(Failure::usage("no code was found that can be a seed")),
+            _ => Ok(generator),
+        }
     }
 
     fn conclusion(&self, summary: &Summary, seed: u64) -> String {
-        let mut text = absorbed(summary);
-        for (number, finding) in
-            (1..).zip(&summary.findings).filter(|(_, finding)| finding.count > 1)
-        {
-            text += &format!("finding {number} seems to explain {} programs\n", finding.count);
-        }
+        let mut text = absorbed(summary) + &account::of_run(summary) + &explained(summary);
         if let Some(folder) = self.out.as_ref().filter(|_| !summary.findings.is_empty()) {
             let mut words: Vec<OsString> = vec!["lispec".into(), "check".into(), folder.into()];
             words.extend(self.target.words());

@@ -5,17 +5,23 @@ use std::path::PathBuf;
 use anstyle::{AnsiColor, Style};
 use lispec_conformance::Verdict;
 use lispec_conformance::internal::ci::TestCase;
-use lispec_conformance::internal::{counted, outcome_json, printable, shortened};
-use lispec_fuzz::{Absorbed, Finding, Fuzzer, Summary};
+use lispec_conformance::internal::{counted, outcome_json, printable};
+use lispec_fuzz::{Absorbed, Crashed, Finding, Fuzzer, Program, Summary, Uncompared};
 use serde_json::{Value, json};
+
+use super::account::{self, count, one_line};
+use crate::options::Scratch;
 
 pub(super) fn status(summary: &Summary) -> String {
     let share = |count: u64| 100.0 * count as f64 / summary.programs.max(1) as f64;
     let seconds = summary.elapsed.as_secs_f64();
+    let rate = match summary.programs as f64 / seconds.max(1e-6) {
+        rate if rate >= 1.0 || summary.programs == 0 => format!("{rate:.0}/s"),
+        rate => format!("one in {:.1} s", 1.0 / rate),
+    };
     let mut line = format!(
-        "{} in {seconds:.1} s ({:.0}/s), {}, {:.1}% inconclusive",
-        counted(usize::try_from(summary.programs).unwrap_or(usize::MAX), "program"),
-        summary.programs as f64 / seconds.max(1e-6),
+        "{} in {seconds:.1} s ({rate}), {}, {:.1}% inconclusive",
+        count(summary.programs, "program"),
         counted(summary.findings.len(), "finding"),
         share(summary.inconclusive),
     );
@@ -28,6 +34,10 @@ pub(super) fn status(summary: &Summary) -> String {
     }
     if summary.known > 0 {
         line += &format!(", {:.1}% reach a known failure", share(summary.known));
+    }
+    if !summary.crashes.is_empty() {
+        let count = summary.crashes.len();
+        line += &format!(", {count} other {}", if count == 1 { "crash" } else { "crashes" });
     }
     line
 }
@@ -43,11 +53,55 @@ fn origin(finding: &Finding) -> String {
 /// A line for each known failure that programs were put down to.
 pub(super) fn absorbed(summary: &Summary) -> String {
     let line = |Absorbed { rule, programs, sample, .. }: &Absorbed| {
-        let programs = counted(usize::try_from(*programs).unwrap_or(usize::MAX), "program");
-        let sample = shortened(&printable(&sample.inputs().join(" ")).replace('\n', "\\n"), 100);
+        let (programs, sample) = (count(*programs, "program"), flat(sample));
         format!("known: {} absorbed {programs}, such as {sample}\n", printable(rule))
     };
     summary.absorbed.iter().map(line).collect()
+}
+
+fn flat(program: &Program) -> String {
+    one_line(&program.inputs().join(" "))
+}
+
+/// A line for each finding that stands for several programs.
+pub(super) fn explained(summary: &Summary) -> String {
+    let mut text = String::new();
+    for (noun, all) in [("finding", &summary.findings), ("crash", &summary.crashes)] {
+        for (number, finding) in (1..).zip(all).filter(|(_, it)| it.count > 1) {
+            text += &format!("{noun} {number} seems to explain {} differences\n", finding.count);
+            text.extend(finding.twins.iter().map(|it| format!("  likewise {}\n", flat(it))));
+            text.extend(
+                finding.variants.iter().map(|it| format!("  in another way {}\n", flat(it))),
+            );
+        }
+    }
+    if summary.further_causes > 0 {
+        let count = count(summary.further_causes, "further cause");
+        text +=
+            &format!("not shown: {count}, like some finding above; --max-findings makes room\n");
+    }
+    text
+}
+
+fn crashed(finding: &Finding) -> Option<&'static str> {
+    Some(match finding.difference.crashed? {
+        Crashed::Both => "both",
+        Crashed::Reference => "reference",
+        _ => "implementation",
+    })
+}
+
+/// A crash that is no finding.
+pub(super) fn show_crash(crash: &Finding, number: usize) -> String {
+    const STYLE: Style = AnsiColor::Yellow.on_default().bold();
+    let sides = crashed(crash).unwrap_or_default();
+    let sides = if sides == "both" { "both".to_owned() } else { format!("the {sides} alone") };
+    let flaky = if crash.flaky { ", but not in every fresh process" } else { "" };
+    format!(
+        "{STYLE}crash {number}{STYLE:#} ({}, in {sides}{flaky})\n{:#}\n",
+        origin(crash),
+        crash.difference
+    )
 }
 
 /// The newest finding, whose file is the last of `files`.
@@ -60,7 +114,12 @@ pub(super) fn show(finding: &Finding, files: &[Option<PathBuf>]) -> String {
     format!("{STYLE}finding {number}{STYLE:#} ({origin}{flaky})\n{:#}{saved}\n", finding.difference)
 }
 
-pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBuf>]) -> String {
+pub(super) fn to_json(
+    summary: &Summary,
+    fuzzer: &Fuzzer,
+    files: &[Option<PathBuf>],
+    scratch: Option<&Scratch>,
+) -> String {
     let finding = |(finding, file): (&Finding, &Option<PathBuf>)| {
         json!({
             "inputs": finding.difference.program.inputs(),
@@ -70,10 +129,14 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
             "rule": finding.rule,
             "count": finding.count,
             "flaky": finding.flaky,
+            "crashed": crashed(finding),
+            "twins": finding.twins.iter().map(Program::inputs).collect::<Value>(),
+            "variants": finding.variants.iter().map(Program::inputs).collect::<Value>(),
             "file": file.as_ref().map(|path| path.to_string_lossy()),
         })
     };
     let absorbed = |it: &Absorbed| json!({ "rule": it.rule, "programs": it.programs, "sample": it.sample.inputs() });
+    let uncompared = |it: &Uncompared| json!({ "reason": it.doubt.name(), "steps": it.steps, "sample": it.sample });
     let report = json!({
         "version": 1,
         "dialect": fuzzer.comparison.generator.dialect().name(),
@@ -88,11 +151,16 @@ pub(super) fn to_json(summary: &Summary, fuzzer: &Fuzzer, files: &[Option<PathBu
         "seconds": summary.elapsed.as_secs_f64(),
         "interrupted": summary.interrupted,
         "findings": summary.findings.iter().zip(files).map(finding).collect::<Value>(),
+        "further_causes": summary.further_causes,
+        "crashes": summary.crashes.iter().map(|it| finding((it, &None))).collect::<Value>(),
+        "uncompared": summary.uncompared.iter().map(uncompared).collect::<Value>(),
+        "seeds": account::to_json(summary, fuzzer.comparison.generator),
+        "unconfined": scratch.map(Scratch::unconfined),
     });
     format!("{report:#}\n")
 }
 
-/// A failing case for each finding, and one for the run as a whole.
+/// A failing case for each finding, a skipped one for each other crash, and one for the run as a whole.
 pub(super) fn test_cases(summary: &Summary, seed: u64) -> Vec<TestCase> {
     let failing = |finding: &Finding| {
         let mut case =
@@ -103,5 +171,25 @@ pub(super) fn test_cases(summary: &Summary, seed: u64) -> Vec<TestCase> {
     };
     let verdict = if summary.is_conclusive() { Verdict::Passed } else { Verdict::Inconclusive };
     let whole = TestCase::new("fuzz", "most programs could be compared", verdict);
-    summary.findings.iter().map(failing).chain([whole]).collect()
+    let crash = |crash: &Finding| {
+        let why = Verdict::Skipped(format!(
+            "a crash that fails no comparison: {}",
+            flat(&crash.difference.program)
+        ));
+        TestCase::new("fuzz", format!("seed {seed}, crash in {}", origin(crash)), why)
+    };
+    summary
+        .findings
+        .iter()
+        .map(failing)
+        .chain(summary.crashes.iter().map(crash))
+        .chain([whole])
+        .collect()
+}
+
+#[test]
+fn a_slow_run_has_a_rate_that_says_something() {
+    let mut summary = Summary::default();
+    (summary.programs, summary.elapsed) = (4, std::time::Duration::from_secs(10));
+    assert!(status(&summary).starts_with("4 programs in 10.0 s (one in 2.5 s), 0 findings"));
 }

@@ -3,6 +3,7 @@
 mod config;
 mod examples;
 mod references;
+mod scratch;
 mod settings;
 mod target;
 
@@ -13,6 +14,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 pub(crate) use examples::{Examples, Notation, Runnable};
 pub(crate) use references::References;
+pub(crate) use scratch::Scratch;
 pub(crate) use settings::{Format, Settings};
 pub(crate) use target::{Context, DEFAULT, Running, Target};
 

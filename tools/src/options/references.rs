@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use clap::Args;
-use lispec_conformance::{Check, SetupError};
+use lispec_conformance::Check;
 use lispec_fuzz::{Comparison, Generator};
 
 use super::{Settings, Target};
@@ -40,10 +40,10 @@ impl References {
         }
         match &references[..] {
             [only] if only.command.is_none() && only.dialect().name() == dialect.name() => {
-                if dialect.reference().is_some() {
+                if dialect.reference().is_some()
+                    || (self.given.is_empty() && dialect.reference_command().is_none())
+                {
                     return Ok(comparison);
-                } else if dialect.reference_command().is_none() {
-                    return Err(SetupError::NoReference.into());
                 }
             }
             _ => {}

@@ -12,6 +12,8 @@ use lispec_conformance::{
     KnownFailures, Level, Reading, SetupError, Trace, dialect,
 };
 
+use super::Scratch;
+
 /// The form of a report.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Format {
@@ -56,8 +58,8 @@ pub(crate) struct Settings {
     pub(crate) driver: Option<Driver>,
     /// The time allowed for each input.
     pub(crate) timeout: Option<Duration>,
-    /// The folder to run in, wherever the command was found. No file sets it.
-    pub(crate) scratch: Option<PathBuf>,
+    /// What keeps the command from doing harm. No file sets it.
+    pub(crate) scratch: Option<Scratch>,
     /// What the command's error messages begin with.
     pub(crate) error_pattern: Option<ErrorPattern>,
     /// The input that leaves the command's debugger.
@@ -157,33 +159,27 @@ impl Settings {
         &self,
         interrupt: Arc<AtomicBool>,
     ) -> Result<Box<dyn Implementation + Send>, SetupError> {
-        if let Some(external) = self.external(&interrupt) {
-            external.connect()
-        } else if let Some(mut reference) = self.dialect().reference() {
+        let connect = |place: &dyn Fn(&mut External)| match self.external(&interrupt) {
+            Some(mut external) => {
+                place(&mut external);
+                external.connect()
+            }
+            None => self.dialect().connect_reference(|external| {
+                self.adjust(external, interrupt.clone());
+                place(external);
+            }),
+        };
+        if let (None, Some(mut reference)) = (&self.command, self.dialect().reference()) {
             reference.timeout = self.timeout.unwrap_or(reference.timeout);
             reference.limits.interrupt = interrupt;
-            Ok(Box::new(reference))
-        } else {
-            self.dialect().connect_reference(|external| self.adjust(external, interrupt))
+            return Ok(Box::new(reference));
         }
+        self.scratch.as_ref().map_or_else(|| connect(&|_| {}), |scratch| scratch.connect(&connect))
     }
 
     /// What holds for any command, a dialect's reference too.
     fn adjust(&self, external: &mut External, interrupt: Arc<AtomicBool>) {
         external.timeout = self.timeout.unwrap_or(external.timeout);
         (external.trace, external.interrupt) = (self.trace.clone(), interrupt);
-        if let Some(scratch) = &self.scratch {
-            let home = external.directory.replace(scratch.clone()).unwrap_or_default();
-            for (index, word) in external.command.iter_mut().enumerate() {
-                // `python3` is not the folder of that name, and neither is `repl`.
-                let is_a_path = word.as_encoded_bytes().contains(&b'/')
-                    || (index > 0 && home.join(&word).is_file());
-                if let Some(path) =
-                    std::path::absolute(home.join(&word)).ok().filter(|it| is_a_path && it.exists())
-                {
-                    *word = path.into();
-                }
-            }
-        }
     }
 }

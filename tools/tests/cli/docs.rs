@@ -93,6 +93,6 @@ fn run(folder: &Folder, session: &str) {
 
 /// `text` without what depends on the machine's speed.
 fn steady(text: &str) -> String {
-    let timed = regex::Regex::new(r"in [\d.]+ s \(\d+/s\)").unwrap();
+    let timed = regex::Regex::new(r"in [\d.]+ s \((\d+/s|one in [\d.]+ s)\)").unwrap();
     timed.replace_all(text, "").trim_end().to_owned()
 }

@@ -5,13 +5,16 @@
 mod causes;
 mod check;
 mod config;
+mod confinement;
 mod dialects;
 mod docs;
 mod explain;
 mod files;
+mod findings;
 mod fuzz;
 mod init;
 mod known;
+mod live;
 mod pace;
 mod probe;
 mod references;

@@ -24,7 +24,7 @@ pub(crate) use write::{ending_line, fence_length, write_exactly, write_outcome};
 pub(crate) const EXACTLY: &str = "exactly:";
 pub(crate) const ERROR: &str = "error:";
 const EXIT: &str = "exit:";
-const UNSPECIFIED: &str = "unspecified:";
+pub(super) const UNSPECIFIED: &str = "unspecified:";
 /// Stands for any text within one line.
 const WILDCARD: &str = "[..]";
 /// Stands for some text within one line, which is not all white space.

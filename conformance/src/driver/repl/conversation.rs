@@ -14,7 +14,7 @@ use crate::dialect::forms::{self, Word};
 use crate::driver::errors::Context;
 use crate::driver::halt::Halt;
 use crate::driver::{form_by_form, indented, pieces};
-use crate::implementation::{Ending, Outcome, SetupError};
+use crate::implementation::{Ending, Instance, Outcome, SetupError, Wait};
 use crate::text::shape;
 
 const LOST_ADVICE: &str = "Nothing was judged or recorded, since output may belong to another step \
@@ -27,7 +27,7 @@ pub(super) struct Conversation<'a> {
     session: Session,
     state: State,
     timeout: Duration,
-    /// The inputs that made the present state, one after the other.
+    /// The inputs of this program that made the present state, one after the other.
     history: Vec<String>,
     /// The index of the input that is being answered.
     step: usize,
@@ -45,23 +45,11 @@ enum State {
     Closed(&'static str),
 }
 
-impl<'a> Conversation<'a> {
-    /// Starts the REPL. Each step will have `timeout`.
-    pub(super) fn open(repl: &'a Repl, timeout: Duration) -> Result<Self, SetupError> {
-        Ok(Self {
-            repl,
-            profile: &repl.profile,
-            session: Session::open(&repl.external, &repl.profile.frame)?,
-            state: State::Ready,
-            timeout,
-            history: Vec::new(),
-            step: 0,
-            spares_markers: false,
-        })
-    }
-
+impl Instance for Conversation<'_> {
     /// The outcomes of `inputs`, up to one that ends the process. A step that cannot be seen does not.
-    pub(super) fn run(mut self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+    fn go_on(&mut self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
+        (self.timeout, self.history) = (self.repl.external.step_timeout(wait), Vec::new());
+        self.session.earlier.clear();
         let (dialect, frame) = (self.repl.external.dialect, &self.profile.frame);
         let last_to_recall =
             inputs.iter().rposition(|it| matches!(self.reach(it), Some(Reach::Back(_))));
@@ -84,8 +72,23 @@ impl<'a> Conversation<'a> {
                 break;
             }
         }
-        self.close()?;
         Ok(outcomes)
+    }
+}
+
+impl<'a> Conversation<'a> {
+    /// Starts the REPL.
+    pub(super) fn open(repl: &'a Repl) -> Result<Self, SetupError> {
+        Ok(Self {
+            repl,
+            profile: &repl.profile,
+            session: Session::open(&repl.external, &repl.profile.frame)?,
+            state: State::Ready,
+            timeout: repl.external.timeout,
+            history: Vec::new(),
+            step: 0,
+            spares_markers: false,
+        })
     }
 
     /// The outcome of one form, with the comments around it.
@@ -288,7 +291,7 @@ impl<'a> Conversation<'a> {
 
     /// Where a prompt was all there was to go by, makes sure that no answer is still to come. After
     /// the last step, a marker disturbs nothing.
-    fn close(mut self) -> Result<(), SetupError> {
+    pub(super) fn close(mut self) -> Result<(), SetupError> {
         let frame = &self.profile.frame;
         if !self.session.is_open() || frame.prompt.is_none() {
             return Ok(());

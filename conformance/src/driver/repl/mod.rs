@@ -16,7 +16,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 
 use super::External;
-use crate::implementation::{Implementation, Outcome, ReplInfo, SetupError, Wait};
+use crate::implementation::{Implementation, Instance, Outcome, ReplInfo, SetupError, Wait};
 use conversation::Conversation;
 use end_of_input::Goodbye;
 pub(super) use probe::probe;
@@ -43,7 +43,13 @@ impl Implementation for Repl {
     }
 
     fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
-        Conversation::open(self, self.external.step_timeout(wait))?.run(inputs)
+        let mut conversation = Conversation::open(self)?;
+        let outcomes = conversation.go_on(inputs, wait)?;
+        conversation.close().map(|()| outcomes)
+    }
+
+    fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
+        Ok(Some(Box::new(Conversation::open(self)?)))
     }
 
     fn repl_info(&self) -> ReplInfo {

@@ -3,6 +3,7 @@
 use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -31,7 +32,12 @@ pub(crate) struct Child {
 }
 
 impl Child {
-    pub(crate) fn start(mut command: Command, stdout: Stdout) -> Result<Self, StartError> {
+    /// With `writable`, it is confined to those paths.
+    pub(crate) fn start(
+        mut command: Command,
+        stdout: Stdout,
+        writable: Option<&[PathBuf]>,
+    ) -> Result<Self, StartError> {
         signals::keep_exit_statuses();
         reaper::prepare();
         let (ours, theirs) = match stdout {
@@ -42,7 +48,16 @@ impl Child {
         let (stdin_reader, stdin) = io::pipe()?;
         detach(&mut command)?;
         command.stdin(stdin_reader.try_clone()?).stdout(theirs).stderr(Stdio::piped());
-        let mut process = command.spawn().map_err(StartError::Command)?;
+        let spawned = match writable {
+            None => command.spawn(),
+            #[cfg(target_os = "linux")]
+            Some(paths) => {
+                crate::system::landlock::confined(paths, terminal.as_ref(), || command.spawn())
+            }
+            #[cfg(not(target_os = "linux"))]
+            Some(_) => return Err(crate::system::cannot_confine()),
+        };
+        let mut process = spawned.map_err(StartError::Command)?;
         let child = Self {
             entry: reaper::Entry::new(process.id()),
             stdin: Some(stdin.into()),
@@ -217,7 +232,7 @@ fn detach(command: &mut Command) -> io::Result<()> {
 fn input_stays_unread_once_the_child_has_closed_it() {
     let mut command = Command::new("sh");
     command.args(["-c", "read line; exec <&-; echo; exec sleep 600"]);
-    let Ok(mut child) = Child::start(command, Stdout::Pipe) else { panic!("no shell") };
+    let Ok(mut child) = Child::start(command, Stdout::Pipe, None) else { panic!("no shell") };
     let flags = rustix::io::fcntl_getfd(&child.stdin_reader).unwrap();
     assert_eq!((flags, child.write(b"line\n")), (rustix::io::FdFlags::CLOEXEC, 5));
     let received = &mut Received::default();

@@ -33,7 +33,14 @@ enum Process {
 }
 
 impl Child {
-    pub(crate) fn start(mut command: Command, stdout: Stdout) -> Result<Self, StartError> {
+    pub(crate) fn start(
+        mut command: Command,
+        stdout: Stdout,
+        writable: Option<&[std::path::PathBuf]>,
+    ) -> Result<Self, StartError> {
+        if writable.is_some() {
+            return Err(crate::system::cannot_confine());
+        }
         let log = NamedTempFile::new()?.into_temp_path();
         let stderr = (File::open(&log)?, log);
         let (stdin, stdout, process) = if stdout == Stdout::Console {

@@ -14,10 +14,11 @@ impl Features {
         has_counts: bool,
     ) -> Self {
         let tree = Tree::new(&difference.program, generator.syntax());
-        let mut features = Self::default();
+        let (mut features, operators) =
+            (Self::default(), generator.operators_in(&difference.program));
         for Form { shape, token, items, .. } in tree.all() {
             let feature = match shape {
-                Shape::Atom if generator.is_built_in(token) => Some(token.as_str()),
+                Shape::Atom if operators.contains(token) => Some(token.as_str()),
                 Shape::Atom => unusual_token(token),
                 Shape::String if token.contains('\\') => Some("an escape"),
                 Shape::String => Some("a string"),
@@ -26,7 +27,7 @@ impl Features {
             feature.into_iter().for_each(|it| features.add(format_args!("{it}")));
             if let (Shape::List, [head, operands @ ..]) = (shape, &items[..])
                 && has_counts
-                && generator.is_built_in(&head.token)
+                && operators.contains(&head.token)
             {
                 features.add(format_args!("{head} with {} operands", operands.len().min(3)));
             }

@@ -1,40 +1,59 @@
-//! Programs from examples: fragments of them, changed and spliced, with the definitions they need.
+//! Programs from the code that people have: its forms as they are, each operator on edge values, and then
+//! fragments of it, changed and spliced.
 
+mod account;
+mod collect;
 mod edges;
+mod guide;
 mod mutate;
 mod parts;
+mod pool;
 mod roles;
+mod search;
+mod sources;
+mod sweep;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
-use lispec_conformance::{Dialect, Errors, Outcome, Suite, Verdict};
+use lispec_conformance::Dialect;
 
-use super::avoid::Avoid;
-use crate::form::{Form, Tree};
-use roles::{Role, Roles, Slot};
+use crate::form::Form;
+pub use account::SeedAccount;
+pub(super) use guide::Guide;
+pub(super) use roles::Roles;
+use roles::{Role, Slot};
+pub(super) use search::Steering;
+pub use sources::LeftOut;
+use sources::Shown;
+pub(super) use sources::Sources;
+pub(crate) use sweep::Hazards;
 
-// A step of more bytes, or of this depth, tests a limit, and its many like parts would crowd out others.
-const LONGEST: usize = 2_000;
-const TOO_DEEP: usize = 40;
+/// Of forms that differ only in their literals, so many are kept. More would crowd out the unusual.
+const MOST_ALIKE: usize = 3;
 
-/// What the examples of some documents teach.
+/// A part of more forms than this is not spliced into others.
+const LARGEST_PART: usize = 80;
+
+/// What some code teaches.
 #[derive(Debug, Default)]
 pub(super) struct Seeds {
     steps: Vec<Seed>,
-    unused: usize,
-    roles: Roles,
-    /// The expressions that stand in each slot, in the steps that give a value.
+    /// How many of them are top-level forms.
+    pub(super) wholes: usize,
+    pub(super) left_out: Vec<LeftOut>,
+    pub(super) roles: Roles,
+    /// The expressions that stand in each slot.
     slots: BTreeMap<Slot, Vec<Form>>,
-    /// The calls among them of each operator that no step defines, each once.
+    /// The calls of each operator that is no parameter.
     calls: BTreeMap<String, Vec<Form>>,
+    /// Those operators that no seed defines.
     pub(super) operators: Vec<String>,
-    /// Those, and the functions that the steps define and call.
-    called: BTreeSet<String>,
     /// The expressions that are one value, written out.
     constants: Vec<Form>,
     /// The heads of the expressions `(HEAD name value)` that bind or assign a name.
     binders: Vec<String>,
-    /// Every name that is bound somewhere.
+    /// Every name that is bound somewhere, in order.
     names: Vec<String>,
     /// The indices of the steps that define each name.
     definitions: BTreeMap<String, Vec<usize>>,
@@ -42,102 +61,82 @@ pub(super) struct Seeds {
     sequence: Option<String>,
 }
 
-#[derive(Debug)]
+/// A form that can run at the top level.
+#[derive(Clone, Debug)]
 struct Seed {
     form: Form,
-    /// The indices of the earlier steps that it needs, in order.
+    /// The indices of the steps that it needs, in order.
     needs: Vec<usize>,
-    /// Its document shows an error for it.
-    fails: bool,
+    shown: Shown,
+    /// The index of the step that it is a part of.
+    parent: Option<usize>,
+    /// It is neither a sequence nor a definition, and only those are around it.
+    is_statement: bool,
+    file: Arc<str>,
+    line: usize,
+}
+
+/// Counts the forms of each outline.
+#[derive(Default)]
+struct Alike(HashMap<String, usize>);
+
+impl Alike {
+    /// How many like `form` have come before it.
+    fn rank(&mut self, context: &str, form: &Form) -> usize {
+        let count = self.0.entry(format!("{context} {}", form.outline())).or_default();
+        std::mem::replace(count, *count + 1)
+    }
 }
 
 impl Seeds {
-    pub(super) fn new(suite: &Suite, dialect: &'static Dialect, avoid: &Avoid) -> Self {
-        let (syntax, error, mut seeds) =
-            (dialect.syntax(), Outcome::error("", ""), Self::default());
-        // The forms of each document that roles are learnt from, and whether each may be used.
-        let mut documents: Vec<Vec<(Seed, bool)>> = Vec::new();
-        for document in &suite.documents {
-            let mut found = Vec::new();
-            for step in document.examples.iter().flat_map(|example| &example.steps) {
-                let fails = step.expected.judge(&error, Errors::Any) == Verdict::Passed
-                    && step.expected.judge(&Outcome::value(""), Errors::Any) != Verdict::Passed;
-                for form in Tree::parse(&step.input, syntax).forms {
-                    let text = &step.input[form.span.clone()];
-                    let is_usable = text.len() <= LONGEST && avoid.find(syntax, text).count() == 0;
-                    match syntax.is_complete(text) && form.depth() < TOO_DEEP {
-                        true => found.push((Seed { form, needs: Vec::new(), fails }, is_usable)),
-                        false => seeds.unused += 1,
-                    }
-                }
+    /// Sorts the parts of `forms` by what they can be used for.
+    fn index<'a>(
+        &mut self,
+        dialect: &'static Dialect,
+        roles: &Roles,
+        forms: impl Iterator<Item = &'a Form>,
+        is_harmful: &dyn Fn(&str) -> bool,
+    ) {
+        let (mut names, mut binders, mut alike) =
+            (BTreeSet::new(), BTreeSet::new(), Alike::default());
+        let mut harm: HashMap<&str, bool> = HashMap::new();
+        let mut harms =
+            |it: &'a Form| *harm.entry(&it.token).or_insert_with(|| is_harmful(&it.token));
+        let sites =
+            forms.flat_map(|whole| roles.sites(whole).into_iter().map(move |it| (whole, it)));
+        for (whole, site) in sites {
+            let form = whole.at(&site.path);
+            if site.role == Role::Name && !harms(form) {
+                names.extend(roles.symbol(form).map(str::to_owned));
             }
-            documents.push(found);
-        }
-        seeds.roles = Roles::learn(dialect, documents.iter().flatten().map(|it| &it.0.form));
-        documents.into_iter().for_each(|document| seeds.add(document));
-        seeds.index(dialect);
-        seeds
-    }
-
-    /// Takes the steps of one document that are usable, and need none that is not.
-    fn add(&mut self, document: Vec<(Seed, bool)>) {
-        // The step that last defined each name, unless that step is left out.
-        let mut latest: BTreeMap<String, Option<usize>> = BTreeMap::new();
-        for (seed, is_usable) in document {
-            let symbols = self.roles.symbols(&seed.form);
-            let used: Option<Vec<usize>> =
-                symbols.iter().filter_map(|&it| latest.get(it).copied()).collect();
-            let index = (is_usable && used.is_some()).then_some(self.steps.len());
-            let mut used = used.unwrap_or_default();
-            if let Some(name) = self.roles.defined(&seed.form) {
-                let replaced = latest.insert(name.to_owned(), index).flatten();
-                // A definition needs the one before it only if it uses its own name.
-                if symbols.iter().filter(|it| **it == name).count() == 1 {
-                    used.retain(|&it| Some(it) != replaced);
-                }
-                if let Some(index) = index {
-                    self.definitions.entry(name.to_owned()).or_default().push(index);
-                }
+            if site.role != Role::Expression
+                || form.all().nth(LARGEST_PART).is_some()
+                || form.all().filter(|it| it.is_leaf()).any(&mut harms)
+            {
+                continue;
             }
-            let indirect = used.iter().flat_map(|&index| &self.steps[index].needs);
-            let needs: BTreeSet<usize> = used.iter().chain(indirect).copied().collect();
-            match index {
-                Some(_) => self.steps.push(Seed { needs: Vec::from_iter(needs), ..seed }),
-                None => self.unused += 1,
+            if let Some(slot) = site.slot
+                && alike.rank(&format!("{slot:?}"), form) < MOST_ALIKE
+            {
+                self.slots.entry(slot).or_default().push(form.clone());
             }
-        }
-    }
-
-    /// Sorts the parts of the steps by what they can be used for.
-    fn index(&mut self, dialect: &'static Dialect) {
-        let (roles, mut expressions) = (&self.roles, Vec::new());
-        let (mut names, mut binders, mut seen) =
-            (BTreeSet::new(), BTreeSet::new(), BTreeSet::new());
-        for seed in self.steps.iter().filter(|seed| !seed.fails) {
-            for site in roles.sites(&seed.form) {
-                let form = seed.form.at(&site.path);
-                if site.role == Role::Name {
-                    names.extend(roles.symbol(form).map(str::to_owned));
-                } else if site.role == Role::Expression {
-                    expressions.extend(seen.insert(form.to_string()).then_some(form));
-                    if let Some(slot) = site.slot {
-                        self.slots.entry(slot).or_default().push(form.clone());
-                    }
-                }
+            if alike.rank("", form) >= MOST_ALIKE {
+                continue;
             }
-        }
-        for form in expressions {
-            self.called.extend(roles.operator(form).map(str::to_owned));
-            if let Some(operator) = roles.operator(form).filter(|it| !names.contains(*it)) {
+            let is_global = |name: &&str| {
+                !site.scope.iter().any(|it| it == name) || self.definitions.contains_key(*name)
+            };
+            if let Some(operator) = roles.operator(form).filter(is_global) {
                 self.calls.entry(operator.to_owned()).or_default().push(form.clone());
             } else if roles.symbols(form).is_empty() || form.has_prefix(&["'"]) {
                 self.constants.push(form.clone());
             }
-            if form.items.len() == 3 && roles.defined(form).is_some() {
+            if form.items.len() == 3 && form.items[1].is_leaf() && roles.defined(form).is_some() {
                 binders.insert(form.items[0].token.clone());
             }
         }
-        self.operators = self.calls.keys().cloned().collect();
+        let undefined = self.calls.keys().filter(|it| !self.definitions.contains_key(*it));
+        self.operators = undefined.cloned().collect();
         let (usual, operators) = (dialect.fuzzing(), self.operators.iter());
         self.printers =
             operators.clone().filter(|it| usual.printers.contains(it)).cloned().collect();
@@ -145,8 +144,21 @@ impl Seeds {
         (self.names, self.binders) = (Vec::from_iter(names), Vec::from_iter(binders));
     }
 
-    /// How many steps are seeds, and how many are left out.
-    pub(super) fn counts(&self) -> (usize, usize) {
-        (self.steps.len(), self.unused)
+    /// How many forms can run, the inner ones included.
+    pub(super) fn count(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// Whether some seed has `name` for its operator.
+    pub(super) fn calls(&self, name: &str) -> bool {
+        self.calls.contains_key(name)
+    }
+
+    /// The step with this `index`, after what it needs. No name that is `built_in` is defined again.
+    fn passage(&self, index: usize, built_in: &BTreeSet<String>) -> Vec<Form> {
+        let needed = self.steps[index].needs.iter().chain([&index]).map(|&it| &self.steps[it].form);
+        let is_new =
+            |form: &&Form| self.roles.defined(form).is_none_or(|it| !built_in.contains(it));
+        needed.filter(is_new).cloned().collect()
     }
 }

@@ -1,56 +1,64 @@
-//! Makes one program from seeds. `cargo bench --bench seeds` shows what other odds do, here and in
+//! Makes new passages from old. `cargo bench --bench seeds` shows what other odds do, here and in
 //! `parts.rs`.
 
-use std::collections::BTreeSet;
-
 use super::roles::{Role, Site};
-use super::{Seeds, edges};
+use super::{Guide, Seeds, edges};
 use crate::form::{Form, Shape};
 use crate::generator::choices::Choices;
 
 pub(super) struct Mutator<'a, 'c> {
     pub(super) seeds: &'a Seeds,
+    pub(super) guide: &'a Guide,
     pub(super) choices: &'a mut Choices<'c>,
     steps: Vec<Form>,
-    /// The names that the program has defined so far.
+    /// The names that the passage has defined so far.
     pub(super) globals: Vec<String>,
     /// What each printing form prints is new, so that their order shows.
     pub(super) prints: u32,
 }
 
 impl Seeds {
-    pub(crate) fn generate(&self, choices: &mut Choices<'_>) -> Vec<String> {
-        Mutator { seeds: self, choices, steps: Vec::new(), globals: Vec::new(), prints: 0 }
-            .program()
+    /// Several passages, because starting an interpreter costs more than a step does.
+    pub(crate) fn mutants(&self, guide: &Guide, choices: &mut Choices<'_>) -> Vec<Vec<String>> {
+        let count = choices.size(4, 10);
+        let passage = |number: u32| {
+            let (steps, globals) = Default::default();
+            let mut mutator = Mutator { seeds: self, guide, choices, steps, globals, prints: 0 };
+            match mutator.choices.below(100) {
+                // After this, the process is of no further use.
+                0 if number + 1 == count && !guide.has_focus() => mutator.redefine_an_operator(),
+                0..35 => mutator.fresh_call(),
+                _ => mutator.passage(),
+            }
+            let steps = mutator.steps.iter().map(Form::to_string);
+            steps.filter(|_| guide.is_in_focus(&mutator.steps)).collect()
+        };
+        (0..count).map(passage).collect()
     }
 }
 
 impl Mutator<'_, '_> {
-    /// Several passages, because starting an interpreter costs more than a step does.
-    fn program(mut self) -> Vec<String> {
-        for _ in 0..self.choices.size(4, 14) {
-            match self.choices.percent(40) {
-                true => self.fresh_call(),
-                false => self.passage(),
+    /// A seed or a few, or a program that had a new outcome, with some of its steps changed.
+    fn passage(&mut self) {
+        let Guide { seeds, novel, .. } = self.guide;
+        let mut forms: Vec<Form> = Vec::new();
+        if seeds.is_empty() || self.choices.percent(40) {
+            forms.extend(self.choices.pick(novel).into_iter().flat_map(|it| it.iter().cloned()));
+        }
+        if forms.is_empty() {
+            let first = self.choices.index(seeds.len());
+            let count = [1, 1, 2, 3][self.choices.index(4)];
+            for form in seeds.iter().skip(first).take(count).flat_map(|it| it.iter()) {
+                let is_there =
+                    forms.iter().any(|it| it.span == form.span && it.token == form.token);
+                forms.extend((!is_there).then(|| form.clone()));
             }
         }
-        // After this, a loop may not end.
-        if self.choices.percent(15) {
-            self.redefine_an_operator();
+        if forms.is_empty() {
+            return self.fresh_call();
         }
-        self.steps.iter().map(Form::to_string).collect()
-    }
-
-    /// A step or a few, after the definitions that they need, with some of all these changed.
-    fn passage(&mut self) {
-        let seeds = &self.seeds.steps;
-        let first = self.choices.index(seeds.len());
-        let own = first..seeds.len().min(first + 1 + self.choices.index(3));
-        let needed = own.clone().flat_map(|index| &seeds[index].needs).copied();
-        let indices: BTreeSet<usize> = needed.chain(own).collect();
-        let mut forms: Vec<Form> = indices.iter().map(|&index| seeds[index].form.clone()).collect();
         for _ in 0..self.choices.size(1, 3) {
-            let changed = self.choices.index(forms.len());
+            let changed = self.choices.index(forms.len() + 1).min(forms.len() - 1);
             self.mutate(&mut forms[changed]);
         }
         if self.choices.percent(25) {
@@ -66,7 +74,10 @@ impl Mutator<'_, '_> {
 
     /// A call of any operator, on operands of any kind.
     fn fresh_call(&mut self) {
-        let mut form = self.call(&[], 2);
+        let mut form = match self.choices.pick(&self.guide.focus) {
+            Some(operator) => self.call_of(operator, &[], 2),
+            None => self.call(&[], 2),
+        };
         if self.choices.percent(30) {
             self.mutate(&mut form);
         }
@@ -75,7 +86,7 @@ impl Mutator<'_, '_> {
 
     fn redefine_an_operator(&mut self) {
         let seeds = self.seeds;
-        let operators = [(); 2].map(|()| self.choices.pick(&seeds.operators));
+        let operators = [(); 2].map(|()| self.choices.pick(&self.guide.operators));
         let [Some(old), Some(new)] = operators else { return };
         let use_of_it = self.expression_from(&seeds.calls[old], &[]);
         let name = if self.choices.percent(15) { seeds.roles.constant(true) } else { old };
@@ -92,7 +103,7 @@ impl Mutator<'_, '_> {
             let (_, outer) = site.path.split_last()?;
             let holds_code = form.at(outer).items.iter().any(|it| roles.is_a_function(it));
             let name = roles.symbol(form.at(&site.path)).filter(|_| site.role == Role::Name)?;
-            (!holds_code && !self.seeds.called.contains(name)).then(|| name.to_owned())
+            (!holds_code && !self.seeds.calls(name)).then(|| name.to_owned())
         };
         roles.sites(form).into_iter().filter_map(name).collect()
     }
@@ -106,11 +117,11 @@ impl Mutator<'_, '_> {
                 && !self.globals.iter().any(|it| it == name)
                 && let Some(&index) =
                     seeds.definitions.get(name).and_then(|all| self.choices.pick(all))
+                && (seeds.calls(name) || seeds.roles.is_free(name, &form))
             {
-                for &index in seeds.steps[index].needs.iter().chain([&index]) {
-                    let definition = &seeds.steps[index].form;
-                    self.globals.extend(seeds.roles.defined(definition).map(str::to_owned));
-                    self.steps.push(definition.clone());
+                for definition in seeds.passage(index, &self.guide.built_in) {
+                    self.globals.extend(seeds.roles.defined(&definition).map(str::to_owned));
+                    self.steps.push(definition);
                 }
             }
         }

@@ -18,17 +18,37 @@ impl Mutator<'_, '_> {
             8 | 9 => self.variable(scope).unwrap_or(Form::atom(nothing)),
             10 => self.print(scope).unwrap_or(Form::atom("1")),
             11 => self.binding(scope).unwrap_or(Form::atom("0")),
+            12 => self.call_of_their_own(scope),
             _ => self.call(scope, depth.saturating_sub(1)),
         }
     }
 
     /// A call from the examples, with each operator as likely as any other, and some operands new.
     pub(super) fn call(&mut self, scope: &[String], depth: u32) -> Form {
+        match self.choices.pick(&self.guide.operators) {
+            Some(operator) => self.call_of(operator, scope, depth),
+            None => edges::number(self.choices),
+        }
+    }
+
+    /// The last form of a seed, which may call a function or a macro that the seeds define.
+    fn call_of_their_own(&mut self, scope: &[String]) -> Form {
+        let last = self.choices.pick(&self.guide.seeds).and_then(|forms| forms.last());
+        let calls =
+            last.filter(|it| it.all().count() < 20 && self.seeds.roles.defined(it).is_none());
+        calls.cloned().unwrap_or_else(|| self.call(scope, 0))
+    }
+
+    pub(super) fn call_of(&mut self, operator: &str, scope: &[String], depth: u32) -> Form {
         let seeds = self.seeds;
-        let Some(operator) = self.choices.pick(&seeds.operators) else {
-            return edges::number(self.choices);
+        let Some(calls) = seeds.calls.get(operator) else {
+            let count = self.choices.below(4);
+            return Form::call(
+                operator,
+                Vec::from_iter((0..count).map(|_| self.operand(scope, 1))),
+            );
         };
-        let mut call = self.expression_from(&seeds.calls[operator], scope);
+        let mut call = self.expression_from(calls, scope);
         if depth == 0 || seeds.roles.is_a_loop(&call) {
             return call;
         }
@@ -63,8 +83,9 @@ impl Mutator<'_, '_> {
         }
         for site in seeds.roles.sites(original).iter().filter(|it| it.role == Role::Expression) {
             let name = &original.at(&site.path).token;
-            let is_free =
-                seeds.names.contains(name) && !site.scope.contains(name) && !scope.contains(name);
+            let is_free = seeds.names.binary_search(name).is_ok()
+                && !site.scope.contains(name)
+                && !scope.contains(name);
             if is_free
                 && (!seeds.definitions.contains_key(name)
                     || (!scope.is_empty() && self.choices.percent(50)))
@@ -84,13 +105,13 @@ impl Mutator<'_, '_> {
             _ => &self.seeds.names,
         };
         let name = self.choices.pick(names)?.clone();
-        (!self.seeds.called.contains(&name) || self.choices.percent(10)).then(|| Form::atom(name))
+        (!self.seeds.calls(&name) || self.choices.percent(10)).then(|| Form::atom(name))
     }
 
     /// A name to bind that means something else here or nearby.
     pub(super) fn shadow(&mut self, scope: &[String]) -> Option<Form> {
         match self.choices.percent(8) && !scope.is_empty() {
-            true => self.choices.pick(&self.seeds.operators).map(Form::atom),
+            true => self.choices.pick(&self.guide.operators).map(Form::atom),
             false => self.variable(scope),
         }
     }
@@ -100,7 +121,7 @@ impl Mutator<'_, '_> {
             0 => Some(self.operand(scope, 0)),
             1 => self.choices.pick(&self.globals).map(Form::atom),
             _ => {
-                let operator = self.choices.pick(&self.seeds.operators)?;
+                let operator = self.choices.pick(&self.guide.operators)?;
                 (!self.seeds.roles.loops.contains(operator)).then(|| Form::atom(operator))
             }
         }
@@ -108,7 +129,7 @@ impl Mutator<'_, '_> {
 
     pub(super) fn print(&mut self, scope: &[String]) -> Option<Form> {
         self.prints += 1;
-        let name = self.choices.pick(scope).filter(|it| !self.seeds.called.contains(*it));
+        let name = self.choices.pick(scope).filter(|it| !self.seeds.calls(it));
         let name = name.filter(|_| self.choices.percent(50)).cloned();
         let shown = Form::atom(name.unwrap_or(self.prints.to_string()));
         Some(Form::call(self.choices.pick(&self.seeds.printers)?, [shown]))

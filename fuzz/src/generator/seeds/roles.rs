@@ -1,6 +1,6 @@
 //! Guesses what each part of a form is for. A wrong guess only makes a mutant fail more often.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use lispec_conformance::Dialect;
 
@@ -39,11 +39,11 @@ pub(super) type Slot = (String, usize);
 
 /// The operators whose slots hold something other than an expression, and the other names that matter.
 #[derive(Debug, Default)]
-pub(super) struct Roles {
+pub(crate) struct Roles {
     binders: BTreeSet<String>,
     functions: BTreeSet<String>,
     pub(super) loops: &'static [String],
-    constants: &'static [String],
+    pub(super) constants: &'static [String],
     define_prefixes: &'static [String],
     let_prefixes: &'static [String],
 }
@@ -51,7 +51,7 @@ pub(super) struct Roles {
 impl Roles {
     /// Learns from `forms` which further operators bind their first operand: those that always have
     /// a name there, or a list of names, and once one that no earlier form has.
-    pub(super) fn learn<'a>(
+    pub(crate) fn learn<'a>(
         dialect: &'static Dialect,
         forms: impl DoubleEndedIterator<Item = &'a Form>,
     ) -> Self {
@@ -66,10 +66,14 @@ impl Roles {
         let mut seen: BTreeSet<&str> = BTreeSet::new();
         // The operators that have had a new name there, what is no name, and what is no list of names.
         let [mut binding, mut no_binders, mut no_functions] = [const { BTreeSet::new() }; 3];
+        // For each operator, how often it has had a name first, and how often something else.
+        let mut firsts: BTreeMap<&str, [usize; 2]> = BTreeMap::new();
         let mut pending: Vec<&Form> = forms.rev().collect();
         while let Some(form) = pending.pop() {
             if let (Some(operator), [_, first, rest @ ..]) = (roles.operator(form), &form.items[..])
             {
+                firsts.entry(operator).or_default()[usize::from(roles.symbol(first).is_none())] +=
+                    1;
                 let is_name = |it: &Form| it.shape == Shape::Atom && !it.is_number();
                 let is_list = first.is_list() && first.items.iter().all(is_name);
                 let names = roles.symbols(first);
@@ -85,6 +89,10 @@ impl Roles {
             seen.extend(roles.symbol(form));
             pending.extend(form.items.iter().rev().filter(|_| !form.has_prefix(&["'"])));
         }
+        // In some Lisps `=` assigns, and in others it compares.
+        roles.binders.retain(|it| {
+            firsts.get(it.as_str()).is_none_or(|[names, others]| 3 * others <= *names)
+        });
         // No first operand is both a name and a list.
         roles.binders.extend(binding.difference(&no_binders).map(|&it| it.to_owned()));
         roles.functions.extend(binding.difference(&no_functions).map(|&it| it.to_owned()));
@@ -135,11 +143,33 @@ impl Roles {
         self.binders.contains(operator) || self.is_define(operator) || self.is_let(operator)
     }
 
+    /// Whether these are the items of a form such as `(fn name [x] x)`.
+    fn names_a_function(&self, items: &[Form]) -> bool {
+        matches!(items, [head, name, parameters, _, ..]
+            if self.functions.contains(&head.token) && self.symbol(name).is_some() && parameters.token == "[")
+    }
+
     /// The name that `form` defines or assigns.
     pub(super) fn defined<'a>(&self, form: &'a Form) -> Option<&'a str> {
-        let operator = self.operator(form).filter(|operator| self.binds(operator))?;
+        let operator = self
+            .operator(form)
+            .filter(|it| self.binds(it) || self.names_a_function(&form.items))?;
         let first = form.items.get(1)?;
         self.symbol(first).or(self.operator(first).filter(|_| self.is_define(operator)))
+    }
+
+    /// The same, or a constant, unless it is sure to be a local name.
+    pub(crate) fn assigned<'a>(&self, form: &'a Form) -> Option<&'a str> {
+        self.operator(form).filter(|it| {
+            !self.is_let(it) && (self.binds(it) || self.names_a_function(&form.items))
+        })?;
+        let constant = form.items.get(1).filter(|it| self.constants.contains(&it.token));
+        // Scheme reads `(define 'a 1)` as `(define (quote a) 1)`.
+        let quote = form
+            .items
+            .get(1)
+            .filter(|it| it.has_prefix(&["'"]) && self.is_define(&form.items[0].token));
+        self.defined(form).or(constant.map(|it| it.token.as_str())).or(quote.map(|_| "quote"))
     }
 
     /// The role of the item at `index` of a call.
@@ -148,6 +178,8 @@ impl Roles {
         match index {
             0 => Role::Operator,
             _ if operator == "quote" => Role::Data,
+            1 if self.names_a_function(items) => Role::Name,
+            2 if self.names_a_function(items) => Role::Parameters,
             1 if self.functions.contains(operator) => Role::Parameters,
             1 if self.binds(operator) && !is_list => Role::Name,
             1 if is_define => Role::Parameters,
@@ -167,6 +199,15 @@ impl Roles {
         let mut sites = Vec::new();
         self.walk(form, Site { controls_a_loop: is_recursive, ..Site::default() }, &mut sites);
         sites
+    }
+
+    /// Whether `form` evaluates `name` where it has not bound it.
+    pub(super) fn is_free(&self, name: &str, form: &Form) -> bool {
+        self.sites(form).iter().any(|site| {
+            site.role == Role::Expression
+                && form.at(&site.path).token == name
+                && !site.scope.iter().any(|it| it == name)
+        })
     }
 
     /// The places of the operands of `call` that are evaluated.
