@@ -1,7 +1,7 @@
 //! How many faults of the second fe interpreter the fuzzer finds from one page of examples, with no
 //! grammar and with the faultless interpreter as an outside reference.
 //!
-//! `cargo bench --bench seeds -- [SEED [SECONDS]]`
+//! `cargo bench --bench seeds -- [SEED [SECONDS]] [FAULT...]`
 
 use std::error::Error;
 use std::num::NonZero;
@@ -23,7 +23,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     (fuzzer.max_findings, fuzzer.jobs) = (1, NonZero::new(1));
 
     let (mut programs, mut false_findings) = (Vec::new(), 0);
-    for &fault in Fault::ALL {
+    let is_named = |fault: &Fault| std::env::args().any(|it| it == format!("{fault:?}"));
+    let takes_all = !Fault::ALL.iter().any(is_named);
+    let faults = Vec::from_iter(Fault::ALL.iter().copied().filter(|it| takes_all || is_named(it)));
+    for &fault in &faults {
         let summary = fuzzer.run(&StackFe::with_fault(fault))?;
         print!("{:34} {:9}", format!("{fault:?}"), summary.programs);
         let Some(finding) = summary.findings.first() else {
@@ -46,7 +49,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     programs.sort_unstable();
     println!("\nseeds: {} steps", generator.seed_counts().0);
-    println!("faults found: {} of {}", programs.len(), Fault::ALL.len());
+    println!("faults found: {} of {}", programs.len(), faults.len());
     println!("found within 2,000 programs: {}", programs.partition_point(|&count| count <= 2_000));
     println!("false findings: {}", false_findings + faultless.findings.len());
     println!(

@@ -128,7 +128,7 @@ impl Run<'_, '_> {
         while let Some(&first) = own.peek() {
             let length = match self.shares {
                 true => quarter.min(3 * first).clamp(CHUNK.0, CHUNK.1),
-                false => (first / 64).clamp(1, CHUNK.0),
+                false => (first / 8).clamp(1, CHUNK.0),
             };
             chunks.push(own.by_ref().take(length as usize).collect());
         }

@@ -91,8 +91,9 @@ impl Worker<'_, '_> {
             if pending.is_empty() || self.has_to_end() {
                 return Ok((trials, seen));
             }
-            // Without a process to keep, as many as can be go into one.
-            let last = pending.iter().position(|it| self.shares || panel.is_spoilt_by(&it.program));
+            // Without a process to keep, as many as can be go into one, until that has cost one.
+            let is_single = self.shares || trials.iter().flat_map(|it: &Trial| &it.steps).any(|it| !it.expected.ending.continues() && !panel.comparison.seeks_crashes());
+            let last = pending.iter().position(|it| is_single || panel.is_spoilt_by(&it.program));
             let count = last.map_or(pending.len(), |at| at + 1);
             let mut whole = panel.trial(&joined(pending[..count].iter().map(|it| &it.program)))?;
             for number in 0..count {

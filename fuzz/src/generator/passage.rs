@@ -51,12 +51,13 @@ pub(crate) struct Seen {
     pub(crate) is_value_on_both: bool,
     /// All its steps were compared, and none differed.
     pub(crate) agrees: bool,
+    /// It ran out of time, or reached a limit.
     pub(crate) is_endless: bool,
     /// It wrote so much that more like it would slow the run down.
     pub(crate) writes_much: bool,
     /// Our own reference gives no answer for some step.
     pub(crate) is_unsettled: bool,
-    /// It crashed, exited or reached a limit.
+    /// It has cost a process.
     pub(crate) has_ended: bool,
 }
 
@@ -71,7 +72,7 @@ impl Seen {
             seen.answers.push(outcomes.map(|it| it.map(kind).unwrap_or_default()));
         }
         seen.is_value_on_both = all().all(|it| it.ending == Ending::Value);
-        seen.is_endless = all().any(Outcome::is_endless);
+        seen.is_endless = all().any(|it| it.is_endless() || matches!(it.ending, Ending::Exhausted(_)));
         seen.writes_much = all().any(|it| it.text.len() > MUCH_OUTPUT);
         seen.has_ended = all().any(|it| !it.ending.continues());
         seen

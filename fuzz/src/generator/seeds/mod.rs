@@ -9,6 +9,7 @@ mod mutate;
 mod parts;
 mod pool;
 mod roles;
+mod scenes;
 mod search;
 mod sources;
 mod sweep;

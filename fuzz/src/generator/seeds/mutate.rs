@@ -27,7 +27,8 @@ impl Seeds {
             match mutator.choices.below(100) {
                 // After this, the process is of no further use.
                 0 if number + 1 == count && !guide.has_focus() => mutator.redefine_an_operator(),
-                0..35 => mutator.fresh_call(),
+                0..25 => mutator.fresh_call(),
+                25..35 => mutator.sharing().into_iter().flatten().for_each(|form| mutator.emit(form)),
                 _ => mutator.passage(),
             }
             let steps = mutator.steps.iter().map(Form::to_string);
@@ -57,13 +58,17 @@ impl Mutator<'_, '_> {
         if forms.is_empty() {
             return self.fresh_call();
         }
-        for _ in 0..self.choices.size(1, 3) {
+        for _ in 0..[1, 1, 2, 3][self.choices.index(4)] {
             let changed = self.choices.index(forms.len() + 1).min(forms.len() - 1);
             self.mutate(&mut forms[changed]);
         }
-        if self.choices.percent(25) {
-            forms.extend(forms.last().cloned());
+        forms = match self.choices.below(8) {
+            0 => Some([&forms[..], &forms[forms.len() - 1..]].concat()),
+            1 => self.twice(forms.clone()),
+            2 | 3 => self.nested(forms.clone()),
+            _ => None,
         }
+        .unwrap_or(forms);
         let bound: Vec<String> = forms.iter().flat_map(|form| self.bound_in(form)).collect();
         forms.into_iter().for_each(|form| self.emit(form));
         // A local name should be gone by now, and a global one have its value.
@@ -129,7 +134,7 @@ impl Mutator<'_, '_> {
         self.steps.push(form);
     }
 
-    fn mutate(&mut self, whole: &mut Form) {
+    pub(super) fn mutate(&mut self, whole: &mut Form) {
         let sites = self.seeds.roles.sites(whole);
         let Some(site) = self.choices.pick(&sites) else { return };
         let form = whole.at_mut(&site.path);
@@ -203,11 +208,13 @@ impl Mutator<'_, '_> {
             }
             12 if items.len() > 1 => items.insert(items.len() - 1, Form::atom(".")),
             _ => {
-                // Each operand prints as it is evaluated.
+                // Each operand prints as it is evaluated, or makes a collector work.
+let collects = self.choices.percent(30);
                 for site in self.seeds.roles.operands(&Form::list(items.clone())) {
-                    if let (Some(sequence), Some(print)) = (&self.seeds.sequence, self.print(&[])) {
+                    let before = if collects { self.long_loop() } else { self.print(&[]) };
+if let (Some(sequence), Some(before)) = (&self.seeds.sequence, before) {
                         let item = &mut items[site.path[0]];
-                        *item = Form::call(sequence, [print, item.clone()]);
+                        *item = Form::call(sequence, [before, item.clone()]);
                     }
                 }
             }

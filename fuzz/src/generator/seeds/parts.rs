@@ -156,7 +156,7 @@ impl Mutator<'_, '_> {
         let is_printer = |operator: &str| seeds.printers.iter().any(|it| it == operator);
         work.items.retain(|item| !seeds.roles.operator(item).is_some_and(is_printer));
         let limit = work.items.get_mut(1)?.items.iter_mut().find(|it| it.is_number())?;
-        *limit = Form::atom(["40", "300", "2000"][self.choices.index(3)]);
+        *limit = Form::atom(["40", "300", "600"][self.choices.index(3)]);
         let needed = seed.needs.iter().map(|&index| &seeds.steps[index].form);
         let mut all = Form::call(seeds.sequence.as_ref()?, needed.clone().cloned().chain([work]));
         for name in needed.filter_map(|form| seeds.roles.defined(form)) {

@@ -24,7 +24,7 @@ const INTEGERS: Type = ["2", "0·1·-1·-2·7", "255·100", ""];
 const FLOATS: Type = [
     "1.5",
     "0.0·2.0·2.5·-1.5",
-    "-0.0·1.0·0.5·-0.5·0.1·1e21·1e308",
+    "-0.0·1.0·1.0000001·0.5·-0.5·0.1·1e21·1e308",
     "-2.5·3.5·1e-7·5e-324·1e39·1e-45·16777217.0·9007199254740993.0·1234567.5·0.49999999999999994",
 ];
 const RATIOS: Type = ["1/2", "-7/2", "5/2", ""];
@@ -32,7 +32,7 @@ const STRINGS: Type = [
     r#""abc""#,
     r#"""·"a"·"ab"·"A""#,
     r#""10"·"-1.5"·" a b "·"é"·"a\nb"·"a\"b""#,
-    r#""%s~a"·"a\\b""#,
+    r#""%s%%~a"·"a\\b""#,
 ];
 const SYMBOLS: Type = ["'a", "'b", "'A·'nil·'quote", ""];
 const LISTS: Type = [
@@ -52,10 +52,10 @@ const SIZES: ([u32; 3], [u32; 11]) = ([31, 62, 63], [7, 8, 15, 16, 24, 29, 30, 3
 /// Each is tried quoted. Those before the first `|` are tried bare too.
 const ODD: &str = "1+·1-·+1·-1·+1.5·1.·.5·-.5·+.5·-0·00·007·09·1e3·1E3·1e+3·1e-3·1e·1.e2·1.5e·0x10·0xg·0x·1/2·2/4·1/0·\
     1_000·1.2.3·1a·-1a·1e400·0.10·123456789012345678901234567890·0.12345678901234567890·inf·-inf·nan·\
-    \"\\t\"·\"\\r\"·\"\\q\"·\"\\\\\"·\"\\x41;\"·\"\\0\"·\"a;b\"·\"(\"·\"a\nb\"·\"é€😀\"·|·\
+    \"\\t\"·\"\\r\"·\"\\q\"·\"\\\\\"·\"\\x41;\"·\"\\0\"·\"\\b\\f\"·\"a\\\nb\"·\"a\r\nb\"·\"%%\"·\"a;b\"·\"(\"·\"a\nb\"·\"é€😀\"·|·\
     +·-·+.·-.·..·...·+a·-a·--1·->·a.b·.a·a.·a'b·a#b·a:b·a:·:a·a,b·a@b·a&b·a\\b·a|b|·a1·A·aB·é·a?!*/<=>$%_~^·\
     (a . b)·(a . (b))·(a . ())·(a b . c)·(. a)·(a .)·(a . b c)·(a .b)·(a. b)·(1 .5)·( a )·(a(b)c)·(a\"b\"c)·(a'b)·\
-    (a\tb)·(a\rb)·(a\nb)·(a ;c\nb)·(a;c\nb)·(a ;(\nb)·(;\n)·( )·(nil)·(a . nil)·'a·'()·(quote)·(quote a b)·`a·`(a ,b ,@c)· a";
+    (a\tb)·(a\x0cb)·(a ;c\rd\nb)·(a \".\" b)·(a\rb)·(a\nb)·(a ;c\nb)·(a;c\nb)·(a ;(\nb)·(;\n)·( )·(nil)·(a . nil)·'a·'()·(quote)·(quote a b)·`a·`(a ,b ,@c)· a";
 
 pub(super) fn odd_tokens() -> impl Iterator<Item = String> {
     let (bare, quoted) = ODD.split_once("·|·").unwrap_or_default();
@@ -100,6 +100,8 @@ pub(super) fn values(seeds: &Seeds) -> Vec<Value> {
     pool.add(INTEGERS, BARE);
     pool.add(FLOATS, BARE);
     pool.add(if literals().any(|it| it.kind() == "a ratio") { RATIOS } else { [""; 4] }, BARE);
+    // Long strings that differ only at their ends.
+    pool.extend(1, ["a", "b"].map(|end| format!("\"{}{end}\"", "a".repeat(40))));
     [STRINGS, SYMBOLS, LISTS].into_iter().for_each(|values| pool.add(values, BARE));
     if let Some(sign) =
         ["#\\", "\\"].into_iter().find(|sign| atoms().any(|it| it.starts_with(sign)))

@@ -135,7 +135,7 @@ impl Roles {
         self.define_prefixes.iter().any(|it| operator.starts_with(it))
     }
 
-    fn is_let(&self, operator: &str) -> bool {
+    pub(super) fn is_let(&self, operator: &str) -> bool {
         self.let_prefixes.iter().any(|it| operator.starts_with(it))
     }
 

@@ -251,7 +251,9 @@ impl<'a> Steering<'a> {
         let mut is_new = false;
         for ((form, &has_value), [answer, _]) in forms.iter().zip(&seen.values).zip(&seen.answers) {
             let operator = roles.operator(form).unwrap_or_default();
-            *self.reached.entry(operator.to_owned()).or_default() |= has_value;
+            if has_value || !matches!(passage.origin, Origin::Probe(_)) {
+                *self.reached.entry(operator.to_owned()).or_default() |= has_value;
+            }
             if has_value {
                 self.useful
                     .extend(form.all().filter_map(|it| roles.operator(it)).map(str::to_owned));
