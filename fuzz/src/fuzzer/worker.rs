@@ -8,7 +8,7 @@ use lispec_conformance::internal::{Ran, Sharing, Wait};
 use lispec_conformance::{Outcome, SetupError};
 
 use super::health::Health;
-use crate::compare::{Compared, Judged, Panel, Step, Trial};
+use crate::compare::{Compared, Doubt, Judged, Panel, Step, Trial};
 use crate::generator::Hazards;
 use crate::generator::passage::{Passage, Seen};
 use crate::generator::search::Round;
@@ -92,10 +92,23 @@ impl Worker<'_, '_> {
                 return Ok((trials, seen));
             }
             // Without a process to keep, as many as can be go into one, until that has cost one.
-            let is_single = self.shares || trials.iter().flat_map(|it: &Trial| &it.steps).any(|it| !it.expected.ending.continues() && !panel.comparison.seeks_crashes());
+            let is_single = self.shares
+                || trials
+                    .iter()
+                    .flat_map(|it: &Trial| &it.steps)
+                    .any(|it| !it.expected.ending.continues() && !panel.comparison.seeks_crashes());
             let last = pending.iter().position(|it| is_single || panel.is_spoilt_by(&it.program));
             let count = last.map_or(pending.len(), |at| at + 1);
-            let mut whole = panel.trial(&joined(pending[..count].iter().map(|it| &it.program)))?;
+            let program = joined(pending[..count].iter().map(|it| &it.program));
+            let mut whole = panel.trial(&program)?;
+            if self.shares
+                && self.round.is_for_learning()
+                && whole.steps.iter().any(|it| it.step == Step::Open(Doubt::Limit))
+            {
+                // Earlier programs may have filled a small heap, and much depends on this one.
+                panel.stop();
+                whole = panel.trial(&program)?;
+            }
             for number in 0..count {
                 if number > 0 && whole.steps.is_empty() {
                     break;

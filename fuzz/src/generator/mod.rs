@@ -40,6 +40,7 @@ pub struct Generator {
     roles: OnceLock<Roles>,
     avoid: OnceLock<Avoid>,
     built_ins: OnceLock<BTreeSet<String>>,
+    usual_names: OnceLock<BTreeSet<&'static str>>,
     operand_counts: OnceLock<HashMap<String, usize>>,
 }
 
@@ -68,6 +69,7 @@ impl Generator {
             roles: OnceLock::new(),
             avoid: OnceLock::new(),
             built_ins: OnceLock::new(),
+            usual_names: OnceLock::new(),
             operand_counts: OnceLock::new(),
         }
     }
@@ -204,11 +206,24 @@ impl Generator {
     /// interpreter may have loaded them.
     pub(crate) fn operators_in(&self, program: &Program) -> BTreeSet<String> {
         let own = self.assigned_in(program);
+        let usual = self.usual_names();
         let is_loaded = |name: &str| {
-            self.seeds.as_ref().is_some_and(|it| it.calls(name)) && !own.contains(name)
+            self.seeds.as_ref().is_some_and(|it| it.calls(name) || usual.contains(name))
+                && !own.contains(name)
         };
         let names = program.inputs().into_iter().flat_map(|it| atoms(it, self.syntax()));
         names.filter(|it| self.is_built_in(it) || is_loaded(it)).map(str::to_owned).collect()
+    }
+
+    /// The operators that many Lisps have.
+    fn usual_names(&self) -> &BTreeSet<&'static str> {
+        let Fuzzing { synonyms, constants, .. } = self.fuzzing();
+        let is_a_constant = |name: &str| {
+            constants.iter().any(|it| it.eq_ignore_ascii_case(name)) || name.starts_with('#')
+        };
+        let names = synonyms.iter().flat_map(|it| it.split(' '));
+        self.usual_names
+            .get_or_init(|| names.filter(|it| !is_a_constant(it) && !self.avoids(it)).collect())
     }
 
     fn grammar(&self) -> Option<&Grammar> {

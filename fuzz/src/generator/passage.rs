@@ -72,7 +72,8 @@ impl Seen {
             seen.answers.push(outcomes.map(|it| it.map(kind).unwrap_or_default()));
         }
         seen.is_value_on_both = all().all(|it| it.ending == Ending::Value);
-        seen.is_endless = all().any(|it| it.is_endless() || matches!(it.ending, Ending::Exhausted(_)));
+        seen.is_endless =
+            all().any(|it| it.is_endless() || matches!(it.ending, Ending::Exhausted(_)));
         seen.writes_much = all().any(|it| it.text.len() > MUCH_OUTPUT);
         seen.has_ended = all().any(|it| !it.ending.continues());
         seen

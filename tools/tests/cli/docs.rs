@@ -93,6 +93,9 @@ fn run(folder: &Folder, session: &str) {
 
 /// `text` without what depends on the machine's speed, or on its kernel.
 fn steady(text: &str) -> String {
-    let timed = regex::Regex::new(r"in [\d.]+ s \((\d+/s|one in [\d.]+ s)\)|.*this system has no Landlock\n").unwrap();
+    let timed = regex::Regex::new(
+        r"in [\d.]+ s \((\d+/s|one in [\d.]+ s)\)|.*this system has no Landlock\n",
+    )
+    .unwrap();
     timed.replace_all(text, "").trim_end().to_owned()
 }

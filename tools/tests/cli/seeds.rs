@@ -109,6 +109,14 @@ fn a_library_in_the_working_folder_is_found_and_a_missing_one_is_status_2() {
 }
 
 #[test]
+fn a_usual_operator_is_swept_though_no_seed_calls_it() {
+    let folder = forks(&[("new", "(= atom not)")]).with("a.fe", "(+ 1 2)");
+    let fuzz =
+        "fuzz a.fe --dialect none --seed 1 --max-findings 1 --reference 'lispec repl' -- ./new";
+    folder.line(fuzz).shows(1, &["> (atom 0)\n- t\n+ nil"]);
+}
+
+#[test]
 fn without_a_grammar_or_a_seed_there_is_nothing_to_do() {
     let folder = Folder::new().with("page.md", "```\n> (load \"a\")\nt\n```");
     let rest = "--dialect scheme --reference 'lispec repl' -- lispec repl";

@@ -28,7 +28,9 @@ impl Seeds {
                 // After this, the process is of no further use.
                 0 if number + 1 == count && !guide.has_focus() => mutator.redefine_an_operator(),
                 0..25 => mutator.fresh_call(),
-                25..35 => mutator.sharing().into_iter().flatten().for_each(|form| mutator.emit(form)),
+                25..35 => {
+                    mutator.sharing().into_iter().flatten().for_each(|form| mutator.emit(form))
+                }
                 _ => mutator.passage(),
             }
             let steps = mutator.steps.iter().map(Form::to_string);
@@ -209,10 +211,10 @@ impl Mutator<'_, '_> {
             12 if items.len() > 1 => items.insert(items.len() - 1, Form::atom(".")),
             _ => {
                 // Each operand prints as it is evaluated, or makes a collector work.
-let collects = self.choices.percent(30);
+                let collects = self.choices.percent(30);
                 for site in self.seeds.roles.operands(&Form::list(items.clone())) {
                     let before = if collects { self.long_loop() } else { self.print(&[]) };
-if let (Some(sequence), Some(before)) = (&self.seeds.sequence, before) {
+                    if let (Some(sequence), Some(before)) = (&self.seeds.sequence, before) {
                         let item = &mut items[site.path[0]];
                         *item = Form::call(sequence, [before, item.clone()]);
                     }

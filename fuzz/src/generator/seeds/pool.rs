@@ -41,7 +41,7 @@ const LISTS: Type = [
     "'(a b)·'(())·'(1 2 . 3)·'(1 (2 (3)))·'(3 1 2 1)·'(\"b\" \"a\")",
     "''a",
 ];
-const CHARACTERS: Type = ["a", "A·space·0", "newline·é·z", ""];
+const CHARACTERS: Type = ["a", "A·space·0", "newline·é·x0·z", ""];
 const KEYWORDS: Type = [":a", ":b", "", ""];
 /// What stands in brackets of any other kind. An even number of items makes a map too.
 const ITEMS: Type = ["1 2", " ·1·1 2 3 4", "2 1·\"a\" 1 \"b\" 2·1 2 1 3·1 2 1.5 3", "0 0"];

@@ -45,20 +45,29 @@ impl Mutator<'_, '_> {
     pub(super) fn nested(&mut self, mut steps: Vec<Form>) -> Option<Vec<Form>> {
         let roles = &self.seeds.roles;
         let names = steps.iter().flat_map(|it| roles.symbols(it));
-        let names = Vec::from_iter(names.filter(|it| !self.guide.operators.iter().any(|known| known == it)));
+        let names = Vec::from_iter(
+            names.filter(|it| !self.guide.operators.iter().any(|known| known == it)),
+        );
         let name = self.choices.pick(&names).copied().unwrap_or("x").to_owned();
         // The name is read in some further place.
         let step = self.choices.index(steps.len());
         let sites = roles.sites(steps.get(step)?);
-        let sites = Vec::from_iter(sites.iter().filter(|it| it.role == Role::Expression && !it.controls_a_loop && !it.path.is_empty()));
+        let sites = Vec::from_iter(sites.iter().filter(|it| {
+            it.role == Role::Expression && !it.controls_a_loop && !it.path.is_empty()
+        }));
         if let Some(site) = self.choices.pick(&sites) {
             let read = Form::atom(&name);
-            *steps[step].at_mut(&site.path) = if self.choices.percent(25) { read.quoted() } else { read };
+            *steps[step].at_mut(&site.path) =
+                if self.choices.percent(25) { read.quoted() } else { read };
         }
         let first = self.choices.index(steps.len());
         let end = first + 1 + self.choices.index(steps.len() - first);
         let function = self.function(&[&name], steps[first..end].to_vec())?;
-        let value = if self.choices.percent(30) { Form::atom(roles.constant(false)) } else { self.operand(&[], 0) };
+        let value = if self.choices.percent(30) {
+            Form::atom(roles.constant(false))
+        } else {
+            self.operand(&[], 0)
+        };
         steps.splice(first..end, [Form::list([function, value])]);
         if self.choices.percent(50) {
             steps.insert(0, self.definition(&name, Form::atom("7"))?);
@@ -72,7 +81,8 @@ impl Mutator<'_, '_> {
         let mut call = self.call_of(operator, &[], 0);
         for site in roles.operands(&call).filter(|it| !it.controls_a_loop) {
             let text = self.choices.pick(texts).filter(|_| self.choices.percent(70));
-            *call.at_mut(&site.path) = text.map_or_else(|| edges::number(self.choices), |it| Form::atom(*it));
+            *call.at_mut(&site.path) =
+                text.map_or_else(|| edges::number(self.choices), |it| Form::atom(*it));
         }
         Some(call)
     }
@@ -81,7 +91,8 @@ impl Mutator<'_, '_> {
     fn function(&mut self, parameters: &[&str], body: Vec<Form>) -> Option<Form> {
         let roles = &self.seeds.roles;
         let all = self.guide.operators.iter().flat_map(|it| &self.seeds.calls[it]);
-        let all = all.filter(|it| roles.is_a_function(it) && it.items.get(1).is_some_and(Form::is_list));
+        let all =
+            all.filter(|it| roles.is_a_function(it) && it.items.get(1).is_some_and(Form::is_list));
         let mut function = (*self.choices.pick(&Vec::from_iter(all))?).clone();
         function.items[1].items = parameters.iter().copied().map(Form::atom).collect();
         function.items.splice(2.., body);

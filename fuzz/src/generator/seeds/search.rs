@@ -106,14 +106,30 @@ impl<'a> Steering<'a> {
     /// The operators to sweep.
     fn operators(&self) -> Vec<String> {
         let own = self.seeds.operators.iter().chain(&self.guide.built_in);
-        if self.guide.focus.is_empty() { own.cloned().collect() } else { self.guide.focus.clone() }
+        let usual =
+            self.further_names().filter(|it| self.is_bound(it) == [true; 2]).map(str::to_owned);
+        if self.guide.focus.is_empty() {
+            own.cloned().chain(usual).collect()
+        } else {
+            self.guide.focus.clone()
+        }
+    }
+
+    /// The names that many Lisps have, and that no seed calls or defines.
+    fn further_names(&self) -> impl Iterator<Item = &'static str> {
+        let is_new =
+            |name: &&str| !self.seeds.calls(name) && !self.seeds.definitions.contains_key(*name);
+        self.generator
+            .usual_names()
+            .iter()
+            .copied()
+            .filter(move |it| is_new(it) && !self.guide.has_focus())
     }
 
     fn probes(&self) -> Vec<Passage> {
         let focus = &self.guide.focus;
         let names = self.seeds.calls.keys().chain(focus).map(String::as_str);
         let names: BTreeSet<&str> = names.chain([UNBOUND]).collect();
-        let probe = |name: &str| Passage::new([format!("({name})")], Origin::Probe(name.into()));
         names.into_iter().map(probe).collect()
     }
 
@@ -151,7 +167,7 @@ impl<'a> Steering<'a> {
         ranked.sort_by_key(|it| it.0);
         let mut passages = Vec::from_iter(ranked.into_iter().map(|it| it.1));
         self.later = passages.split_off(MOST_FIRST_SEEDS.min(passages.len()));
-        passages.extend(self.literals());
+        passages.extend(self.literals().chain(self.further_names().map(probe)));
         passages
     }
 
@@ -300,4 +316,8 @@ fn type_in(answer: &str) -> &str {
         .split(' ')
         .find(|word| word.starts_with(|it: char| it.is_ascii_punctuation()))
         .unwrap_or_default()
+}
+
+fn probe(name: &str) -> Passage {
+    Passage::new([format!("({name})")], Origin::Probe(name.into()))
 }
