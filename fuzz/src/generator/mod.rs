@@ -18,7 +18,7 @@ use lispec_conformance::internal::Fuzzing;
 use lispec_conformance::{Dialect, FileError, Reading, Suite, dialect};
 use lispec_reference::Syntax;
 
-use crate::form::{Tree, atoms};
+use crate::form::Tree;
 use crate::program::Program;
 use avoid::Avoid;
 use choices::Choices;
@@ -203,7 +203,7 @@ impl Generator {
     }
 
     /// The built-in names in `program`, and those operators of the seeds that it does not define: an
-    /// interpreter may have loaded them.
+    /// interpreter may have loaded them. What is quoted is data.
     pub(crate) fn operators_in(&self, program: &Program) -> BTreeSet<String> {
         let own = self.assigned_in(program);
         let usual = self.usual_names();
@@ -211,15 +211,22 @@ impl Generator {
             self.seeds.as_ref().is_some_and(|it| it.calls(name) || usual.contains(name))
                 && !own.contains(name)
         };
-        let names = program.inputs().into_iter().flat_map(|it| atoms(it, self.syntax()));
-        names.filter(|it| self.is_built_in(it) || is_loaded(it)).map(str::to_owned).collect()
+        let (mut pending, mut names) = (Tree::new(program, self.syntax()).forms, BTreeSet::new());
+        while let Some(form) = pending.pop() {
+            if form.is_leaf() && (self.is_built_in(&form.token) || is_loaded(&form.token)) {
+                names.insert(form.token);
+            } else if !form.has_prefix(&["'"]) {
+                pending.extend(form.items);
+            }
+        }
+        names
     }
 
     /// The operators that many Lisps have.
     fn usual_names(&self) -> &BTreeSet<&'static str> {
         let Fuzzing { synonyms, constants, .. } = self.fuzzing();
         let is_a_constant = |name: &str| {
-            constants.iter().any(|it| it.eq_ignore_ascii_case(name)) || name.starts_with('#')
+            constants.iter().any(|it| it.eq_ignore_ascii_case(name)) || name.starts_with(['#', ':'])
         };
         let names = synonyms.iter().flat_map(|it| it.split(' '));
         self.usual_names

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lispec_conformance::{Ending, Outcome};
 use lispec_reference::Syntax;
 
-use crate::form::{Tree, atoms};
+use crate::form::Tree;
 use crate::program::Program;
 
 const MUCH_OUTPUT: usize = 8 << 10;
@@ -93,11 +93,13 @@ pub(crate) fn kind_of_answer(syntax: Syntax, input: &str, outcome: &Outcome) -> 
         let word = if is_short && value.token.len() <= 5 { &value.token } else { "" };
         return format!("{} {} {first} {word}", value.kind(), String::from_iter(sign));
     };
-    let mut message = message.lines().next().unwrap_or_default().to_lowercase();
-    for name in atoms(input, syntax).filter(|it| it.len() > 1) {
-        message = message.replace(&name.to_lowercase(), " ");
-    }
-    let words = message.split(|it: char| !it.is_alphanumeric());
-    let words = words.filter(|it| it.len() > 1 && it.chars().all(char::is_alphabetic)).take(10);
-    format!("error {}", Vec::from_iter(words).join(" "))
+    let words = |text: &str| {
+        Vec::from_iter(
+            text.to_lowercase().split(|it: char| !it.is_alphanumeric()).map(str::to_owned),
+        )
+    };
+    let (own, mut said) = (words(input), words(message.lines().next().unwrap_or_default()));
+    said.retain(|it| it.len() > 1 && it.chars().all(char::is_alphabetic) && !own.contains(it));
+    said.truncate(10);
+    format!("error {}", said.join(" "))
 }
