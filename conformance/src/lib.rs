@@ -33,7 +33,9 @@ pub use bless::Blessing;
 pub use check::{Cause, Check, ExampleResult, KnownFailures, Report, StepResult, Tally};
 pub use dialect::{Dialect, Driver, ErrorPattern, PatternError};
 pub use document::expected::Expected;
-pub use document::{Document, Example, Level, Reading, Role, Rule, Step, Suite, write_transcript};
+pub use document::{
+    Document, Example, Level, Reading, Role, Rule, Setup, Step, Suite, write_transcript,
+};
 pub use driver::{External, Profile, Trace};
 pub use implementation::{Ending, Errors, Implementation, Outcome, Reference, SetupError, Verdict};
 pub use report::Matrix;
@@ -46,6 +48,7 @@ pub mod internal {
     pub use crate::dialect::folder::File;
     pub use crate::dialect::manifest::Fuzzing;
     pub use crate::dialect::renames::Renames;
+    pub use crate::document::FINDING;
     pub use crate::implementation::{Instance, Observed, ReplInfo, Wait};
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;

@@ -273,3 +273,79 @@ proptest! {
         prop_assert_eq!(new.matches(";; why").count(), old.matches(";; why").count());
     }
 }
+
+#[test]
+fn what_may_be_the_next_example_or_may_need_an_unrun_block_is_left_alone() {
+    for (name, text, why) in [
+        (
+            "a.texi",
+            "@lisp\n(+ 1 1)\n@result{}\n3\n(car nil)\n@end lisp\n",
+            "`(car nil)` would be lost",
+        ),
+        (
+            "a.md",
+            "```\n(load-all)\n```\n```\n> (twice 1)\n2\n```",
+            "the block at line 2, which did not run",
+        ),
+    ] {
+        let (_folder, path) = file(name, text);
+        let blessing = prepare(&path).unwrap();
+        assert!(
+            blessing.changed == 0 && blessing.unrecorded[0].message.contains(why),
+            "{blessing:?}"
+        );
+    }
+}
+
+/// Some of `examples`, each an input with a written result, in one block of each format and notation.
+fn page(format: usize, notation: usize, examples: &[(&str, &str)]) -> (&'static str, String) {
+    let arrow = |(input, result): &(&str, &str)| match notation {
+        0 => format!("> {input}\n{result}\n"),
+        1 => format!("{input} ; => {result}\n"),
+        2 => format!("{input}\n;; => {result}\n"),
+        _ => format!("{input}\n⇒\n{result}\n"),
+    };
+    let code = String::from_iter(examples.iter().map(arrow));
+    match format {
+        0 => ("a.md", format!("Prose.\n\n```lisp\n{code}```\n\nMore.\n")),
+        1 => ("a.rst", format!("Prose::\n\n   {}\nMore.\n", code.replace('\n', "\n   "))),
+        2 => ("a.org", format!("Prose.\n#+begin_src lisp\n{code}#+end_src\nMore.\n")),
+        3 => ("a.adoc", format!("Prose.\n\n----\n{code}----\n\nMore.\n")),
+        _ => (
+            "a.texi",
+            format!("Prose.\n@lisp\n{}@end lisp\nMore.\n", code.replace('⇒', "@result{}")),
+        ),
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn in_any_format_and_notation_the_inputs_stay_and_only_what_is_named_still_fails(
+        format in 0..5_usize,
+        notation in 0..4_usize,
+        examples in prop::collection::vec((
+            prop::sample::select(&[
+                "(+ 1 2)", "(car 1)", "'(a b)", "(print 1)", "\"\"", "\"```\"", "\"----\"", "\"> (a)\"", "\"a ; b\"",
+                "\"(\"", "\"=> 1\"", "\"#+end_src\"", "\"a\\n\\nb\"", "\"error: x\"", "\" a \"",
+            ][..]),
+            prop::sample::select(&["3", "(a b)", "nil", "x"][..]),
+        ), 1..5),
+    ) {
+        let (name, text) = page(format, notation, &examples);
+        let (_folder, path) = file(name, &text);
+        let suite = || Suite::load(&[&path], &Reading::new(&FE));
+        let inputs = |suite: Suite| Vec::from_iter(suite.examples().flat_map(|it| it.inputs()).map(str::to_owned));
+        let (before, blessing) = (inputs(suite()), prepare(&path).unwrap());
+        blessing.write().unwrap();
+        let new = fs::read_to_string(&path).unwrap();
+        prop_assert_eq!(inputs(suite()), before, "{}", new);
+        prop_assert!(new.starts_with("Prose") && new.ends_with("\nMore.\n"));
+        for (input, _) in &examples {
+            prop_assert!(new.matches(input).count() >= examples.iter().filter(|it| it.0 == *input).count(), "{}", new);
+        }
+        let report = Check::default().run(&suite(), &FE.reference().unwrap()).unwrap();
+        prop_assert_eq!(report.steps().failed, blessing.unrecorded.len(), "{}", new);
+    }
+}

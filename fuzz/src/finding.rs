@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lispec_conformance::internal::{outcome_diff, write_atomically};
+use lispec_conformance::internal::{FINDING, outcome_diff, write_atomically};
 use lispec_conformance::{Dialect, FileError, write_transcript};
 
 use crate::compare::Difference;
@@ -38,7 +38,7 @@ impl Difference {
             write_transcript(dialect, self.program.inputs().into_iter().zip(&self.expected));
         let diff = self.expected.last().map(|last| outcome_diff(last, &self.actual, false));
         format!(
-            "# {title}\n\nThe results below are the reference's.\n\n{example}\n\
+            "# {title}\n\n{FINDING}\n\n{example}\n\
              In the last step, the reference (`-`) and the implementation (`+`) differed so:\n\n\
              ~~~~diff\n{}~~~~\n",
             diff.unwrap_or_default().replace("  ~~~~", "      ~~~~"),

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 const LISPEC: &str = env!("CARGO_BIN_EXE_lispec");
 const TOUR: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../fuzz/benches/tour.md");
-const SECONDS: &str = "30";
+const SECONDS: &str = "60";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let given = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));

@@ -26,15 +26,16 @@ pub(crate) struct Arguments {
     /// List each example that fails, in place of the causes
     #[arg(long)]
     all_failures: bool,
-    /// Make FILE list the rules that fail in this run; reasons that are there stay
+    /// Make FILE list the rules, or the examples of documents, that fail in this run; reasons that are there stay
     #[arg(long, value_name = "FILE")]
     write_known_failures: Option<PathBuf>,
     #[command(flatten)]
     target: Target,
 }
 
-pub(crate) fn main(arguments: Arguments) -> Status {
+pub(crate) fn main(mut arguments: Arguments) -> Status {
     let settings = arguments.target.under_test()?;
+    arguments.runnable.or_documents_of(&settings);
     arguments.target.note_if_absent(&settings);
     let (suite, report) = run(&arguments.runnable, &settings, output::interrupt_flag()?)?;
     let target = shell_words(&arguments.target.words_with_lists());
@@ -48,8 +49,16 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     )?;
 
     let status = status(&suite, &report)?;
-    if let Some(path) = arguments.write_known_failures.as_ref().filter(|_| status != COULD_NOT) {
-        let rules = counted(KnownFailures::write(path, &report)?, "rule");
+    if let Some(path) = arguments
+        .write_known_failures
+        .as_ref()
+        .filter(|_| report.has_read_every_file() && !report.is_empty())
+    {
+        let has_rules = report.results().iter().all(|it| it.example.rule.is_some());
+        let rules = counted(
+            KnownFailures::write(path, &report)?,
+            if has_rules { "rule" } else { "example" },
+        );
         output::note(format_args!("{} now lists {rules}", path.display()));
     }
     Ok(ExitCode::from(status))
@@ -75,6 +84,7 @@ pub(crate) fn run(
     }
     let causes = |report: &mut Report| match examples.documents.is_empty() {
         true => find_causes(report, &check, implementation),
+        false if report.needs_a_digest() => report.learn_unbound(implementation),
         false => Ok(()),
     };
     Ok((suite.clone(), with_progress_bar(&check, suite, implementation, causes)?))
@@ -132,7 +142,7 @@ impl Arguments {
     fn lists_all(&self, report: &Report) -> bool {
         self.all_failures
             || report.results().len() == 1
-            || !self.runnable.examples.documents.is_empty()
+            || (!self.runnable.examples.documents.is_empty() && !report.needs_a_digest())
     }
 
     /// The command that runs `example` alone.

@@ -1,7 +1,8 @@
 //! Running the examples of a suite on an implementation.
 
 mod causes;
-mod known;
+mod digest;
+pub(crate) mod known;
 mod results;
 pub(crate) mod sequence;
 
@@ -10,7 +11,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::document::{Example, Level, Role, Rule, Step, Suite};
+use crate::document::{Example, Level, Role, Rule, Setup, Step, Suite};
 use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError, Verdict};
 use crate::run::{Ran, Sharing, thread_pool};
 use crate::spec::Stage;
@@ -24,6 +25,7 @@ const STAGES_LEFT_OUT: &str = "the REPL gives no answer to a form that should fa
     the first that fails were not run";
 const STEPS_REPEATED: &str =
     "a step ended the interpreter; it was then started again, and the steps before were repeated";
+const CONTEXT_FAILS: &str = "it was run only for its definitions, and failed";
 const SHARED: &str = "passed in shared processes; --fresh gives each its own";
 
 /// Which examples to run, and how to judge them.
@@ -57,6 +59,8 @@ pub struct Check {
     pub jobs: Option<NonZero<usize>>,
     /// Rules whose failure does not fail the check.
     pub known_failures: KnownFailures,
+    /// It runs first wherever examples start afresh.
+    pub setup: Option<Setup>,
 }
 
 impl Check {
@@ -157,7 +161,7 @@ impl Check {
             let is_right = !judged.has_failure();
             Ok((judged, is_right))
         };
-        let may_share = suite.is_spec() && !self.fresh && !self.isolate;
+        let may_share = suite.is_spec() && self.setup.is_none() && !self.fresh && !self.isolate;
         let reference = may_share.then(|| suite.dialect.reference()).flatten();
         let sharing =
             reference.as_ref().and_then(|it| Sharing::new(suite.dialect, it, implementation));
@@ -192,7 +196,12 @@ impl Check {
         let mut outcomes = outcomes.into_iter();
         let judge_step = |step: &Step| match outcomes.next() {
             Some(outcome) => {
-                let verdict = step.expected.judge(&outcome, self.errors);
+                let verdict = match step.expected.judge(&outcome, self.errors) {
+                    verdict if verdict.is_failure() && example.is_context => {
+                        Verdict::Skipped(CONTEXT_FAILS.to_owned())
+                    }
+                    verdict => verdict,
+                };
                 StepResult { outcome: Some(outcome), verdict }
             }
             None => {
@@ -208,14 +217,13 @@ impl Check {
             (Role::Skip(reason), _) => Verdict::Skipped(reason.clone()),
             _ if has(Verdict::Failed) => Verdict::Failed,
             _ if has(Verdict::Inconclusive) => Verdict::Inconclusive,
-            _ if stopped_short => Verdict::Failed,
+            _ if stopped_short && !example.is_context => Verdict::Failed,
             (_, Some(step)) => step.verdict.clone(),
             (_, None) => Verdict::Passed,
         };
         let listed = example.rule.as_ref().and_then(|rule| self.known_failures.reason(&rule.id));
         let listed = listed.or(example.is_soft.then_some("its file marks it as soft"));
-        let mut result =
-            ExampleResult { example: example.clone(), verdict, steps, fails_otherwise: false };
+        let mut result = ExampleResult::new(example.clone(), verdict, steps);
         if let Some(reason) = listed.filter(|_| result.verdict.is_failure()) {
             result.fails_otherwise = self.known_failures.fails_otherwise(&result);
             if !result.fails_otherwise {

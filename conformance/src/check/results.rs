@@ -6,9 +6,10 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::known::baseline;
 use super::{Cause, Check};
 use crate::dialect::Dialect;
-use crate::document::expected::{Notation, ending_line};
+use crate::document::expected::{Notation, Text, Want, ending_line};
 use crate::document::{Example, Level, Step, Suite};
 use crate::implementation::{Ending, Outcome, Verdict};
 use crate::spec::Stage;
@@ -37,9 +38,15 @@ pub struct ExampleResult {
     pub steps: Vec<StepResult>,
     /// Its rule is a known failure, but is not known to fail in this way.
     pub(crate) fails_otherwise: bool,
+    /// Why it was skipped, if it fails only because the baseline does not allow that.
+    pub(crate) newly_unrun: Option<String>,
 }
 
 impl ExampleResult {
+    pub(super) fn new(example: Arc<Example>, verdict: Verdict, steps: Vec<StepResult>) -> Self {
+        Self { example, verdict, steps, fails_otherwise: false, newly_unrun: None }
+    }
+
     /// Each step with its result.
     pub(crate) fn judged_steps(&self) -> impl Iterator<Item = (&Step, &StepResult)> + Clone {
         self.example.steps.iter().zip(&self.steps)
@@ -77,6 +84,9 @@ impl ExampleResult {
     /// The first thing that went wrong, on one line.
     pub(crate) fn describe(&self) -> String {
         let brief = |text: &str| shortened(&one_line(text.trim_end()), 80);
+        if let Some(reason) = &self.newly_unrun {
+            return format!("it does not run, and the baseline does not say so: {reason}");
+        }
         let Some(&(step, result)) = self.failing_steps().first() else { return String::new() };
         let input = brief(&step.input.split_whitespace().collect::<Vec<_>>().join(" "));
         match &result.outcome {
@@ -132,7 +142,13 @@ pub struct Report {
     pub(crate) dialect: &'static Dialect,
     pub(crate) results: Vec<ExampleResult>,
     pub(crate) errors: Vec<FileError>,
+    /// Those of the errors that a baseline can list.
+    pub(crate) unreadable: Vec<ExampleResult>,
+    /// The documents, as a baseline names them.
+    pub(crate) files: Vec<String>,
     pub(crate) now_passing: Vec<String>,
+    /// What the implementation says of a name that is unbound, with the name left out.
+    pub(crate) unbound: Vec<String>,
     pub(crate) causes: Vec<Cause>,
     /// What the driver has to say about its own limits.
     pub(crate) caveats: Vec<String>,
@@ -157,7 +173,10 @@ impl Report {
             dialect: suite.dialect,
             results,
             errors: suite.errors().cloned().collect(),
+            unreadable: baseline::unreadable(suite),
+            files: suite.documents.iter().map(|it| baseline::file(&it.file)).collect(),
             now_passing: Vec::new(),
+            unbound: Vec::new(),
             causes: Vec::new(),
             caveats,
             offered: suite.examples().cloned().collect(),
@@ -167,6 +186,7 @@ impl Report {
         };
         let now_passing = check.known_failures.must_fail().filter(|id| report.passes(id));
         report.now_passing = now_passing.map(str::to_owned).collect();
+        check.known_failures.apply_baseline(&mut report);
         report.set_causes(Vec::new(), Vec::new());
         report
     }
@@ -196,6 +216,12 @@ impl Report {
     /// What could not be read.
     pub fn errors(&self) -> &[FileError] {
         &self.errors
+    }
+
+    /// Whether every error is in a block, and so can go into a baseline.
+    #[doc(hidden)]
+    pub fn has_read_every_file(&self) -> bool {
+        self.errors.len() == self.unreadable.len() && (!self.is_spec || self.errors.is_empty())
     }
 
     /// Known failures whose examples all ran and passed. They fail the check.
@@ -254,19 +280,25 @@ impl Report {
 
     /// What a reader should know about how far the verdicts go.
     pub(crate) fn notes(&self) -> Vec<String> {
-        let (mut inferred, mut partial, mut raised) = (0, 0, 0);
+        let (mut inferred, mut partial, mut raised, mut open) = (0, 0, 0, 0);
         for (Step { expected, .. }, judged) in self.results.iter().flat_map(|it| it.judged_steps())
         {
             inferred += usize::from(expected.is_inferred());
             if let (Some(outcome), Verdict::Passed) = (&judged.outcome, &judged.verdict) {
                 let has_no_result = expected.lines.is_empty() && expected.notation == Notation::Mal;
-                partial += usize::from(expected.leaves_out_output(outcome));
+                let is_open = matches!(
+                    (&expected.text, expected.notation, &expected.ending),
+                    (Text::Any, Notation::Arrow, Want::Value)
+                );
+                open += usize::from(is_open);
+                partial += usize::from(!is_open && expected.leaves_out_output(outcome));
                 raised += usize::from(has_no_result && outcome.ending != Ending::Value);
             }
         }
         let notes = [
             (inferred, "plain text does not mark where output ends; for {} the end was inferred"),
             (partial, "{} wrote more than the result shows, and that was not compared"),
+            (open, "for {} the document allows any value, so none was compared"),
             (raised, "{} without a result raised an error, which mal's tests allow"),
         ];
         let notes = notes.into_iter().filter(|(count, _)| *count > 0);

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::check::{Check, ExampleResult};
-use crate::document::{Document, Example, Role};
+use crate::document::expected::ending_line;
+use crate::document::{Document, Example, Role, Setup};
 use crate::implementation::{Ending, Errors, Implementation, Outcome, SetupError};
 use crate::run::run_passages;
 use crate::text::printable;
@@ -36,7 +37,9 @@ pub(crate) struct Member {
 impl Check {
     pub(crate) fn sequences(&self, document: &Document) -> Vec<Sequence> {
         let mut sequences: Vec<Sequence> = Vec::new();
-        let mut setup: Vec<Member> = Vec::new();
+        let mut setup = Vec::from_iter(
+            self.setup.iter().map(|it| Member { example: it.0.clone(), selected: false }),
+        );
         let mut continues = false;
         for example in &document.examples {
             let shares_state = !self.isolate && example.rule.is_none();
@@ -72,6 +75,15 @@ impl Check {
         };
         let (outcomes, has_repeated) = run_passages(implementation, &passages, is_a_shown_limit)
             .map_err(|error| with_place(error, &examples))?;
+        if let Some(Setup(setup)) = &self.setup
+            && let mut steps = setup.steps.iter().zip(outcomes.first().into_iter().flatten())
+            && let Some((step, outcome)) = steps.find(|(_, it)| it.ending != Ending::Value)
+        {
+            let ending = ending_line(&outcome.ending).unwrap_or_default();
+            let message =
+                format!("{}:{}: the set-up fails here, with {ending}", setup.file, step.line);
+            return Err(std::io::Error::other(printable(&message)).into());
+        }
         let selected = sequence.members.iter().zip(outcomes).filter(|(member, _)| member.selected);
         let results = selected.map(|(member, outcomes)| self.judge(&member.example, outcomes));
         Ok(Judged { results: results.collect(), has_repeated })

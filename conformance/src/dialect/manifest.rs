@@ -1,6 +1,7 @@
 //! The keys of `dialect.toml`, which `docs/dialects.md` describes.
 
 use std::collections::BTreeMap;
+use std::num::NonZero;
 
 use serde::{Deserialize, Deserializer, de};
 use toml::Spanned;
@@ -93,14 +94,38 @@ pub(crate) struct DocumentKeys {
     pub(crate) value_lists: bool,
     /// The operators that give several values, which would pass for lines of output.
     pub(crate) several_values: BTreeMap<String, ValueCount>,
+    /// How a result after an arrow begins that stands for an error.
+    pub(crate) errors: Option<ErrorPattern>,
+    /// The results after an arrow that stand for any value.
+    pub(crate) any_value: Vec<String>,
+    /// A comma in a value is white space.
+    pub(crate) commas_are_space: bool,
+    /// Outside strings, characters and bars, case does not count in a value.
+    pub(crate) folds_case: bool,
+    /// The openings of the collections that have no order, each with how many items make an entry.
+    pub(crate) unordered: BTreeMap<String, NonZero<usize>>,
+    /// The symbol that is the empty list.
+    pub(crate) empty_list: Option<String>,
+}
+
+impl super::Dialect {
+    /// Whether `text` is how its manuals show an error.
+    pub(crate) fn shows_an_error(&self, text: &str) -> bool {
+        self.keys().documents.errors.as_ref().is_some_and(|it| it.0.is_match(text))
+    }
 }
 
 /// How many values an operator gives.
 #[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case", expecting = "must be a number, \"operands\" or \"any\"")]
+#[serde(
+    rename_all = "kebab-case",
+    expecting = "must be a number, \"operands\", \"last\" or \"any\""
+)]
 pub(crate) enum ValueCount {
     /// One for each operand.
     Operands,
+    /// As many as its last operand gives.
+    Last,
     Any,
     #[serde(untagged)]
     Fixed(usize),

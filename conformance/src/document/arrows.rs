@@ -19,6 +19,21 @@ enum Sign {
     Error,
 }
 
+/// Which arrows count.
+#[derive(Clone, Copy)]
+pub(super) struct Signs<'a> {
+    /// `->` counts outside a comment too.
+    pub(super) may_be_thin: bool,
+    /// Those that the user has named.
+    pub(super) further: &'a [String],
+}
+
+impl<'a> Signs<'a> {
+    pub(super) fn of(reading: &'a Reading, may_be_thin: bool) -> Self {
+        Self { may_be_thin, further: &reading.arrows }
+    }
+}
+
 /// The start of a result: where its comment or arrow is, and where its text is.
 #[derive(Clone, Copy)]
 pub(super) struct Arrow {
@@ -36,12 +51,30 @@ pub(super) fn is_sign(text: &str) -> bool {
 
 /// Whether `line` looks as if it showed a result, to judge by that line alone.
 pub(super) fn is_in(line: &str) -> bool {
-    pattern!(r"(^|\s|\));+\s*(={1,2}>|-{1,2}>|[⇒→⟹])|(^\s*|\)\s+)(# ?)?(={1,2}>|[⇒⟹])\s")
+    pattern!(r"(^|\s|\));+\s*(={1,2}>|-{1,2}>|[⇒→⟹])|(^|\s|\));+=\s|(^\s*|\)\s+)(# ?)?(={1,2}>|[⇒⟹])(\s|$)")
         .is_match(line)
 }
 
-/// The arrow at byte `start` of `line`. A thin one counts only in a comment, or if `may_be_thin`.
-fn at(line: &str, start: usize, may_be_thin: bool) -> Option<Arrow> {
+/// Whether `comment` begins as a result does in some notation: with an arrow of any kind, or a caption.
+fn may_be_a_result(comment: &str) -> bool {
+    pattern!(r"(?i)\s(=>|⇒)\s|^;+\s*(<?[-=~]+\w*[-=~]*>|>{1,3}\s|={1,2}\s|[←-⇿⟵-⟿➔-➾⊣]|(prints?|returns?|outputs?|results?|gives|yields|value):)")
+        .is_match(comment)
+}
+
+/// The arrow at byte `start` of `line`.
+fn at(line: &str, start: usize, Signs { may_be_thin, further }: Signs<'_>) -> Option<Arrow> {
+    let rest = &line[start..];
+    let named = further.iter().find_map(|sign| {
+        rest.strip_prefix(sign.as_str()).or(rest
+            .trim_start_matches(';')
+            .trim_start()
+            .strip_prefix(sign.as_str())
+            .filter(|_| rest.starts_with(';')))
+    });
+    let after = named.or(pattern!(r"^;+=\s").find(rest).map(|it| &rest[it.end()..]));
+    if let Some(text) = after.map(|it| line.len() - it.trim_start().len()) {
+        return Some(Arrow { start, text, sign: Sign::Value, is_bare: false });
+    }
     let signs = pattern!(r"^((?:;+|#)\s*|)(={1,2}>|-{1,2}>|[⇒→⟹⊣]|-\||error(?:→|⇒|-->))(\s*)");
     let (whole, [comment, arrow, gap]) = signs.captures(&line[start..])?.extract();
     let text = start + whole.len();
@@ -60,8 +93,8 @@ fn at(line: &str, start: usize, may_be_thin: bool) -> Option<Arrow> {
 }
 
 /// The arrow that `line` begins with.
-pub(super) fn leading(line: &str, may_be_thin: bool) -> Option<Arrow> {
-    at(line, line.len() - line.trim_start().len(), may_be_thin)
+pub(super) fn leading(line: &str, signs: Signs<'_>) -> Option<Arrow> {
+    at(line, line.len() - line.trim_start().len(), signs)
 }
 
 /// Where the text of a comment begins that starts at or after byte `start`.
@@ -75,21 +108,21 @@ pub(super) fn scan(
     line: &str,
     from: usize,
     scanner: &mut Scanner,
-    may_be_thin: bool,
+    signs: Signs<'_>,
 ) -> (Option<Arrow>, bool) {
     for (start, character) in line.char_indices().skip_while(|&(start, _)| start < from) {
         let (was_between, was_comment) = (scanner.is_complete(), scanner.in_comment());
         let is_apart =
             start == from || line[..start].ends_with(|c: char| c.is_whitespace() || c == ')');
         let may_begin = was_between && !was_comment && is_apart && character != ';';
-        if may_begin && let Some(arrow) = at(line, start, may_be_thin) {
+        if may_begin && let Some(arrow) = at(line, start, signs) {
             return (Some(arrow), false);
         }
         push_code(&mut String::new(), character.encode_utf8(&mut [0; 4]), scanner);
         if character == ';' && !was_comment && scanner.in_comment() {
             let text = comment_text(line, start).unwrap_or(start);
-            let arrow = at(line, start, true);
-            let has_arrow = arrow.is_some() || pattern!(r"\s(=>|⇒)\s").is_match(&line[start..]);
+            let arrow = at(line, start, signs);
+            let has_arrow = arrow.is_some() || may_be_a_result(&line[start..]);
             let bare = Arrow { start, text, sign: Sign::Value, is_bare: true };
             return (was_between.then_some(arrow.unwrap_or(bare)), has_arrow);
         }
@@ -110,7 +143,7 @@ pub(super) struct Written {
 }
 
 /// For each line of the result that begins at `arrow`: where its text begins, and its own sign.
-fn extent(lines: &[Line], arrow: Arrow) -> Vec<(usize, Option<Sign>)> {
+fn extent(lines: &[Line], arrow: Arrow, signs: Signs<'_>) -> Vec<(usize, Option<Sign>)> {
     let first = &lines[0].text;
     let column = first[..arrow.text].chars().count();
     let (is_alone, is_own_line) = (is_blank(&first[arrow.text..]), is_blank(&first[..arrow.start]));
@@ -130,13 +163,16 @@ fn extent(lines: &[Line], arrow: Arrow) -> Vec<(usize, Option<Sign>)> {
         } else {
             line.find(|c: char| !c.is_whitespace())
         };
-        let is_below = (is_alone && (is_comment || is_set_off || parts.len() == 1))
+        // An error needs no words, and a line with an arrow after its form is the next example.
+        let is_next = !is_comment
+            && (is_in(line) || (arrow.sign == Sign::Error && line.trim_start().starts_with('(')));
+        let is_below = (is_alone && !is_next && (is_comment || is_set_off || parts.len() == 1))
             || (arrow.is_bare && is_own_line);
         let is_aligned = |text: usize| {
             let may_be_code = !is_comment && line[text..].starts_with([';', '(']);
             line[..text].chars().count() >= column && !arrow.is_bare && !may_be_code
         };
-        let part = match (leading(line, !is_comment), text) {
+        let part = match (leading(line, Signs { may_be_thin: !is_comment, ..signs }), text) {
             (Some(next), _) if scanner.is_complete() => (next.text, Some(next.sign)),
             (_, Some(text)) if !scanner.is_complete() || is_below || is_aligned(text) => {
                 (text, None)
@@ -155,8 +191,8 @@ fn extent(lines: &[Line], arrow: Arrow) -> Vec<(usize, Option<Sign>)> {
 
 impl Written {
     /// The result that begins at `arrow`, on the first of `lines`.
-    pub(super) fn read(lines: &[Line], arrow: Arrow) -> Self {
-        let parts = extent(lines, arrow);
+    pub(super) fn read(lines: &[Line], arrow: Arrow, signs: Signs<'_>) -> Self {
+        let parts = extent(lines, arrow, signs);
         let (length, text) = (parts.len(), |at: usize| &lines[at].text[parts[at].0..]);
         let first = usize::from(is_blank(text(0)) && length > 1);
         // A sentence at the end is more likely a remark than output, unless it is in a string.
@@ -227,7 +263,21 @@ fn read_with(lines: &[Line], reading: &Reading, may_be_thin: bool) -> Steps {
         let is_code = |line: &Line| pattern!(r"^\s*[^\s;]").is_match(&line.text);
         let takes_bare =
             reading.bare_results && lines[start..=next].iter().rev().take(2).any(is_code);
-        let (arrow, has_arrow) = scan(&line.text, 0, &mut scanner, may_be_thin);
+        let (signs, indent) =
+            (Signs::of(reading, may_be_thin), line.text.len() - line.text.trim_start().len());
+        // The report of an error may stand below its form, with no arrow.
+        let is_an_error = next > start
+            && scanner.is_complete()
+            && !line.text[indent..].starts_with([';', '('])
+            && reading.dialect.shows_an_error(&line.text[indent..])
+            && line.text.trim().contains([' ', ':']);
+        let (arrow, has_arrow) = match is_an_error {
+            true => (
+                Some(Arrow { start: indent, text: indent, sign: Sign::Value, is_bare: false }),
+                false,
+            ),
+            false => scan(&line.text, 0, &mut scanner, signs),
+        };
         let Some(arrow) = arrow.filter(|arrow| takes_bare || !arrow.is_bare) else {
             steps.uncompared.extend(has_arrow.then_some((line.number, LOOSE)));
             scanner.feed(b"\n");
@@ -237,7 +287,9 @@ fn read_with(lines: &[Line], reading: &Reading, may_be_thin: bool) -> Steps {
         let (mut code, count) = (lines[start..=next].to_vec(), steps.list.len());
         code[next - start].text.truncate(arrow.start);
         steps.add_forms(&code, reading.dialect);
-        let written = Written::read(&lines[next..], arrow);
+        let mut written = Written::read(&lines[next..], arrow, signs);
+        // A value in its place would be taken for code.
+        written.slot.take_if(|_| is_an_error);
         next += written.length;
         (start, scanner) = (next, reading.dialect.syntax().scanner());
         steps.has_arrows |= steps.list.len() > count;

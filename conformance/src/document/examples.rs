@@ -1,12 +1,14 @@
 //! Decides what each block is for, so that whatever looks like an example is run or is counted.
 
 use std::collections::HashSet;
+use std::path::Path;
 
 use super::block::{Block, Mark};
 use super::language::Relevance;
 use super::prompts::{self, Prompts, any_prompt};
 use super::steps::Steps;
 use super::{Document, Example, Role, arrows, definitions, format, mal, result_block};
+use crate::text::format::Format;
 use crate::text::pattern;
 
 const NO_PROMPT: &str = "it has no prompt; --run-unprompted runs it";
@@ -24,6 +26,11 @@ pub(super) fn read(document: &mut Document, lines: &[&str], prompts: &Prompts<'_
     }
     definitions::run_needed(prompts.reading.dialect, &mut classifier.examples);
     definitions::count_values(prompts.reading.dialect, &mut classifier.examples);
+    if Format::of(Path::new(&classifier.document.file)) == Some(Format::Source) {
+        for number in in_strings(lines, prompts) {
+            classifier.skip_line(number, "it is in a string, and examples there are not run");
+        }
+    }
     for (number, line) in (1..).zip(lines) {
         if !covered.contains(&number) && is_stray(line, prompts) {
             classifier.skip_line(number, NOT_LISP);
@@ -123,11 +130,12 @@ impl Classifier<'_> {
         }
         let has_results = code.has_arrows || result.is_some();
         let is_data = !has_a_call && !has_results && !is_setup && block.may_be_a_result();
+        let is_broken = code.fault.is_some() && !code.uncompared.is_empty();
         if block.result.is_some() || (follows_code && is_data) {
             let reason = "it may be the result of the block before it, and was not compared";
-            self.skip_block(block, reason);
-        } else if has_results || is_setup || reading.run_unprompted {
-            self.add(block, code, has_results);
+            self.skip_block(block, reason).is_unrun_code = false;
+        } else if has_results || is_broken || is_setup || reading.run_unprompted {
+            self.add(block, code, has_results || is_broken);
         } else {
             // It keeps its steps until it is known whether a later example needs them.
             self.skip_block(block, NO_PROMPT).steps = code.fault.map_or(code.list, |_| Vec::new());
@@ -143,7 +151,10 @@ impl Classifier<'_> {
             let fault = self.document.errors.last().filter(|_| is_optional).cloned();
             self.document.optional_errors.extend(fault);
         } else if let Some(line) = steps.list.first().map(|step| step.line) {
+            let shown =
+                steps.list.iter().flat_map(|it| [&it.input].into_iter().chain(&it.expected.lines));
             self.examples.push(Example {
+                content: Vec::from_iter(shown.map(String::as_str)).join("\n"),
                 rule: block.rule.clone(),
                 role: if block.mark == Some(Mark::Setup) { Role::Setup } else { Role::Test },
                 steps: steps.list,
@@ -159,13 +170,31 @@ impl Classifier<'_> {
     fn skip_block(&mut self, block: &Block, reason: &str) -> &mut Example {
         let index = self.examples.len();
         self.skip_line(block.first_line, reason);
-        self.examples[index].rule.clone_from(&block.rule);
-        &mut self.examples[index]
+        let example = &mut self.examples[index];
+        example.rule.clone_from(&block.rule);
+        (example.content, example.is_unrun_code) = (Vec::from_iter(block.texts()).join("\n"), true);
+        example
     }
 
     fn skip_line(&mut self, line: usize, reason: &str) {
-        self.examples.push(Example::skipped(&self.document.file, line, reason));
+        let content = self.lines.get(line.wrapping_sub(1)).copied().unwrap_or_default().to_owned();
+        self.examples
+            .push(Example { content, ..Example::skipped(&self.document.file, line, reason) });
     }
+}
+
+/// The lines of a source file on which a string seems to show an example.
+fn in_strings(lines: &[&str], prompts: &Prompts<'_>) -> Vec<usize> {
+    let (mut scanner, mut numbers) = (prompts.reading.dialect.syntax().scanner(), Vec::new());
+    for (number, line) in (1..).zip(lines) {
+        let mut inside = String::new();
+        for character in line.chars().chain(['\n']) {
+            inside.extend(scanner.in_string().then_some(character));
+            scanner.feed(character.encode_utf8(&mut [0; 4]).as_bytes());
+        }
+        numbers.extend((is_stray(&inside, prompts) || arrows::is_in(&inside)).then_some(number));
+    }
+    numbers
 }
 
 /// The prompt of a block that looks like a transcript, and has none that we know.

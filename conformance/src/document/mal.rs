@@ -59,13 +59,22 @@ fn expected(dialect: &'static Dialect, input: &str, lines: &[&str]) -> Result<Ex
     Ok(expected)
 }
 
-/// In Python's patterns, a brace that is no count stands for itself, as `\<` and `\>` do.
+/// In Python's patterns, a brace that is no count stands for itself, as `\<` and `\>` do. A count may lack
+/// its least, and a class holds no classes or operators.
 fn from_python(source: &str) -> String {
-    let tokens = pattern!(r"\\[<>]|\\.|\{[0-9]+(,[0-9]*)?\}|[{}]");
-    let replace = |found: &regex::Captures<'_>| match &found[0] {
-        brace @ ("{" | "}") => format!("\\{brace}"),
+    let tokens = pattern!(r"\\.|\[\^?\]?(\\.|[^\]\\])*\]|\{([0-9]+(,[0-9]*)?|,[0-9]*)\}|[{}]");
+    let in_class = pattern!(r"\\.|[\[\]&~]");
+    let plain = |found: &regex::Captures<'_>| match &found[0] {
         angle @ ("\\<" | "\\>") => angle[1..].to_owned(),
+        sign @ ("{" | "}" | "[" | "]" | "&" | "~") => format!("\\{sign}"),
         other => other.to_owned(),
+    };
+    let replace = |found: &regex::Captures<'_>| match &found[0] {
+        count if count.starts_with("{,") => format!("{{0{}", &count[1..]),
+        class if class.starts_with('[') => {
+            format!("[{}]", in_class.replace_all(&class[1..class.len() - 1], plain))
+        }
+        _ => plain(found),
     };
     tokens.replace_all(source, replace).into_owned()
 }

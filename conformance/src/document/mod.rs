@@ -12,6 +12,7 @@ mod prompts;
 mod reading;
 mod result_block;
 pub(crate) mod search;
+mod setup;
 mod slot;
 mod steps;
 mod suite;
@@ -24,15 +25,20 @@ use std::sync::Arc;
 
 use crate::text;
 use crate::text::file::FileError;
+pub(crate) use definitions::defined_name;
 use expected::Expected;
 pub(crate) use prompts::Prompts;
 pub use reading::Reading;
+pub use setup::Setup;
 pub(crate) use slot::Slot;
 pub use suite::Suite;
 pub use write::write_transcript;
 
 /// Why an example is held back in a run that has others.
 const OPTIONAL: &str = "it is in a further notation or format; --all-notations runs it";
+
+/// The line that makes a document a finding, in which every space counts. Users store it.
+pub const FINDING: &str = "The results below are the reference's.";
 
 /// Where a rule comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -133,10 +139,16 @@ pub struct Example {
     pub(crate) is_soft: bool,
     /// The line of a block that does not run, and that has to do with a name which this one uses.
     pub(crate) may_need: Option<usize>,
+    /// It shows no result, and runs only because a later one needs its definitions.
+    pub(crate) is_context: bool,
+    /// It is a block of code that does not run.
+    pub(crate) is_unrun_code: bool,
+    /// What a reader sees of it, by which a baseline knows it.
+    pub(crate) content: String,
 }
 
 impl Example {
-    fn skipped(file: &str, line: usize, reason: &str) -> Self {
+    pub(crate) fn skipped(file: &str, line: usize, reason: &str) -> Self {
         Self {
             name: format!("{file}:{line}"),
             file: file.to_owned(),
@@ -149,6 +161,9 @@ impl Example {
             is_fresh: false,
             is_soft: false,
             may_need: None,
+            is_context: false,
+            is_unrun_code: false,
+            content: reason.to_owned(),
         }
     }
 
@@ -185,6 +200,8 @@ pub struct Document {
     pub errors: Vec<FileError>,
     /// Those of them that are in optional examples.
     optional_errors: Vec<FileError>,
+    /// The text of each line that has one of them.
+    pub(crate) faulty_lines: HashMap<usize, String>,
 }
 
 impl Document {
@@ -206,6 +223,7 @@ impl Document {
     pub(crate) fn read(file: &str, text: &str, reading: &Reading, is_optional: bool) -> Self {
         let mut document = Self { file: file.to_owned(), ..Self::default() };
         let lines: Vec<&str> = text::lines(text).map(|(line, _)| line).collect();
+        let is_a_finding = lines.contains(&FINDING);
         let mut counts: HashMap<String, usize> = HashMap::new();
         for mut example in examples::read(&mut document, &lines, &Prompts::new(reading, &lines)) {
             if let Some(rule) = &example.rule {
@@ -213,10 +231,14 @@ impl Document {
                 *count += 1;
                 example.name = format!("{}#{count}", rule.id);
             }
+            example.steps.iter_mut().for_each(|it| it.expected.counts_spaces |= is_a_finding);
             example.is_optional = (example.is_optional || is_optional) && !reading.takes_all();
             document.examples.push(Arc::new(example));
         }
         document.errors.sort_by_key(|error| error.line);
+        let text_of =
+            |number: usize| Some((number, (*lines.get(number.checked_sub(1)?)?).to_owned()));
+        document.faulty_lines = document.errors.iter().filter_map(|it| text_of(it.line?)).collect();
         if reading.takes_all() {
             document.optional_errors.clear();
         } else if is_optional {
@@ -242,6 +264,7 @@ pub(crate) fn hold_back(documents: &mut [Document]) {
         for example in optional.filter(|it| !it.steps.is_empty()) {
             let example = Arc::make_mut(example);
             (example.role, example.steps) = (Role::Skip(OPTIONAL.to_owned()), Vec::new());
+            example.is_unrun_code = true;
         }
         for error in std::mem::take(&mut document.optional_errors) {
             document.errors.retain(|other| *other != error);

@@ -21,6 +21,8 @@ pub struct Reading {
     /// Take any comment after a form for its result, as in `(+ 1 2) ; 3`. It implies
     /// `all_notations`.
     pub bare_results: bool,
+    /// Further signs that introduce a result, in a comment or outside one. They imply `all_notations`.
+    pub arrows: Vec<String>,
     pub(crate) repl: ReplInfo,
 }
 
@@ -33,6 +35,7 @@ impl Reading {
             run_unprompted: false,
             all_notations: false,
             bare_results: false,
+            arrows: Vec::new(),
             repl: ReplInfo::default(),
         }
     }
@@ -44,6 +47,6 @@ impl Reading {
     }
 
     pub(super) fn takes_all(&self) -> bool {
-        self.all_notations || self.run_unprompted || self.bare_results
+        self.all_notations || self.run_unprompted || self.bare_results || !self.arrows.is_empty()
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Step;
-use super::arrows::{self, Written};
+use super::arrows::{self, Signs, Written};
 use super::block::{Block, Line, after, dedent, indentation, is_blank};
 use super::expected::{self, EXACTLY, Expected, Notation, Want, is_filler};
 use super::prompts::{Prompt, Prompts};
@@ -235,12 +235,13 @@ impl<'a> Transcript<'a> {
         below: Range<usize>,
         steps: &mut Steps,
     ) -> Result<(), String> {
-        let lines = &self.block.lines[..below.end];
+        let (lines, signs) =
+            (&self.block.lines[..below.end], |thin| Signs::of(self.prompts.reading, thin));
         let (head, tail) = step.input.split_at(step.input.rfind('\n').map_or(0, |at| at + 1));
         let (last, mut scanner) = (&lines[below.start - 1].text, self.dialect.syntax().scanner());
         scanner.feed(head.as_bytes());
         let beside = last.strip_suffix(tail).and_then(|prompt| {
-            let (arrow, _) = arrows::scan(last, prompt.len(), &mut scanner, false);
+            let (arrow, _) = arrows::scan(last, prompt.len(), &mut scanner, signs(false));
             let arrow = arrow.filter(|arrow| !arrow.is_bare)?;
             let code = step.input[..head.len() + arrow.start - prompt.len()].trim_end();
             (!code.is_empty()).then_some((below.start - 1, arrow, code.len()))
@@ -248,10 +249,10 @@ impl<'a> Transcript<'a> {
         let mut unsigned =
             below.clone().filter(|&at| expected::value_sign(&lines[at].text).is_none());
         let code = step.input.trim_end().len();
-        let first =
-            unsigned.find_map(|at| Some((at, arrows::leading(&lines[at].text, true)?, code)));
+        let first = unsigned
+            .find_map(|at| Some((at, arrows::leading(&lines[at].text, signs(true))?, code)));
         let Some((index, arrow, code)) = beside.or(first) else { return Ok(()) };
-        let written = Written::read(&lines[index..], arrow);
+        let written = Written::read(&lines[index..], arrow, signs(false));
         if !lines[index + written.length..].iter().all(|line| is_filler(&line.text)) {
             let reason = "it has a result in a comment, and another below";
             steps.uncompared.extend(beside.map(|_| (step.line, reason)));

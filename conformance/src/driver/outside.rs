@@ -55,7 +55,7 @@ impl Implementation for Translated {
 
     fn run_waiting(&self, inputs: &[&str], wait: Wait) -> Result<Vec<Outcome>, SetupError> {
         let run = |sent: &[&str]| self.inner.run_waiting(sent, wait);
-        self.translate(&self.dialect.data().prelude, inputs, run)
+        self.translate(self.dialect.data().prelude, inputs, run)
     }
 
     fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
@@ -64,7 +64,7 @@ impl Implementation for Translated {
             return Ok(None);
         }
         let Some(mut inner) = self.inner.start_instance()? else { return Ok(None) };
-        self.translate(&self.dialect.data().prelude, &[], |sent| inner.go_on(sent, Wait::Full))?;
+        self.translate(self.dialect.data().prelude, &[], |sent| inner.go_on(sent, Wait::Full))?;
         Ok(Some(Box::new((self, inner))))
     }
 

@@ -7,6 +7,7 @@ use anstream::adapter::strip_str;
 use anstyle::{AnsiColor, Style};
 
 use super::diff::{LONGEST_LINE, MOST_LINES, difference};
+use crate::check::known::baseline::LISTED;
 use crate::check::{ExampleResult, Report, StepResult, Tally};
 use crate::document::expected::Want;
 use crate::document::{Example, Step};
@@ -20,6 +21,10 @@ pub(super) const BOLD: Style = Style::new().bold();
 
 /// How many of the steps before a failing one are shown.
 const CONTEXT_STEPS: usize = 6;
+
+/// So many failures without a rule are shown in full. Of more, each part of the digest has so many lines.
+const FEW_FAILURES: usize = 5;
+const DIGEST: [usize; 3] = [25, 12, 8];
 
 pub(super) const FAILS_OTHERWISE: &str =
     "the rule is a known failure, but its list records other results";
@@ -43,8 +48,12 @@ impl Report {
     #[doc(hidden)]
     pub fn to_pretty(&self, rerun: Rerun<'_>, lists_all: bool, arguments: Option<&str>) -> String {
         let mut out = if lists_all { String::new() } else { self.show_causes(rerun) };
+        let is_long = !lists_all && self.needs_a_digest();
+        out.extend(is_long.then(|| self.show_digest()));
         let has_causes = !out.is_empty();
-        for result in self.failures().filter(|it| lists_all || it.example.rule.is_none()) {
+        for result in
+            self.failures().filter(|it| lists_all || (it.example.rule.is_none() && !is_long))
+        {
             out += &failure(result, rerun(&result.example).as_deref());
             out.push('\n');
         }
@@ -63,7 +72,7 @@ impl Report {
                 out += "note: --all-failures lists each example that fails\n";
             }
             if let count @ 1.. = self.now_passing.len() {
-                let rules = counted(count, "rule");
+                let rules = counted(count, if self.is_spec { "rule" } else { "item" });
                 _ = writeln!(out, "{BAD}known failures{BAD:#}: {rules} to take off the list");
             }
             out += &self.stage_lines(arguments);
@@ -71,6 +80,31 @@ impl Report {
             out += &summary("steps", self.steps());
         }
         out
+    }
+
+    fn show_digest(&self) -> String {
+        let (digest, mut out) = (self.digest(), String::new());
+        let parts = [
+            ("another value", digest.values),
+            ("an unbound name", digest.unbound),
+            ("other failures", digest.others),
+        ];
+        for ((title, lines), most) in parts.into_iter().zip(DIGEST).filter(|it| !it.0.1.is_empty())
+        {
+            _ = writeln!(out, "{BAD}{title}{BAD:#} ({})", lines.len());
+            out.extend(lines.iter().take(most).map(|line| format!("  {}\n", printable(line))));
+            out.extend(
+                (lines.len() > most).then(|| format!("  and {} more\n", lines.len() - most)),
+            );
+            out.push('\n');
+        }
+        out
+    }
+
+    /// Whether examples without a rule fail in such numbers that only their digest is shown.
+    #[doc(hidden)]
+    pub fn needs_a_digest(&self) -> bool {
+        self.failures().filter(|it| it.example.rule.is_none()).count() > FEW_FAILURES
     }
 
     /// Whether errors are expected, and it seems that the driver does not recognise them.
@@ -90,6 +124,7 @@ impl Report {
         let mut skipped: BTreeMap<&str, usize> = BTreeMap::new();
         for result in &self.results {
             match (&result.verdict, &result.example.rule) {
+                (Verdict::Known(reason), None) if reason == LISTED => {}
                 (Verdict::Known(reason), Some(rule)) => drop(known.insert(&rule.id, reason)),
                 (Verdict::Known(reason), None) => drop(known.insert(&result.example.name, reason)),
                 (Verdict::Skipped(reason), _) => *skipped.entry(reason).or_default() += 1,
@@ -131,7 +166,16 @@ pub(crate) fn failure(result: &ExampleResult, rerun: Option<&str>) -> String {
         note("rule", &rule.text);
     }
     if result.fails_otherwise {
-        note("note", FAILS_OTHERWISE);
+        note(
+            "note",
+            if example.rule.is_some() {
+                FAILS_OTHERWISE
+            } else {
+                "the baseline records another failure"
+            },
+        );
+    } else if result.newly_unrun.is_some() {
+        note("note", &result.describe());
     }
     if example.steps.iter().any(|step| step.expected.is_inferred()) {
         note("note", "the end of the expected output was inferred");

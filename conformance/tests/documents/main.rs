@@ -4,6 +4,7 @@ mod account;
 mod dialects;
 mod formats;
 mod hostile;
+mod manuals;
 mod notations;
 
 use lispec_conformance::dialect::{FE, NONE};
@@ -119,7 +120,7 @@ fn in_plain_text_the_end_of_a_result_is_inferred_and_said_to_be() {
 #[test]
 fn nothing_but_the_whole_text_matches() {
     assert!(accepts("1", Outcome::value("1\n")));
-    for wrong in ["123\n", "1", "1 \n", "1\n\n", "1\n1\n", ""] {
+    for wrong in ["123\n", "1", " 1\n", "1\n\n", "1\n1\n", ""] {
         assert!(!accepts("1", Outcome::value(wrong)), "{wrong:?}");
     }
     assert!(accepts("unspecified: why", Outcome::new("", Ending::Exit(1))));
@@ -153,7 +154,7 @@ fn a_wildcard_stays_within_its_line() {
 
 #[test]
 fn a_trailing_space_and_control_characters_are_visible_in_the_diff() {
-    let text = "```\n> \"a \"\na\n> \"\x1b[2J\"\nb \n```";
+    let text = "```\n> \"a \"\nc\n> \"\x1b[2J\"\nb \n```";
     let pretty = check_with(&Check::default(), parse("a.md", text)).to_string();
     assert!(["+ a·", "- b·", "+ \\u{1b}[2J"].iter().all(|part| pretty.contains(part)), "{pretty}");
     assert!(!pretty.contains("\x1b[2J"));

@@ -1,14 +1,15 @@
 //! The processes of both sides, which may be kept from one program to the next.
 
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use lispec_conformance::internal::{Experiments, Live, Sharing, Wait, run_alone};
 use lispec_conformance::{Ending, Implementation, Outcome, SetupError};
 
 use super::printing::Printing;
 use super::{Compared, Comparison, Difference, Trial};
+use crate::form::atoms;
 use crate::program::Program;
 
 /// The implementation under test, and the outside references.
@@ -19,8 +20,9 @@ pub(crate) struct Panel<'a> {
     sides: Vec<Live<'a>>,
     /// Further processes of the first reference, started when they are first needed.
     witnesses: Vec<Live<'a>>,
-    /// Some program has defined a name since they started.
-    remembers: AtomicBool,
+    memory: Mutex<Memory>,
+    /// After a built-in name is rebound, the processes go on until a program holds that name.
+    pub(crate) is_thrifty: bool,
     wait: Wait,
     /// How many runs have ended in a wait.
     pub(crate) timeouts: AtomicUsize,
@@ -28,6 +30,13 @@ pub(crate) struct Panel<'a> {
     is_tolerant: bool,
     pub(super) printing: Arc<Printing>,
     unbound: Arc<RwLock<BTreeSet<String>>>,
+}
+
+/// What programs have done to the processes since those started.
+#[derive(Default)]
+struct Memory {
+    has_definitions: bool,
+    rebound: BTreeSet<String>,
 }
 
 pub(super) const SUBJECT: usize = 0;
@@ -62,7 +71,8 @@ impl<'a> Panel<'a> {
             sides: [implementation].into_iter().chain(references).map(live).collect(),
             witnesses: witnesses.map(live).collect(),
             wait,
-            remembers: AtomicBool::new(false),
+            memory: Mutex::default(),
+            is_thrifty: false,
             timeouts: AtomicUsize::new(0),
             is_tolerant: false,
             printing: Arc::default(),
@@ -123,17 +133,31 @@ impl<'a> Panel<'a> {
 
     /// Compares each step of `program`, and leaves the processes fit for another.
     pub(crate) fn trial(&self, program: &Program) -> Result<Trial, SetupError> {
-        start(self.principals())?;
-        let trial = self.judge(program)?;
-        if self.is_kept() && !self.comparison.generator.assigned_in(program).is_empty() {
-            self.remembers.store(true, Ordering::Relaxed);
-        }
-        // A side that starts again lacks the definitions that the other has.
-        let have_parted = self.remembers.load(Ordering::Relaxed)
-            && self.principals().iter().any(Live::needs_start);
-        if have_parted || (self.is_kept() && self.is_spoilt_by(program)) {
+        let (generator, syntax) = (self.comparison.generator, self.comparison.generator.syntax());
+        let uses = |name: &String| {
+            let mut names = program.inputs().into_iter().flat_map(|it| atoms(it, syntax));
+            name == "quote" || names.any(|it| it == name)
+        };
+        if self.memory().rebound.iter().any(uses) {
             self.stop();
         }
+        start(self.principals())?;
+        let trial = self.judge(program)?;
+        if !self.is_kept() {
+            return Ok(trial);
+        }
+        let (mut memory, unbound) =
+            (self.memory(), self.unbound.read().unwrap_or_else(PoisonError::into_inner));
+        if !generator.assigned_in(program).is_empty() {
+            memory.has_definitions = true;
+            memory.rebound.extend(generator.rebound_by(program, &unbound));
+        }
+        // A side that starts again lacks the definitions that the other has.
+        let is_unfit = (memory.has_definitions && self.principals().iter().any(Live::needs_start))
+            || (!memory.rebound.is_empty() && !self.is_thrifty)
+            || !generator.is_whole(program);
+        drop(memory);
+        is_unfit.then(|| self.stop());
         Ok(trial)
     }
 
@@ -150,7 +174,11 @@ impl<'a> Panel<'a> {
     /// Ends the processes that take every program.
     pub(crate) fn stop(&self) {
         self.sides.iter().for_each(Live::stop);
-        self.remembers.store(false, Ordering::Relaxed);
+        *self.memory() = Memory::default();
+    }
+
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether the first reference gives what `difference` expects in many more runs.

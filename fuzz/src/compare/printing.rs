@@ -52,6 +52,9 @@ impl Panel<'_> {
             return Ok(false);
         }
         // What the reference does not read back is no datum, and one datum may have several spellings.
+        if !expected.text.ends_with('\n') && actual.text.starts_with(&expected.text) {
+            return Ok(true);
+        }
         let (output, value) = last_line(&expected.text);
         let Some(other) = actual.text.strip_prefix(output) else { return Ok(false) };
         let is_it = |side, text: &str| {

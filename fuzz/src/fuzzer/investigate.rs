@@ -91,7 +91,7 @@ impl<'a, 'p> Investigator<'a, 'p> {
             match shown_again(live, &lead)? {
                 Some(again) => match self.reduce_and_report(live, again, lead.case)? {
                     Some(Doubt::Unrepeated) => {
-                        self.seconds.iter().chain([live]).for_each(Panel::stop)
+                        self.seconds.iter().chain([live]).for_each(Panel::stop);
                     }
                     fate => return Ok(fate),
                 },
@@ -278,7 +278,7 @@ impl<'a, 'p> Investigator<'a, 'p> {
         cause: usize,
         difference: &Difference,
     ) -> Result<(), SetupError> {
-        self.triage.widen(cause, difference)?;
+        self.triage.widen(cause, difference);
         let (finding, panel) = (self.ledger.get(entry), self.live.unwrap_or(self.fresh));
         finding.count += 1;
         if finding.variants.len() < MOST_VARIANTS

@@ -72,7 +72,7 @@ impl Summary {
     pub(super) fn doubt(&mut self, doubt: Doubt, step: &str) {
         match self.uncompared.binary_search_by_key(&doubt, |it| it.doubt) {
             Err(at) => {
-                self.uncompared.insert(at, Uncompared { doubt, steps: 1, sample: step.to_owned() })
+                self.uncompared.insert(at, Uncompared { doubt, steps: 1, sample: step.to_owned() });
             }
             Ok(at) => {
                 let Uncompared { steps, sample, .. } = &mut self.uncompared[at];

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use lispec_conformance::{Ending, Implementation, SetupError};
+use lispec_conformance::{Ending, Implementation, Outcome, SetupError};
 
 use super::ledger::Entry;
 use crate::causes::evidence::{Evidence, Failure};
@@ -98,6 +98,12 @@ impl<'a> Triage<'a> {
         }
     }
 
+    /// What it calls and how, however it ends: a wrong value may lead to an error later.
+    fn calls(&self, difference: &Difference) -> Features {
+        let ending_well = Difference { actual: Outcome::value(""), ..difference.clone() };
+        Features::of_tokens(&ending_well, self.comparison.generator, true)
+    }
+
     fn names(&self, difference: &Difference) -> Option<Names> {
         let generator = self.comparison.generator;
         let operators =
@@ -154,16 +160,11 @@ impl<'a> Triage<'a> {
     }
 
     /// Notes one more way of calling the operators of a `cause` that goes wrong.
-    pub(super) fn widen(
-        &mut self,
-        cause: usize,
-        difference: &Difference,
-    ) -> Result<(), SetupError> {
+    pub(super) fn widen(&mut self, cause: usize, difference: &Difference) {
         if self.has_the_names_of(cause, difference) {
-            let (features, keys) = (self.features(difference)?, &mut self.causes[cause].keys);
+            let (features, keys) = (self.calls(difference), &mut self.causes[cause].keys);
             keys.extend((!features.has_any(keys)).then_some(features));
         }
-        Ok(())
     }
 
     /// Whether `other` has the names of a `cause`, and looks neither like its `first` nor like any since.
@@ -239,10 +240,17 @@ impl<'a> Triage<'a> {
         features: &Features,
         difference: &Difference,
     ) -> Option<usize> {
+        let calls = self.calls(difference);
         let is_within = |seen: &SeenCause| match &seen.names {
-            Some(own) => own.notation.is_none() && own.ending == names.ending,
-            None => difference.is_failure() && seen.may_end_like(difference),
-        } && features.has_any(&seen.keys);
+            Some(own) => {
+                own.notation.is_none() && own.ending == names.ending && calls.has_any(&seen.keys)
+            }
+            None => {
+                difference.is_failure()
+                    && seen.may_end_like(difference)
+                    && features.has_any(&seen.keys)
+            }
+        };
         let find = |fits: &dyn Fn(&SeenCause) -> bool| {
             self.causes.iter().position(|it| it.is_settled() && fits(it))
         };
@@ -274,9 +282,10 @@ impl<'a> Triage<'a> {
         let features = self.features(reduced)?;
         let (count, names) = (self.causes.len(), self.names(reduced));
         let (None, Some(both @ [actual, _])) = (&names, &self.evidence) else {
+            let calls = self.calls(reduced);
             let seen = names.as_ref().and_then(|it| self.by_names(it, &features, reduced));
             self.causes.extend(seen.is_none().then(|| SeenCause {
-                keys: vec![features],
+                keys: vec![calls],
                 names,
                 ..SeenCause::default()
             }));

@@ -58,23 +58,32 @@ impl Worker<'_, '_> {
     }
 
     fn beside_outside(&self, indices: &[u64]) -> Result<Vec<Tried>, SetupError> {
-        let (panel, mut hazards) =
-            (&self.panel.sibling(Wait::Short, self.shares), self.round.hazards.clone());
+        let (mut panel, mut hazards) =
+            (self.panel.sibling(Wait::Short, self.shares), self.round.hazards.clone());
+        panel.is_thrifty = !self.round.is_for_learning();
+        // Those that spoil a process come last, where several can spoil the same.
+        let (panel, mut programs) =
+            (&panel, Vec::from_iter(indices.iter().map(|&it| (it, self.round.passages(it)))));
+        programs.sort_by_cached_key(|it| {
+            self.shares
+                && !self.round.is_for_learning()
+                && it.1.iter().any(|it| panel.is_spoilt_by(&it.program))
+        });
         let mut health = Health::new(panel, self.round.canary.as_ref().filter(|_| self.shares))?;
         let (mut all, mut has_leads) = (Vec::new(), false);
-        for &case in indices {
+        for (case, passages) in programs {
             if self.has_to_end()
                 || (has_leads && self.early_end.is_some_and(|it| it <= Instant::now()))
             {
                 break;
             }
-            let (trials, seen) =
-                self.try_passages(panel, self.round.passages(case), &mut hazards)?;
+            let (trials, seen) = self.try_passages(panel, passages, &mut hazards)?;
             health.check(&trials)?;
             has_leads |= trials.iter().any(|it| it.lead().is_some());
             let ran = if self.shares { Ran::Shared } else { Ran::Alone };
             all.push(Tried { case, verdict: Verdict::ByPassage(trials), seen, ran });
         }
+        all.sort_by_key(|it| it.case);
         Ok(all)
     }
 

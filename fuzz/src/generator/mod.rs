@@ -190,16 +190,27 @@ impl Generator {
         tree.all().filter_map(|form| roles.assigned(form)).map(str::to_owned).collect()
     }
 
-    /// Whether a process is of no further use after `program`, which may change what a built-in name means.
-    /// Those that are `unbound` only look built in.
-    pub(crate) fn spoils_a_process(&self, program: &Program, unbound: &BTreeSet<String>) -> bool {
+    /// The built-in names whose meaning `program` may change. Those that are `unbound` only look built in.
+    pub(crate) fn rebound_by(
+        &self,
+        program: &Program,
+        unbound: &BTreeSet<String>,
+    ) -> BTreeSet<String> {
         let is_fixed = |name: &String| {
             (self.is_built_in(name) && !unbound.contains(name))
                 || self.fuzzing().constants.contains(name)
                 || name == "quote"
         };
-        self.assigned_in(program).iter().any(is_fixed)
-            || !program.inputs().iter().all(|it| self.syntax().is_complete(it))
+        self.assigned_in(program).into_iter().filter(is_fixed).collect()
+    }
+
+    /// Whether `program` rebinds such a name, or ends its process by leaving a form open.
+    pub(crate) fn spoils_a_process(&self, program: &Program, unbound: &BTreeSet<String>) -> bool {
+        !self.rebound_by(program, unbound).is_empty() || !self.is_whole(program)
+    }
+
+    pub(crate) fn is_whole(&self, program: &Program) -> bool {
+        program.inputs().iter().all(|it| self.syntax().is_complete(it))
     }
 
     /// The built-in names in `program`, and those operators of the seeds that it does not define: an

@@ -70,6 +70,13 @@ impl Files {
         Ok(())
     }
 
+    pub(super) fn write_baseline(&mut self, report: &Report, again: Report) -> Result<(), Failure> {
+        let path = self.list.insert(unused("known-failures", ".toml"));
+        let examples = counted(KnownFailures::write_from(path, report, &[again])?, "example");
+        wrote(path, &format!("a baseline of {examples} that fail or do not run"));
+        Ok(())
+    }
+
     pub(super) fn write_config(&self, settings: &Settings) -> Result<(), Failure> {
         let text = |word: &std::ffi::OsStr| {
             let not_text =
@@ -80,7 +87,13 @@ impl Files {
             settings.command.iter().flatten().map(|it| text(it)).collect::<Result<_, _>>()?;
         let lists = settings.known_failures.iter().flatten().chain(&self.list);
         let lists: Array = lists.map(|it| text(it.as_os_str())).collect::<Result<_, _>>()?;
-        let keys: [(&str, Option<Value>); 9] = [
+        let documents: Array = settings
+            .documents
+            .iter()
+            .flatten()
+            .map(|it| text(it.as_os_str()))
+            .collect::<Result<_, _>>()?;
+        let keys: [(&str, Option<Value>); 12] = [
             ("command", Some(command.into())),
             (
                 "driver",
@@ -92,6 +105,9 @@ impl Files {
             ("errors", settings.errors.map(|it| it.name().into())),
             ("jobs", settings.jobs.and_then(|it| i64::try_from(it.get()).ok()).map(Value::from)),
             ("fresh", settings.fresh.map(Value::from)),
+            ("documents", (!documents.is_empty()).then(|| documents.into())),
+            ("all-notations", settings.all_notations.map(Value::from)),
+            ("setup", settings.setup.as_ref().map(|it| text(it.as_os_str())).transpose()?),
             ("known-failures", (!lists.is_empty()).then(|| lists.into())),
         ];
         let dialect = Value::from(self.dialect.as_deref().unwrap_or(settings.dialect().name()));

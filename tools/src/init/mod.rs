@@ -1,9 +1,10 @@
 //! `lispec init`.
 
 mod detect;
+mod documents;
 mod files;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
@@ -24,13 +25,23 @@ use files::Files;
     mut_arg("driver", |arg| arg.help("How to talk to the command [default: the first that works]")),
 )]
 pub(crate) struct Arguments {
+    /// Documents, or folders of them, that `lispec check` is to check [default: the specification]
+    #[arg(value_name = "DOC|DIR")]
+    documents: Vec<PathBuf>,
+    /// Run the forms of this file before each document
+    #[arg(long, value_name = "FILE", requires = "documents")]
+    setup: Option<PathBuf>,
     #[command(flatten)]
     running: Running,
 }
 
-pub(crate) fn main(Arguments { running }: Arguments) -> Status {
+pub(crate) fn main(Arguments { documents, setup, running }: Arguments) -> Status {
     let mut files = Files::new(&running)?;
     let interrupt = output::interrupt_flag()?;
+    if !documents.is_empty() {
+        let given = Settings { documents: Some(documents), setup, ..running.given()? };
+        return documents::adopt(given, files, interrupt);
+    }
     let mut settings = detect::complete(running.given()?, &interrupt)?;
     if settings.dialect().has_spec() {
         let mut implementation = settings.connect(interrupt.clone())?;

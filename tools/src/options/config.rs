@@ -29,6 +29,9 @@ struct Keys {
     prompt: Option<Spanned<String>>,
     all_notations: Option<bool>,
     bare_results: Option<bool>,
+    arrow: Option<Spanned<Strings>>,
+    documents: Option<Strings>,
+    setup: Option<String>,
     jobs: Option<Spanned<f64>>,
     fresh: Option<bool>,
     level: Option<Spanned<Strings>>,
@@ -150,6 +153,17 @@ impl Keys {
             prompt: read(&self.prompt, text)?,
             all_notations: self.all_notations,
             bare_results: self.bare_results,
+            arrows: read(&self.arrow, |it| match it.get_ref().to_vec() {
+                arrows if arrows.iter().any(|it| it.trim().is_empty()) => {
+                    Err(toml.error(it, "must not be blank"))
+                }
+                arrows => Ok(arrows),
+            })?,
+            documents: self
+                .documents
+                .as_ref()
+                .map(|it| it.to_vec().iter().map(|it| folder.join(it)).collect()),
+            setup: self.setup.as_ref().map(|it| folder.join(it)),
             jobs: read(&self.jobs, jobs)?,
             fresh: self.fresh,
             levels: read(&self.level, levels)?,

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::Args;
-use lispec_conformance::{Check, Level, Reading, Suite};
+use lispec_conformance::{Check, Level, Reading, Setup, Suite};
 
 use super::{Settings, one_of, unless_empty};
 use crate::output::Failure;
@@ -42,6 +42,9 @@ pub(crate) struct Notation {
     /// Take any comment after a form for its result, as in `(+ 1 2) ; 3`
     #[arg(long)]
     bare_results: bool,
+    /// A further sign that introduces a result, such as `~>`. May be repeated
+    #[arg(long, value_name = "SIGN", value_parser = prompt, allow_hyphen_values = true)]
+    arrow: Vec<String>,
 }
 
 impl Notation {
@@ -51,6 +54,7 @@ impl Notation {
         reading.run_unprompted = self.run_unprompted;
         reading.all_notations |= self.all_notations;
         reading.bare_results |= self.bare_results;
+        reading.arrows.extend_from_slice(&self.arrow);
         reading
     }
 
@@ -62,7 +66,8 @@ impl Notation {
             self.all_notations.then_some("--all-notations"),
             self.bare_results.then_some("--bare-results"),
         ];
-        prompt.chain(flags.into_iter().flatten()).map(OsString::from).collect()
+        let arrows = self.arrow.iter().flat_map(|arrow| ["--arrow", arrow]);
+        prompt.chain(arrows).chain(flags.into_iter().flatten()).map(OsString::from).collect()
     }
 }
 
@@ -124,20 +129,41 @@ pub(crate) struct Runnable {
     /// Start each block afresh, and not each document
     #[arg(long)]
     isolate: bool,
+    /// Run the forms of this file before each document
+    #[arg(long, value_name = "FILE")]
+    setup: Option<PathBuf>,
 }
 
 impl Runnable {
     pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
         let mut check = self.examples.check(settings)?;
         check.isolate = self.isolate;
+        let setup = self
+            .setup
+            .as_ref()
+            .or(settings.setup.as_ref().filter(|_| !self.examples.documents.is_empty()));
+        check.setup = setup.map(|path| Setup::load(path, settings.dialect())).transpose()?;
         Ok(check)
     }
 
     pub(crate) fn words(&self) -> impl Iterator<Item = OsString> {
-        self.examples.notation.words().into_iter().chain(self.isolate.then(|| "--isolate".into()))
+        let setup = self.setup.iter().flat_map(|path| ["--setup".into(), path.into()]);
+        self.examples
+            .notation
+            .words()
+            .into_iter()
+            .chain(self.isolate.then(|| "--isolate".into()))
+            .chain(setup)
+    }
+
+    /// Takes the documents of `settings`, unless some are named.
+    pub(crate) fn or_documents_of(&mut self, settings: &Settings) {
+        if self.examples.documents.is_empty() {
+            self.examples.documents = settings.documents.clone().unwrap_or_default();
+        }
     }
 }
 
 fn prompt(text: &str) -> Result<String, &'static str> {
-    if text.trim().is_empty() { Err("a prompt cannot be blank") } else { Ok(text.to_owned()) }
+    if text.trim().is_empty() { Err("it cannot be blank") } else { Ok(text.to_owned()) }
 }

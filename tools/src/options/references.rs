@@ -38,15 +38,10 @@ impl References {
         if references.is_empty() {
             references.push(Settings { command: None, ..settings.clone() });
         }
-        match &references[..] {
-            [only] if only.command.is_none() && only.dialect().name() == dialect.name() => {
-                if dialect.reference().is_some()
-                    || (self.given.is_empty() && dialect.reference_command().is_none())
-                {
-                    return Ok(comparison);
-                }
-            }
-            _ => {}
+        let is_the_dialects = matches!(&references[..], [only] if only.command.is_none() && only.dialect().name() == dialect.name());
+        let has_none = self.given.is_empty() && dialect.reference_command().is_none();
+        if is_the_dialects && (dialect.reference().is_some() || has_none) {
+            return Ok(comparison);
         }
         for reference in references {
             let Settings { scratch, trace, .. } = settings.clone();

@@ -37,14 +37,14 @@ impl Scratch {
     /// what to change.
     pub(super) fn connect(
         &self,
-        connect: &dyn Fn(&dyn Fn(&mut External)) -> Connected,
+        connect: &impl Fn(&dyn Fn(&mut External)) -> Connected,
     ) -> Connected {
         let (folder, mut refusal) = (self.folder.path().to_owned(), None);
         if confinement() != Confinement::None {
             let writable = Vec::from_iter([&folder].into_iter().chain(&self.allowed).cloned());
             match connect(&|external| external.writable = Some(writable.clone())) {
                 Err(error @ (SetupError::Start { .. } | SetupError::Unsuitable { .. })) => {
-                    refusal = Some(error)
+                    refusal = Some(error);
                 }
                 other => return other,
             }

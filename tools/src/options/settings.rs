@@ -74,6 +74,12 @@ pub(crate) struct Settings {
     pub(crate) all_notations: Option<bool>,
     /// As [`Reading::bare_results`].
     pub(crate) bare_results: Option<bool>,
+    /// As [`Reading::arrows`].
+    pub(crate) arrows: Option<Vec<String>>,
+    /// What `check` takes where no document is named.
+    pub(crate) documents: Option<Vec<PathBuf>>,
+    /// A file that runs before each document.
+    pub(crate) setup: Option<PathBuf>,
     /// How many examples or programs run at once.
     pub(crate) jobs: Option<NonZero<usize>>,
     /// As [`Check::fresh`].
@@ -103,6 +109,9 @@ impl Settings {
             leave_debugger: self.leave_debugger.or(fallback.leave_debugger),
             all_notations: self.all_notations.or(fallback.all_notations),
             bare_results: self.bare_results.or(fallback.bare_results),
+            arrows: self.arrows.or(fallback.arrows),
+            documents: self.documents.or(fallback.documents),
+            setup: self.setup.or(fallback.setup),
             errors: self.errors.or(fallback.errors),
             known_failures: self.known_failures.or(fallback.known_failures),
             prompt: self.prompt.or(fallback.prompt),
@@ -126,6 +135,7 @@ impl Settings {
         reading.prompt.clone_from(&self.prompt);
         reading.all_notations = self.all_notations.unwrap_or_default();
         reading.bare_results = self.bare_results.unwrap_or_default();
+        reading.arrows = self.arrows.clone().unwrap_or_default();
         reading
     }
 

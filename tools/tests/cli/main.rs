@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod baseline;
 mod causes;
 mod check;
 mod config;

@@ -97,7 +97,7 @@ fn the_time_of_a_suspension_is_not_the_interpreters() {
 #[test]
 fn a_signal_ends_a_write_that_nobody_reads() {
     let folder = Folder::new().with("a.md", WRONG.repeat(3000));
-    let mut child = folder.spawn("exec lispec check a.md");
+    let mut child = folder.spawn("exec lispec check a.md --all-failures");
     let mut first = [0];
     std::io::Read::read_exact(child.stdout.as_mut().unwrap(), &mut first).unwrap();
     assert!(kill("-TERM", &child.id().to_string()));

@@ -1,5 +1,6 @@
 //! Known-failures files: rule ids, each with why an implementation fails it, and how.
 
+pub(crate) mod baseline;
 mod signature;
 mod write;
 
@@ -9,20 +10,22 @@ use std::path::Path;
 use serde::Deserialize;
 use toml::Spanned;
 
-use crate::check::ExampleResult;
+use crate::check::{ExampleResult, Report};
 use crate::dialect::{ALL, Dialect, folder};
 use crate::document::{Example, Suite};
 use crate::text::file::{FileError, TextFile};
 use crate::text::suggestion;
 use crate::text::toml_file::TomlFile;
+use baseline::Baseline;
 
-/// The newest format. The first has no `results` and no `may-pass`.
-const VERSION: i64 = 2;
+/// The newest format. The second has no `examples`, and the first no `results` and no `may-pass` either.
+const VERSION: i64 = 3;
 
-/// Rules that an implementation is known to fail.
+/// Rules that an implementation is known to fail, and a baseline for the examples that have no rule.
 #[derive(Clone, Debug, Default)]
 pub struct KnownFailures {
     entries: BTreeMap<String, Entry>,
+    baseline: Option<Baseline>,
 }
 
 #[derive(Clone, Debug)]
@@ -78,8 +81,9 @@ impl KnownFailures {
             rules: BTreeMap<String, Spanned<String>>,
             may_pass: Vec<Spanned<String>>,
             results: BTreeMap<String, Spanned<BTreeSet<String>>>,
+            examples: Option<Baseline>,
         }
-        let (toml, File { rules, may_pass, mut results, .. }) =
+        let (toml, File { rules, may_pass, mut results, examples, .. }) =
             TomlFile::decode_up_to(VERSION, file, text)?;
         if let Some(stray) = may_pass.iter().find(|id| !rules.contains_key(id.get_ref())) {
             return Err(toml.error(stray, format!("names `{stray}`, which is not under `[rules]`")));
@@ -99,13 +103,24 @@ impl KnownFailures {
             Some(stray) => {
                 Err(toml.error(stray, "has results, but is not under `[rules]`; take them off too"))
             }
-            None => Ok(Self { entries }),
+            None => Ok(Self { entries, baseline: examples }),
         }
     }
 
     /// Adds the rules of `other`. What either list knows is known.
     pub fn add(&mut self, other: Self) {
         other.entries.into_iter().for_each(|(id, entry)| self.insert(id, entry));
+        if let Some(Baseline(files)) = other.baseline {
+            let own = &mut self.baseline.get_or_insert_default().0;
+            files
+                .into_iter()
+                .for_each(|(file, examples)| own.entry(file).or_default().extend(examples));
+        }
+    }
+
+    /// Judges the examples without a rule by the baseline, if there is one.
+    pub(super) fn apply_baseline(&self, report: &mut Report) {
+        self.baseline.iter().for_each(|baseline| baseline.apply(report));
     }
 
     fn insert(&mut self, id: String, mut entry: Entry) {
@@ -121,7 +136,7 @@ impl KnownFailures {
     /// those that it drops.
     #[must_use]
     pub fn in_dialect(&self, dialect: &Dialect) -> Self {
-        let mut own = Self::default();
+        let mut own = Self { baseline: self.baseline.clone(), ..Self::default() };
         for (id, entry) in &self.entries {
             dialect.own_id(id).into_iter().for_each(|id| own.insert(id, entry.clone()));
         }

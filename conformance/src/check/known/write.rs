@@ -5,7 +5,7 @@ use std::path::Path;
 
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
-use super::{KnownFailures, VERSION, signature};
+use super::{KnownFailures, VERSION, baseline, signature};
 use crate::check::{Cause, ExampleResult, Report};
 use crate::text::file::{FileError, TextFile, write_atomically};
 use crate::text::toml_file::TomlFile;
@@ -13,8 +13,15 @@ use crate::text::toml_file::TomlFile;
 impl KnownFailures {
     /// Makes the file at `path` list the rules that failed in `report`, and how, and returns how many it
     /// lists. Reasons and comments that are there stay, and so do rules that did not run in full.
+    ///
+    /// For documents without rules it writes a baseline, whose examples are counted too.
     pub fn write(path: impl AsRef<Path>, report: &Report) -> Result<usize, FileError> {
-        let path = path.as_ref();
+        Self::write_from(path.as_ref(), report, &[])
+    }
+
+    /// The same from several runs of one check. An example that does not go the same way in all may go any way.
+    #[doc(hidden)]
+    pub fn write_from(path: &Path, report: &Report, again: &[Report]) -> Result<usize, FileError> {
         let old = path.is_file().then(|| TextFile::read(path)).transpose()?;
         let text = old.as_ref().map_or("version = 1\n", TextFile::content);
         let listed = Self::parse(&path.to_string_lossy(), text)?;
@@ -22,6 +29,9 @@ impl KnownFailures {
         let mut document = document.map_err(|error| FileError::new(path, error.message()))?;
         let updated = listed.update(&mut document, report);
         updated.ok_or(FileError::new(path, "`rules` must be a table"))?;
+        let examples = listed.update_baseline(&mut document, report, again);
+        let examples =
+            examples.ok_or(FileError::new(path, "`examples` must be a table of tables"))?;
 
         let count = document.get("rules").and_then(Item::as_table_like).map_or(0, TableLike::len);
         let mut new = document.to_string();
@@ -30,7 +40,7 @@ impl KnownFailures {
         }
         let kept = old.filter(|old| old.can_hold(&new)).map(|old| old.encode(&new));
         write_atomically(path, &kept.unwrap_or_else(|| new.into_bytes()))?;
-        Ok(count)
+        Ok(count + examples)
     }
 
     /// `document` is the text of this list.
@@ -52,7 +62,7 @@ impl KnownFailures {
                 // What an original gets wrong by chance, its forks do too.
                 let ids = document.entry("may-pass").or_insert(value(Array::new()));
                 ids.as_array_mut()?.push(id);
-                set(document.as_table_mut(), "version", value(VERSION));
+                raise_version(document, 2);
                 continue;
             }
             let mut signatures = BTreeSet::from_iter(results.into_iter().map(signature::of));
@@ -61,15 +71,84 @@ impl KnownFailures {
                 let Some(earlier) = &entry.signatures else { continue };
                 signatures.extend(earlier.iter().cloned());
             }
-            let mut list = Array::from_iter(signatures);
-            list.iter_mut().for_each(|item| item.decor_mut().set_prefix("\n  "));
-            list.set_trailing_comma(true);
-            list.set_trailing("\n");
-            set(table(document, "results")?, id, value(list));
-            set(document.as_table_mut(), "version", value(VERSION));
+            set(table(document, "results")?, id, lines(signatures));
+            raise_version(document, 2);
         }
         Some(())
     }
+
+    /// Gives how many examples it lists of the documents that were run.
+    fn update_baseline(
+        &self,
+        document: &mut DocumentMut,
+        report: &Report,
+        again: &[Report],
+    ) -> Option<usize> {
+        let results = || {
+            report.results.iter().chain(&report.unreadable).filter(|it| it.example.rule.is_none())
+        };
+        if report.is_spec || results().next().is_none() {
+            return Some(0);
+        }
+        let mut files: BTreeMap<String, BTreeMap<String, Vec<String>>> = BTreeMap::new();
+        for result in results() {
+            let (file, name) =
+                (baseline::file(&result.example.file), baseline::name(&result.example));
+            let listed = self.baseline.as_ref().and_then(|it| it.0.get(&file)?.get(&name));
+            let mut others = again.iter().flat_map(|it| &it.results).filter(|it| {
+                it.example.name == result.example.name
+                    && it.example.content == result.example.content
+            });
+            let varies = listed.is_some_and(|it| it.iter().any(|way| way == baseline::VARIES))
+                || others.any(|it| baseline::trouble(it) != baseline::trouble(result));
+            if let Some(way) =
+                if varies { Some(baseline::VARIES.to_owned()) } else { baseline::trouble(result) }
+            {
+                files.entry(file).or_default().entry(name).or_default().push(way);
+            }
+        }
+        raise_version(document, VERSION);
+        let all = table(document, "examples")?;
+        let mut count = 0;
+        for file in &report.files {
+            let (names, own) = (
+                files.remove(file).unwrap_or_default(),
+                all.entry(file).or_insert_with(toml_edit::table).as_table_like_mut()?,
+            );
+            let gone = Vec::from_iter(
+                own.iter()
+                    .map(|it| it.0.to_owned())
+                    .filter(|it| !names.contains_key(it) && !report.is_filtered),
+            );
+            gone.iter().for_each(|name| drop(own.remove(name)));
+            count += names.values().map(Vec::len).sum::<usize>();
+            for (name, ways) in names {
+                set(
+                    own,
+                    &name,
+                    if ways.len() == 1 { value(Array::from_iter(ways)) } else { lines(ways) },
+                );
+            }
+            if own.is_empty() {
+                all.remove(file);
+            }
+        }
+        Some(count)
+    }
+}
+
+fn lines(texts: impl IntoIterator<Item = String>) -> Item {
+    let mut list = Array::from_iter(texts);
+    list.iter_mut().for_each(|item| item.decor_mut().set_prefix("\n  "));
+    list.set_trailing_comma(true);
+    list.set_trailing("\n");
+    value(list)
+}
+
+/// A file stays as old as it can, so that an older lispec reads it.
+fn raise_version(document: &mut DocumentMut, least: i64) {
+    let version = document.get("version").and_then(Item::as_integer).unwrap_or(1).max(least);
+    set(document.as_table_mut(), "version", value(version));
 }
 
 /// The examples that failed, whether or not that was known.

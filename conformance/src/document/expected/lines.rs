@@ -48,7 +48,12 @@ impl Expected {
         let mut counts = BTreeSet::from([0]);
         for (index, line) in written.iter().enumerate() {
             let Some(&least) = counts.first() else { return false };
-            let matches = |&&at: &&usize| actual.get(at).is_some_and(|it| line_matches(line, it));
+            // Editors strip the spaces at the end of a line, and readers cannot see them.
+            let is_same = |it: &&str| {
+                line_matches(line, it)
+                    || (!self.counts_spaces && line_matches(line.trim_end(), it.trim_end()))
+            };
+            let matches = |&&at: &&usize| actual.get(at).is_some_and(is_same);
             let next: BTreeSet<usize> = match self.is_ellipsis(line) {
                 true => (least..=actual.len()).collect(),
                 false => counts.iter().filter(matches).map(|count| count + 1).collect(),

@@ -1,5 +1,6 @@
 //! The notation for what a step should do, and matching an outcome with it.
 
+mod data;
 mod judge;
 mod lines;
 mod pasted;
@@ -69,6 +70,8 @@ pub struct Expected {
     pub(super) dialect: &'static Dialect,
     /// The most values that the input is known to give.
     most_values: usize,
+    /// Spaces at the end of a line count.
+    pub(super) counts_spaces: bool,
     /// The step may go beyond what an interpreter holds, if that says so and carries on.
     pub(crate) allows_limit: bool,
     /// Another way to read the same lines.
@@ -121,6 +124,7 @@ impl Expected {
             input: input.to_owned(),
             dialect,
             most_values: 1,
+            counts_spaces: notation == Notation::Strict,
             allows_limit: false,
             alternative: None,
             unless_silent: None,
@@ -160,6 +164,19 @@ impl Expected {
             expected.text =
                 if let Want::Unspecified = ending { Text::Any } else { Text::Lines(last) };
             expected.ending = ending;
+        } else if notation == Notation::Arrow
+            && let Some(first) = lines.first().filter(|it| !input.contains(it.trim()))
+        {
+            let word = split_value_remark(first).0.trim();
+            if dialect.shows_an_error(first) {
+                let ending = Want::Error((*first).to_owned());
+                expected.alternative =
+                    Some(Self { text: Text::Lines(0), ending, ..literal(&lines) }.into());
+            } else if lines.len() == 1
+                && dialect.keys().documents.any_value.iter().any(|it| it == word)
+            {
+                expected.text = Text::Any;
+            }
         } else if notation == Notation::Published
             && let Some((index, sign)) =
                 (0..lines.len()).rev().find_map(|at| Some((at, value_sign(lines[at])?)))
@@ -239,6 +256,7 @@ impl Expected {
     pub(crate) fn with_lines(&self, lines: &[String]) -> Result<Self, String> {
         let mut new = Self::parse(self.dialect, &self.input, lines, self.notation)?;
         new.allow_values(self.most_values);
+        new.counts_spaces = self.counts_spaces;
         Ok(new)
     }
 

@@ -1,7 +1,9 @@
 //! Matching an outcome with lines that were pasted from a terminal, signs and error reports included.
 
+use super::data::are_the_same;
 use super::lines::fits;
 use super::{Expected, Notation, Text, WILDCARD, Want, is_filler, line_matches};
+use crate::dialect::names::Names;
 use crate::implementation::{Ending, Errors, Outcome};
 use crate::text::{pattern, shape};
 
@@ -24,7 +26,18 @@ impl Expected {
                 || Self { lines, ..self.clone() }.accepts(&even(view), may_end_open)
         };
         self.accepts(&actual.text, may_end_open)
+            || self.is_the_same_datum(actual)
             || (actual.ending == Ending::Value && screen.views.iter().any(is_shown))
+    }
+
+    /// Whether a manual's transcript shows the value in another spelling that its dialect names.
+    fn is_the_same_datum(&self, actual: &Outcome) -> bool {
+        let keys = &self.dialect.keys().documents;
+        (keys.commas_are_space || keys.folds_case || !keys.unordered.is_empty())
+            && !self.counts_spaces
+            && actual.ending == Ending::Value
+            && !self.dialect.lists_any(Names::Printers, &self.input)
+            && are_the_same(self.dialect, &self.required_lines().join("\n"), &actual.text)
     }
 
     /// Whether the lines show the output of `actual`, and then its error as the REPL reports it.

@@ -3,6 +3,7 @@
 
 use lispec_reference::Syntax;
 
+use super::data::are_the_same;
 use super::lines::fits;
 use super::{Expected, Notation, Want, is_filler};
 use crate::dialect::forms;
@@ -20,7 +21,8 @@ impl Expected {
             return false;
         }
         let (lines, values) = (Vec::from_iter(actual.text.lines()), self.values(actual));
-        let mut readings = vec![values[0].clone(), values.join("\n"), values.join(", ")];
+        let mut readings =
+            vec![values[0].clone(), values.join("\n"), values.join(", "), values.join(" and ")];
         // A written list says that every line is a value, unless a sign or a printer says otherwise.
         if self.dialect.keys().documents.value_lists
             && written.iter().any(|line| line.contains(", "))
@@ -43,6 +45,16 @@ impl Expected {
             _ => {}
         }
         readings.iter().any(|text| self.is_all_of(text))
+    }
+
+    /// Whether the result after an arrow is a line of `actual` before the last, in a language with several values.
+    pub(crate) fn may_be_an_earlier_value(&self, actual: &Outcome) -> bool {
+        let lines = Vec::from_iter(actual.text.lines());
+        self.notation == Notation::Arrow
+            && self.dialect.keys().documents.value_lists
+            && self.most_values == 1
+            && !self.dialect.lists_any(Names::Printers, &self.input)
+            && lines.iter().rev().skip(1).any(|line| self.is_all_of(line))
     }
 
     /// Whether something was printed that the written result leaves out.
@@ -71,7 +83,9 @@ impl Expected {
             // A wildcard stays within a line, or within a value.
             let elided = pattern!(r" (\.\.\.|…)([ )\]}])").replace_all(&written, " [..]$2");
             let pattern = if self.input.contains("...") { written.as_str() } else { &elided };
-            written == text || (is_one_datum() && fits(pattern, &text))
+            written == text
+                || are_the_same(self.dialect, &written, &text)
+                || (is_one_datum() && fits(pattern, &text))
         }
     }
 

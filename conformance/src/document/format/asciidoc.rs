@@ -1,5 +1,7 @@
 //! Finds the listing and literal blocks of an AsciiDoc document.
 
+use std::collections::HashSet;
+
 use super::Finder;
 use crate::document::block::is_blank;
 use crate::text::pattern;
@@ -11,7 +13,41 @@ pub(super) fn read(finder: &mut Finder<'_>) {
     let mut default_tag = "";
     // The language from an attribute list, which waits for its block.
     let mut style: Option<&str> = None;
+    // The attributes that are set, and for each open conditional whether it is known to hold.
+    let (mut set, mut conditions) = (HashSet::new(), Vec::new());
+    let mut substitutes = false;
     while let Some(text) = finder.next_line().map(str::trim_end) {
+        if let Some(found) =
+            pattern!(r"^(ifdef|ifndef|ifeval|endif|include)::([^\[]*)\[(.*)\]$").captures(text)
+        {
+            let (_, [directive, names, inside]) = found.extract();
+            let has = |name| set.contains(name);
+            let is_set = if names.contains('+') {
+                names.split('+').all(has)
+            } else {
+                names.split(',').any(has)
+            };
+            match directive {
+                "include" => finder.pass_over(
+                    "it includes a file, which is read only if it is named or in the folder",
+                ),
+                "endif" => _ = conditions.pop(),
+                "ifeval" => conditions.push(false),
+                _ if inside.is_empty() => conditions.push(is_set == (directive == "ifdef")),
+                _ => {}
+            }
+            continue;
+        } else if let Some(found) = pattern!(r"^:(!?)([\w-]+)(!?):( |$)").captures(text)
+            && !conditions.contains(&false)
+        {
+            let (_, [before, name, after, _]) = found.extract();
+            _ = if before == after { set.insert(name) } else { set.remove(name) };
+        } else if pattern!(r"^\[comment[,\]]").is_match(text) {
+            style = Some("comment");
+            continue;
+        }
+        substitutes |=
+            pattern!(r"^\[.*\bsubs=.*\b(attributes|quotes|macros|normal)\b").is_match(text);
         let above = finder.text_above().filter(|&above| above != "+");
         let is_underline = above.is_some_and(|title| {
             title.starts_with(char::is_alphanumeric)
@@ -59,6 +95,17 @@ pub(super) fn read(finder: &mut Finder<'_>) {
                 line.text.truncate(callout.start());
             }
         }
+        let has = |pattern: &regex::Regex| {
+            block.tag != "comment" && block.texts().any(|it| pattern.is_match(it))
+        };
+        if block.tag != "comment" && conditions.contains(&false) {
+            block.skip("it is under a condition that is not known to hold");
+        } else if has(pattern!(r"^(ifn?def|ifeval|endif|include)::.*\]$")) {
+            block.skip("it has a directive, which is not read");
+        } else if substitutes && has(pattern!(r"\{[\w-]+\}|\w:\S*\[|([*_#`])\S.*[*_#`]")) {
+            block.skip("it has markup that `subs` replaces");
+        }
+        substitutes = false;
         finder.push(block);
     }
 }

@@ -93,6 +93,13 @@ impl<'a> Finder<'a> {
         }
     }
 
+    /// Counts the present line as something that may hold examples, and is not read.
+    fn pass_over(&mut self, reason: &str) {
+        let mut block = self.block(self.next - 1..self.next, "");
+        block.skip(reason);
+        self.blocks.push(block);
+    }
+
     fn push(&mut self, mut block: Block) {
         block.mark = self.mark.take().map(|(_, mark)| mark).or(block.mark);
         self.blocks.push(block);

@@ -1,24 +1,75 @@
 //! Finds the code blocks of an Org document, and the results that Babel has put after them.
 
+use std::collections::HashMap;
+
 use super::Finder;
 use crate::document::block::{Block, Markup, is_blank};
 use crate::document::expected::Notation;
 use crate::text::pattern;
 
+/// The header arguments that hold at the present line, the outermost first.
+#[derive(Default)]
+struct Headers<'a> {
+    /// Each with the depth of its heading, and the language that it is for, if any.
+    inherited: Vec<(usize, &'a str, &'a str)>,
+    depth: usize,
+    /// Those on lines above the next block.
+    own: Vec<&'a str>,
+}
+
+impl<'a> Headers<'a> {
+    fn of_file(lines: &[&'a str]) -> Self {
+        let property = pattern!(r"(?i)^\s*#\+property:\s*header-args(?::([^\s+]+))?\+?\s(.*)");
+        let found = lines.iter().filter_map(|line| property.captures(line));
+        Self {
+            inherited: found.map(|it| (0, group(&it, 1), group(&it, 2))).collect(),
+            ..Self::default()
+        }
+    }
+
+    fn read(&mut self, line: &'a str) {
+        if let Some(stars) = pattern!(r"^\*+ ").find(line) {
+            self.depth = stars.len() - 1;
+            self.inherited.retain(|it| it.0 < self.depth);
+        } else if let Some(it) =
+            pattern!(r"(?i)^\s*:header-args(?::([^\s+]+?))?\+?:\s(.*)").captures(line)
+        {
+            self.inherited.push((self.depth, group(&it, 1), group(&it, 2)));
+        } else if let Some(it) = pattern!(r"(?i)^\s*#\+headers?:(.*)").captures(line) {
+            self.own.push(group(&it, 1));
+        }
+    }
+
+    /// The value of each argument of the block that begins with `opening`.
+    fn take(&mut self, language: &str, opening: &'a str) -> HashMap<&'a str, &'a str> {
+        let inherited = self.inherited.iter().filter(|it| it.1.is_empty() || it.1 == language);
+        let all = inherited.map(|it| it.2).chain([opening]).chain(self.own.drain(..));
+        let arguments = all.flat_map(|it| it.trim_start().trim_start_matches(':').split(" :"));
+        arguments
+            .map(|it| it.split_once(' ').unwrap_or((it, "")))
+            .map(|(key, it)| (key, it.trim()))
+            .collect()
+    }
+}
+
+fn group<'a>(found: &regex::Captures<'a>, index: usize) -> &'a str {
+    found.get(index).map_or("", |it| it.as_str())
+}
+
 pub(super) fn read(finder: &mut Finder<'_>) {
     let opening = pattern!(r"(?i)^#\+begin_(src|example|comment|export)\b\s*(?:-|:*(\S*))");
     let fixed_width = pattern!(r"^\s*:( |$)");
-    // Whether the last source block asks for its output, and not for its value.
-    let mut is_printed = false;
-    let mut result = None;
+    let mut headers = Headers::of_file(finder.lines);
+    // For each name, the first line of its source block, and whether that asks for its output and not
+    // for its value. The empty name stands for the last block.
+    let mut sources: HashMap<&str, (usize, bool)> = HashMap::new();
+    let (mut name, mut result_of, mut results) = ("", None, Vec::new());
     while let Some(line) = finder.next_line() {
         let text = line.trim();
         let block = if let Some(opening) = opening.captures(text) {
             let kind = opening[1].to_lowercase();
-            let tag = match kind.as_str() {
-                "src" | "example" => opening.get(2).map_or("", |tag| tag.as_str()),
-                _ => "comment",
-            };
+            let tag =
+                if kind == "src" || kind == "example" { group(&opening, 2) } else { "comment" };
             let closes = |it: &str| it.trim().to_lowercase().starts_with(&format!("#+end_{kind}"));
             let Some(mut block) = finder.take_enclosed(tag, closes) else { continue };
             for line in &mut block.lines {
@@ -26,11 +77,21 @@ pub(super) fn read(finder: &mut Finder<'_>) {
                 line.text = pattern!(r"^(\s*),(,*(\*|#\+))").replace(&line.text, "$1$2").into();
                 line.markup = Markup::Org;
             }
-            if kind == "src" {
-                is_printed = pattern!(r":results\s+(\w+\s+)*output").is_match(text);
-                if pattern!(r":eval\s+(no|never)(\s|$)").is_match(text) {
+            let (arguments, name) = (headers.take(tag, text), std::mem::take(&mut name));
+            let has = |key: &str, word: &str| {
+                arguments.get(key).is_some_and(|it| it.split(' ').any(|it| it == word))
+            };
+            if kind == "src" && result_of.is_none() {
+                sources.extend(
+                    [name, ""].map(|it| (it, (block.first_line, has("results", "output")))),
+                );
+                if has("eval", "no") || has("eval", "never") {
                     block.skip("its header says that it is not evaluated");
-                } else if pattern!(r":(var|prologue)\s|:noweb\s+yes").is_match(text) {
+                } else if has("noweb", "yes")
+                    || ["var", "prologue", "epilogue", "post"]
+                        .iter()
+                        .any(|it| arguments.contains_key(it))
+                {
                     block.skip("its header adds to its code");
                 }
             }
@@ -43,18 +104,62 @@ pub(super) fn read(finder: &mut Finder<'_>) {
                 line.margin += &format!(": {indent}");
             }
             block
-        } else if pattern!(r"(?i)^#\+results(\[.*\])?:").is_match(text) {
-            result = Some(Notation::Block { is_printed, is_unquoted: true });
+        } else if let Some(keyword) = pattern!(r"(?i)^#\+results(\[.*\])?:").find(text) {
+            // The result of a call belongs to no block.
+            let is_called = finder.lines[..finder.next - 1]
+                .iter()
+                .rfind(|it| !is_blank(it))
+                .is_some_and(|it| pattern!(r"(?i)^\s*#\+call:").is_match(it));
+            let owner = text[keyword.end()..].trim();
+            result_of =
+                Some((owner, sources.get(owner).copied().filter(|_| !is_called), is_called));
             continue;
-        } else if result.is_some() && !is_blank(text) {
+        } else if result_of.is_some() && !is_blank(text) {
             let mut block = finder.take_until("", is_blank).dedented();
             block.skip("its result is a table, a list or a link");
             block
         } else {
-            result = None;
+            result_of = None;
+            headers.read(line);
+            if let Some(keyword) = pattern!(r"(?i)^#\+name:").find(text) {
+                name = text[keyword.end()..].trim();
+            } else if pattern!(r"(?i)^#\+include:").is_match(text) {
+                finder.pass_over(
+                    "it includes a file, which is read only if it is named or in the folder",
+                );
+            } else if !text.starts_with("#+") {
+                name = "";
+            }
             finder.comment(text.strip_prefix("# ").unwrap_or_default());
             continue;
         };
-        finder.push(Block { result: result.take(), ..block });
+        finder.push(block);
+        results.extend(result_of.take().and_then(|owner| Some((owner, finder.blocks.pop()?))));
     }
+    // A named result may stand anywhere, even before its block.
+    let mut owned: HashMap<usize, Block> = HashMap::new();
+    let mut orphans = Vec::new();
+    for ((name, source, is_called), mut block) in results {
+        let source =
+            source.or(sources.get(name).copied().filter(|_| !name.is_empty() && !is_called));
+        match source.filter(|it| !owned.contains_key(&it.0)) {
+            Some((line, is_printed)) => {
+                block.result = Some(Notation::Block { is_printed, is_unquoted: true });
+                owned.insert(line, block);
+            }
+            None => {
+                block.skip("it is a result that no source block has");
+                orphans.push(block);
+            }
+        }
+    }
+    let with_result = |block: Block| {
+        let result = owned.remove(&block.first_line);
+        [block].into_iter().chain(result)
+    };
+    finder.blocks = std::mem::take(&mut finder.blocks)
+        .into_iter()
+        .flat_map(with_result)
+        .chain(orphans)
+        .collect();
 }

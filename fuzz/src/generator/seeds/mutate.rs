@@ -29,7 +29,7 @@ impl Seeds {
                 0 if number + 1 == count && !guide.has_focus() => mutator.redefine_an_operator(),
                 0..25 => mutator.fresh_call(),
                 25..35 => {
-                    mutator.sharing().into_iter().flatten().for_each(|form| mutator.emit(form))
+                    mutator.sharing().into_iter().flatten().for_each(|form| mutator.emit(form));
                 }
                 _ => mutator.passage(),
             }

@@ -255,7 +255,7 @@ impl<'a> Steering<'a> {
                 self.readable.extend(gave_value.then_some(*index));
             }
             Origin::Seed(index) if !seen.is_endless && !seen.is_unsettled && !seen.writes_much => {
-                _ = self.worked.insert(*index, gave_value)
+                _ = self.worked.insert(*index, gave_value);
             }
             Origin::Call { operator, kinds } if gave_value => {
                 self.sweep.takes.entry(operator.to_string()).or_default().insert(kinds.clone());

@@ -134,7 +134,7 @@ impl Hazards {
             if self.costs.get(&**operator).is_some_and(|&cost| cost >= MOST_COST));
         let counts = !self.counting.is_empty() && names().any(|it| self.counting.contains(it));
         let is_heavy = passage.program.inputs().into_iter().any(|it| self.heavy.contains(it));
-        !is_given_up && !is_heavy && !(counts && has_a_large_number(generator, &passage.program))
+        !(is_given_up || is_heavy || (counts && has_a_large_number(generator, &passage.program)))
     }
 
     pub(crate) fn learn(&mut self, generator: &Generator, passage: &Passage, seen: &Seen) {
