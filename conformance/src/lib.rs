@@ -49,7 +49,7 @@ pub mod internal {
     pub use crate::dialect::manifest::Fuzzing;
     pub use crate::dialect::renames::Renames;
     pub use crate::document::FINDING;
-    pub use crate::implementation::{Instance, Observed, ReplInfo, Wait};
+    pub use crate::implementation::{Instance, Observed, ReplInfo, SIGNALS, UNBOUND, Wait};
     pub use crate::report::ci;
     pub use crate::report::diff::outcome_diff;
     pub use crate::report::json::outcome_json;
@@ -60,5 +60,7 @@ pub mod internal {
     pub use crate::text::file::{TextFile, write_atomically};
     pub use crate::text::format::Format;
     pub use crate::text::toml_file::{Strings, TomlFile};
-    pub use crate::text::{NO_BREAK_SPACE, counted, printable, shell_words, shortened, suggestion};
+    pub use crate::text::{
+        NO_BREAK_SPACE, counted, printable, shell_words, shortened, stable_hash, suggestion,
+    };
 }

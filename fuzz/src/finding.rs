@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use lispec_conformance::internal::{FINDING, outcome_diff, write_atomically};
+use lispec_conformance::internal::{FINDING, outcome_diff, stable_hash, write_atomically};
 use lispec_conformance::{Dialect, FileError, write_transcript};
 
 use crate::compare::Difference;
@@ -63,10 +63,7 @@ impl Finding {
     /// Writes the transcript into `folder`, under a name that depends on the program alone, so
     /// that no other finding is ever overwritten.
     pub fn save(&self, dialect: &'static Dialect, folder: &Path) -> Result<PathBuf, FileError> {
-        let program = self.difference.program.to_string();
-        let hash = program.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
+        let hash = stable_hash(&self.difference.program.to_string());
         let path = folder.join(format!("{}-{hash:016x}.md", dialect.name()));
         let title =
             if self.flaky { "A flaky finding: it does not show on every run" } else { "A finding" };

@@ -5,11 +5,9 @@ use indexmap::IndexMap;
 use super::{ExampleResult, Report};
 use crate::dialect::forms;
 use crate::document::{Step, defined_name};
-use crate::implementation::{Ending, Implementation, Outcome, SetupError, Wait};
+use crate::implementation::{Ending, Implementation, Outcome, SetupError, UNBOUND, Wait};
 use crate::run::run_alone;
-use crate::text::{counted, one_line, shortened};
-
-const UNBOUND: &str = "lispec-unbound";
+use crate::text::{counted, one_line, pattern, shortened};
 
 /// Each part of the digest is a list of lines.
 #[derive(Default)]
@@ -62,17 +60,15 @@ impl Report {
                     }
                     Some(outcome) => match self.unbound_in(result, step, outcome) {
                         Some(name) => (Some(name), self.whereabouts(file, name)),
-                        None => (
-                            None,
-                            format!(
-                                "{}: {}",
-                                outcome.ending.name(),
-                                shortened(
-                                    &one_line(&outcome.ending.detail().unwrap_or_default()),
-                                    90
-                                )
-                            ),
-                        ),
+                        None => {
+                            let detail = said(outcome).or(outcome.ending.detail());
+                            // Numbers in it count lines and inputs.
+                            let detail = pattern!("[0-9]+")
+                                .replace_all(detail.unwrap_or_default().trim(), "N")
+                                .into_owned();
+                            let detail = shortened(&one_line(&detail), 110);
+                            (None, format!("{}: {detail}", outcome.ending.name()))
+                        }
                     },
                     None => (None, "never reached".to_owned()),
                 };

@@ -104,6 +104,10 @@ pub(crate) struct DocumentKeys {
     pub(crate) folds_case: bool,
     /// The openings of the collections that have no order, each with how many items make an entry.
     pub(crate) unordered: BTreeMap<String, NonZero<usize>>,
+    /// `#b101`, `#o5` and `#x5` are 5.
+    pub(crate) reads_radixes: bool,
+    /// Its first group is where an object happens to lie in memory.
+    pub(crate) addresses: Option<ErrorPattern>,
     /// The symbol that is the empty list.
     pub(crate) empty_list: Option<String>,
 }

@@ -57,10 +57,11 @@ static MAL: Dialect = Dialect::built_in("mal");
 static SCHEME: Dialect = Dialect::built_in("scheme");
 static COMMON_LISP: Dialect = Dialect::built_in("common-lisp");
 static CLOJURE: Dialect = Dialect::built_in("clojure");
+static EMACS_LISP: Dialect = Dialect::built_in("emacs-lisp");
 
 /// Every dialect that is built in.
 pub static ALL: &[&Dialect] =
-    &[&FE, &FE_NC, &AMALGAM, &KEITHLISP, &NONE, &MAL, &SCHEME, &COMMON_LISP, &CLOJURE];
+    &[&FE, &FE_NC, &AMALGAM, &KEITHLISP, &NONE, &MAL, &SCHEME, &COMMON_LISP, &CLOJURE, &EMACS_LISP];
 
 impl Dialect {
     const fn built_in(name: &'static str) -> Self {

@@ -18,6 +18,8 @@ pub(super) struct Block {
     pub(super) open_ended: bool,
     /// It is one of mal's files.
     pub(super) is_mal: bool,
+    /// If it is a whole program, how many blocks its strings and comments hold.
+    pub(super) examples_within: Option<usize>,
     /// It is of a kind that only runs with all notations.
     pub(super) is_optional: bool,
     /// Its format says that it holds the result of the block before it.

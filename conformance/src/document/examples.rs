@@ -1,14 +1,12 @@
 //! Decides what each block is for, so that whatever looks like an example is run or is counted.
 
 use std::collections::HashSet;
-use std::path::Path;
 
 use super::block::{Block, Mark};
 use super::language::Relevance;
 use super::prompts::{self, Prompts, any_prompt};
 use super::steps::Steps;
 use super::{Document, Example, Role, arrows, definitions, format, mal, result_block};
-use crate::text::format::Format;
 use crate::text::pattern;
 
 const NO_PROMPT: &str = "it has no prompt; --run-unprompted runs it";
@@ -26,11 +24,6 @@ pub(super) fn read(document: &mut Document, lines: &[&str], prompts: &Prompts<'_
     }
     definitions::run_needed(prompts.reading.dialect, &mut classifier.examples);
     definitions::count_values(prompts.reading.dialect, &mut classifier.examples);
-    if Format::of(Path::new(&classifier.document.file)) == Some(Format::Source) {
-        for number in in_strings(lines, prompts) {
-            classifier.skip_line(number, "it is in a string, and examples there are not run");
-        }
-    }
     for (number, line) in (1..).zip(lines) {
         if !covered.contains(&number) && is_stray(line, prompts) {
             classifier.skip_line(number, NOT_LISP);
@@ -63,6 +56,8 @@ impl Classifier<'_> {
         } else if let Some(Mark::Skip(reason)) = &block.mark {
             self.skip_block(block, reason);
             return next.is_some_and(|next| next.result.is_some());
+        } else if let Some(count) = block.examples_within {
+            self.add_program(block, count);
         } else if block.is_mal && block.texts().any(mal::is_result) {
             mal::read(&block.lines, dialect).into_iter().for_each(|it| self.add(block, it, true));
         } else if let Some(transcript) = self.prompts.transcript(block) {
@@ -73,6 +68,17 @@ impl Classifier<'_> {
             return self.add_code(block, next, follows_code);
         }
         false
+    }
+
+    /// A program runs before the examples in its strings and comments, if it has any.
+    fn add_program(&mut self, block: &mut Block, examples_within: usize) {
+        let code = arrows::read(&block.lines, self.prompts.reading);
+        if examples_within == 0 || code.has_arrows || self.prompts.reading.run_unprompted {
+            self.add_code(block, None, false);
+            return;
+        }
+        self.add(block, code, true);
+        self.examples.iter_mut().for_each(|it| it.is_context = it.role == Role::Test);
     }
 
     fn count_foreign(&mut self, block: &Block) {
@@ -151,6 +157,8 @@ impl Classifier<'_> {
             let fault = self.document.errors.last().filter(|_| is_optional).cloned();
             self.document.optional_errors.extend(fault);
         } else if let Some(line) = steps.list.first().map(|step| step.line) {
+            // A program comes before the examples in a comment at its top.
+            let line = if block.examples_within > Some(0) { block.first_line } else { line };
             let shown =
                 steps.list.iter().flat_map(|it| [&it.input].into_iter().chain(&it.expected.lines));
             self.examples.push(Example {
@@ -181,20 +189,6 @@ impl Classifier<'_> {
         self.examples
             .push(Example { content, ..Example::skipped(&self.document.file, line, reason) });
     }
-}
-
-/// The lines of a source file on which a string seems to show an example.
-fn in_strings(lines: &[&str], prompts: &Prompts<'_>) -> Vec<usize> {
-    let (mut scanner, mut numbers) = (prompts.reading.dialect.syntax().scanner(), Vec::new());
-    for (number, line) in (1..).zip(lines) {
-        let mut inside = String::new();
-        for character in line.chars().chain(['\n']) {
-            inside.extend(scanner.in_string().then_some(character));
-            scanner.feed(character.encode_utf8(&mut [0; 4]).as_bytes());
-        }
-        numbers.extend((is_stray(&inside, prompts) || arrows::is_in(&inside)).then_some(number));
-    }
-    numbers
 }
 
 /// The prompt of a block that looks like a transcript, and has none that we know.

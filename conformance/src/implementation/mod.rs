@@ -8,11 +8,14 @@ mod verdict;
 use std::io;
 use std::time::Duration;
 
-pub(crate) use outcome::SIGNALS;
+pub use outcome::SIGNALS;
 pub use outcome::{Ending, Outcome};
 pub use reference::{Observed, Reference};
 pub use repl_info::ReplInfo;
 pub use verdict::{Errors, Verdict};
+
+/// A name that no interpreter has.
+pub const UNBOUND: &str = "lispec-unbound";
 
 /// The time for one input, unless the user gives another.
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);

@@ -7,7 +7,7 @@ use std::time::Duration;
 use regex::Regex;
 
 /// The statuses by which a shell around an interpreter reports its death by a signal.
-pub(crate) const SIGNALS: RangeInclusive<i32> = 129..=192;
+pub const SIGNALS: RangeInclusive<i32> = 129..=192;
 
 /// What one input did.
 #[derive(Clone, Debug)]

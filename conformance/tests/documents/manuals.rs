@@ -34,6 +34,22 @@ fn a_value_after_an_arrow_is_compared_as_data_and_a_different_one_never_passes()
         ("scheme", "'(a)", "(quote (a))", "(quote a)"),
         ("scheme", "( a  b )", "(a b)", "(A B)"),
         ("scheme", "()", "()", "nil"),
+        ("scheme", "(#b101 #xFF)", "(5 255)", "(101 255)"),
+        (
+            "scheme",
+            "#<hash-table 8085290 0/31>",
+            "#<hash-table 7fae8ae14c20 0/31>",
+            "#<hash-table 8085290 1/31>",
+        ),
+        (
+            "common-lisp",
+            "#<box :N 2 {10097BF4E3}>",
+            "#<BOX :N 2 {1001740613}>",
+            "#<BOX :N 3 {10097BF4E3}>",
+        ),
+        ("clojure", r#"#object[A 0x1f "x"]"#, r#"#object[A 0x2e "x"]"#, r#"#object[A 0x1f "y"]"#),
+        ("clojure", "#{#aaa 1 #bbb 2}", "#{#bbb 2 #aaa 1}", "#{#aaa 2 #bbb 1}"),
+        ("emacs-lisp", "(a ())", "(a nil)", "(A nil)"),
     ] {
         assert!(gives(dialect, written, same) && !gives(dialect, written, other), "{written}");
     }
@@ -164,9 +180,35 @@ fn asciidoc_runs_only_what_is_published_as_it_stands() {
 }
 
 #[test]
-fn an_example_in_a_docstring_is_named() {
-    let text = "(= doc \"Adds.\n  (+ 1 2) ; => 4\")\n(+ 1 1) ; => 2\n";
-    assert_eq!(reasons("a.lisp", text), ["it is in a string, and examples there are not run"]);
+fn examples_in_strings_and_comments_run_after_their_program() {
+    let text = r#";; Doubling:
+;; (twice 2) ; => 4
+
+(= twice (fn (n)
+  "Doubles. For example:
+  > (twice 3)
+  7
+
+  (list \"a\" (twice 1)) => (\"a\" 2)"
+  (* 2 n)))
+
+;; > (twice 0)
+;; 0
+"#;
+    assert_eq!(verdicts("a.lisp", text), ["passed", "passed", "failed", "passed", "passed"]);
+    let text = "(print '(1 2))\n;; (1 2)\n;; => nil\n\n;; (+ 1 1)\n;; => 2\n";
+    assert_eq!(verdicts("a.lisp", text), ["passed", "passed"]);
+}
+
+#[test]
+fn what_is_not_read_in_a_string_is_named() {
+    for (text, why) in [
+        ("(print \"(+ 1 2) => 4\")", "may be data"),
+        ("(= a \"So\n  that (+ 1 2) => 4\")", "does not begin its line"),
+        ("(= a \"So\n  (f \\\"\\n\\\") => 4\")", "escape"),
+    ] {
+        assert!(reasons("a.lisp", text).iter().any(|it| it.contains(why)), "{text}");
+    }
 }
 
 #[test]

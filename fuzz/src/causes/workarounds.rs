@@ -11,8 +11,7 @@ use crate::compare::Comparison;
 use crate::form::atoms;
 use crate::program::Program;
 
-/// No Lisp binds this.
-const UNBOUND: &str = "lispec-unbound";
+use lispec_conformance::internal::UNBOUND;
 
 /// On how many examples another name is tried, so that one may fail for a cause of its own.
 const TRIES: usize = 4;

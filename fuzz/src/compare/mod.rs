@@ -11,7 +11,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use lispec_conformance::internal::{outcome_diff, printable, shortened};
+use lispec_conformance::internal::{SIGNALS, outcome_diff, printable, shortened};
 use lispec_conformance::{
     Ending, Errors, Implementation, KnownFailures, Outcome, Reference, SetupError, Suite, Verdict,
 };
@@ -94,7 +94,8 @@ pub enum Crashed {
 
 /// A shell reports a signal by a status above 128.
 fn is_a_crash(outcome: &Outcome) -> bool {
-    matches!(outcome.ending, Ending::Crash(_) | Ending::Exit(129..=192)) && !outcome.is_endless()
+    let is_a_signal = matches!(outcome.ending, Ending::Exit(status) if SIGNALS.contains(&status));
+    (is_a_signal || matches!(outcome.ending, Ending::Crash(_))) && !outcome.is_endless()
 }
 
 fn no_outcome() -> Outcome {

@@ -15,6 +15,7 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use lispec_conformance::internal::Fuzzing;
+pub(crate) use lispec_conformance::internal::UNBOUND;
 use lispec_conformance::{Dialect, FileError, Reading, Suite, dialect};
 use lispec_reference::Syntax;
 
@@ -26,9 +27,6 @@ use grammar::Grammar;
 pub(crate) use seeds::Hazards;
 use seeds::{Guide, Roles, Seeds, Sources};
 pub use seeds::{LeftOut, SeedAccount};
-
-/// A name that no interpreter has.
-pub(crate) const UNBOUND: &str = "lispec-unbound";
 
 /// Makes programs in one dialect, and knows how to make them simpler.
 #[derive(Debug)]

@@ -70,9 +70,13 @@ impl Files {
         Ok(())
     }
 
-    pub(super) fn write_baseline(&mut self, report: &Report, again: Report) -> Result<(), Failure> {
+    pub(super) fn write_baseline(
+        &mut self,
+        report: &Report,
+        again: &[Report],
+    ) -> Result<(), Failure> {
         let path = self.list.insert(unused("known-failures", ".toml"));
-        let examples = counted(KnownFailures::write_from(path, report, &[again])?, "example");
+        let examples = counted(KnownFailures::write_from(path, report, again)?, "example");
         wrote(path, &format!("a baseline of {examples} that fail or do not run"));
         Ok(())
     }

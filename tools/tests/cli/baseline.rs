@@ -58,13 +58,19 @@ fn a_baseline_is_red_at_any_change_and_can_be_written_again() {
 }
 
 #[test]
-fn a_result_that_varies_may_go_any_way() {
-    let folder = Folder::new()
-        .with("a.md", "```\n> (a)\n0\n```")
-        .with_script("lisp", &repl("'(a)') echo $$;;"));
+fn a_step_that_varies_may_go_any_way_and_the_others_stay_guarded() {
+    let lisp = |b: u8| repl(&format!("'(a)') echo $$;; '(b)') echo {b};;"));
+    let folder =
+        Folder::new().with("a.md", "```\n> (a)\n0\n> (b)\n1\n```").with_script("lisp", &lisp(1));
     folder.line("init a.md -- ./lisp").shows(0, &[]);
-    assert!(folder.read("known-failures.toml").contains("[\"varies\"]"));
+    assert!(folder.read("known-failures.toml").contains("[\"varies in steps 1\"]"));
     folder.line("check").shows(0, &["1 known"]);
+    let folder = folder.with_script("lisp", &lisp(2));
+    folder.line("check").shows(1, &["1 failed"]);
+    folder.line("check --write-known-failures known-failures.toml");
+    assert!(folder.read("known-failures.toml").contains("varies in steps 1: (b) => 2"));
+    folder.line("check").shows(0, &["1 known"]);
+    folder.with_script("lisp", &lisp(1)).line("check").shows(1, &[]);
 }
 
 #[test]

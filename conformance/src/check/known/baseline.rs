@@ -1,6 +1,6 @@
 //! The examples of plain documents that fail or do not run. Each is known by its content, so it may move.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use serde::Deserialize;
@@ -8,15 +8,17 @@ use serde::Deserialize;
 use super::signature;
 use crate::check::{ExampleResult, Report};
 use crate::document::{Example, Suite};
-use crate::implementation::Verdict;
-use crate::text::{pattern, shortened};
+use crate::implementation::{Outcome, Verdict};
+use crate::text::{pattern, shortened, stable_hash};
 
 /// The reason for which such an example is a known failure.
 pub(crate) const LISTED: &str = "it is in the baseline";
 
 // Users store these words.
 const NOT_RUN: &str = "not run";
-pub(super) const VARIES: &str = "varies";
+const VARIES: &str = "varies";
+/// Comes before the numbers of the steps that vary. How the others fail follows after a colon.
+const IN_STEPS: &str = "varies in steps ";
 
 /// By file and by name, how each of the examples with that name goes wrong.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -26,10 +28,7 @@ pub(super) struct Baseline(pub(super) BTreeMap<String, BTreeMap<String, Vec<Stri
 /// A hash of the content, by which it is found, and its start, for a reader.
 pub(super) fn name(example: &Example) -> String {
     let content = Vec::from_iter(example.content.split_whitespace()).join(" ");
-    let hash = content.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-    });
-    format!("{hash:016x} {}", shortened(&content, 50))
+    format!("{:016x} {}", stable_hash(&content), shortened(&content, 50))
 }
 
 fn hash(name: &str) -> &str {
@@ -42,7 +41,7 @@ pub(crate) fn file(path: &str) -> String {
 }
 
 /// How `result` goes wrong, if it does and has no rule.
-pub(super) fn trouble(result: &ExampleResult) -> Option<String> {
+fn trouble(result: &ExampleResult) -> Option<String> {
     match result.verdict {
         _ if result.example.rule.is_some() || result.example.is_soft => None,
         Verdict::Passed => None,
@@ -54,6 +53,46 @@ pub(super) fn trouble(result: &ExampleResult) -> Option<String> {
                 .into_owned(),
         ),
     }
+}
+
+/// How an example is listed that went as in `runs`, and that was `listed` before.
+pub(super) fn way(runs: &[&ExampleResult], listed: &[String]) -> Option<String> {
+    let first = runs.first()?;
+    if listed.iter().any(|way| way == VARIES) {
+        return Some(VARIES.to_owned());
+    }
+    let alone = |result: &ExampleResult, at: usize| trouble(&keeping(result, |it| it == at));
+    let differs = |at: &usize| runs.iter().any(|it| alone(it, *at) != alone(first, *at));
+    let mut varying = BTreeSet::from_iter((1..=first.steps.len()).filter(differs));
+    varying.extend(listed.iter().flat_map(|way| varying_steps(way)));
+    way_beside(first, &varying)
+}
+
+fn varying_steps(way: &str) -> BTreeSet<usize> {
+    let numbers = way.strip_prefix(IN_STEPS).and_then(|it| it.split(':').next());
+    numbers.unwrap_or_default().split(' ').flat_map(str::parse).collect()
+}
+
+/// How `result` is listed if the steps with these numbers may go any way.
+fn way_beside(result: &ExampleResult, varying: &BTreeSet<usize>) -> Option<String> {
+    if varying.is_empty() {
+        return trouble(result);
+    }
+    let numbers = Vec::from_iter(varying.iter().map(usize::to_string)).join(" ");
+    let rest = trouble(&keeping(result, |it| !varying.contains(&it)));
+    Some(format!("{IN_STEPS}{numbers}{}", rest.map(|it| format!(": {it}")).unwrap_or_default()))
+}
+
+/// `result` as if the steps had passed whose numbers are not `kept`.
+fn keeping(result: &ExampleResult, kept: impl Fn(usize) -> bool) -> ExampleResult {
+    let mut result = result.clone();
+    for (_, step) in (1..).zip(&mut result.steps).filter(|(number, _)| !kept(*number)) {
+        (step.verdict, step.outcome) = (Verdict::Passed, Some(Outcome::value("")));
+    }
+    if result.went_wrong() && result.first_failure().is_none() && result.newly_unrun.is_none() {
+        result.verdict = Verdict::Passed;
+    }
+    result
 }
 
 /// A block that cannot be read is like one that does not run.
@@ -75,6 +114,16 @@ pub(crate) fn unreadable(suite: &Suite) -> Vec<ExampleResult> {
     results
 }
 
+impl Report {
+    /// The documents in which some example went otherwise in `other`.
+    #[doc(hidden)]
+    pub fn files_that_vary(&self, other: &Self) -> BTreeSet<String> {
+        let pairs = self.results.iter().zip(&other.results);
+        let varying = pairs.filter(|(one, other)| trouble(one) != trouble(other));
+        varying.map(|(result, _)| result.example.file.clone()).collect()
+    }
+}
+
 impl Baseline {
     /// Accepts what it lists, fails what newly does not run, and names what it lists in vain.
     pub(super) fn apply(&self, report: &mut Report) {
@@ -87,19 +136,23 @@ impl Baseline {
                 .extend(ways.iter().map(|way| (file, name, way.as_str())));
         }
         // Whether `result` is listed so, and whether at all.
-        let mut take = |result: &ExampleResult, way: &str| {
+        let mut take = |result: &ExampleResult| {
             let Some(entries) = left.get_mut(hash(&name(&result.example))) else {
                 return (false, false);
             };
             let at = entries
                 .iter()
-                .position(|it| it.2 == way)
+                .position(|it| {
+                    way_beside(result, &varying_steps(it.2)).is_some_and(|way| way == it.2)
+                })
                 .or(entries.iter().position(|it| it.2 == VARIES));
             (at.map(|at| entries.remove(at)).is_some(), true)
         };
         for result in report.results.iter_mut().filter(|it| it.example.rule.is_none()) {
-            let Some(way) = trouble(result) else { continue };
-            match (take(result, &way), &result.verdict) {
+            if trouble(result).is_none() {
+                continue;
+            }
+            match (take(result), &result.verdict) {
                 ((true, _), Verdict::Skipped(_)) => {}
                 ((true, _), _) => result.verdict = Verdict::Known(LISTED.to_owned()),
                 (_, Verdict::Skipped(reason)) => {
@@ -108,7 +161,7 @@ impl Baseline {
                 ((_, is_listed), _) => result.fails_otherwise = is_listed,
             }
         }
-        for result in report.unreadable.extract_if(.., |it| take(it, NOT_RUN).0) {
+        for result in report.unreadable.extract_if(.., |it| take(it).0) {
             report.errors.retain(|it| {
                 (&it.file, it.line) != (&result.example.file, Some(result.example.line))
             });
@@ -119,8 +172,10 @@ impl Baseline {
         {
             left.remove(hash(&name(&result.example)));
         }
+        let is_chance =
+            |way: &str| way == VARIES || (way.starts_with(IN_STEPS) && !way.contains(':'));
         let is_stale = |it: &(&String, &String, &str)| {
-            it.2 != VARIES && !report.is_filtered && report.files.contains(it.0)
+            !is_chance(it.2) && !report.is_filtered && report.files.contains(it.0)
         };
         let mut stale = Vec::from_iter(
             left.into_values().flatten().filter(is_stale).map(|it| format!("{}: {}", it.0, it.1)),

@@ -19,7 +19,7 @@ impl KnownFailures {
         Self::write_from(path.as_ref(), report, &[])
     }
 
-    /// The same from several runs of one check. An example that does not go the same way in all may go any way.
+    /// The same from several runs of one check. A step that does not go the same way in all may go any way.
     #[doc(hidden)]
     pub fn write_from(path: &Path, report: &Report, again: &[Report]) -> Result<usize, FileError> {
         let old = path.is_file().then(|| TextFile::read(path)).transpose()?;
@@ -95,15 +95,12 @@ impl KnownFailures {
             let (file, name) =
                 (baseline::file(&result.example.file), baseline::name(&result.example));
             let listed = self.baseline.as_ref().and_then(|it| it.0.get(&file)?.get(&name));
-            let mut others = again.iter().flat_map(|it| &it.results).filter(|it| {
+            let others = again.iter().flat_map(|it| &it.results).filter(|it| {
                 it.example.name == result.example.name
                     && it.example.content == result.example.content
             });
-            let varies = listed.is_some_and(|it| it.iter().any(|way| way == baseline::VARIES))
-                || others.any(|it| baseline::trouble(it) != baseline::trouble(result));
-            if let Some(way) =
-                if varies { Some(baseline::VARIES.to_owned()) } else { baseline::trouble(result) }
-            {
+            let runs = Vec::from_iter([result].into_iter().chain(others));
+            if let Some(way) = baseline::way(&runs, listed.map_or(&[], Vec::as_slice)) {
                 files.entry(file).or_default().entry(name).or_default().push(way);
             }
         }

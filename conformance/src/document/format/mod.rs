@@ -7,6 +7,7 @@ mod markdown;
 mod org;
 mod plain;
 mod rst;
+mod source;
 mod texinfo;
 
 use std::ops::Range;
@@ -30,6 +31,7 @@ pub(super) fn blocks(document: &mut Document, lines: &[&str], prompts: &Prompts<
         Format::Texinfo => texinfo::read(&mut finder),
         Format::Text if rst::has_code_directive(lines) => rst::read(&mut finder),
         Format::Text if has_fence => markdown::read(&mut finder),
+        Format::Source if source::read(&mut finder, prompts) => {}
         Format::Text | Format::Source | Format::Mal => plain::read(&mut finder, format, prompts),
     }
     if let Some((line, _)) = finder.mark {

@@ -5,11 +5,10 @@ use crate::document::block::{Block, is_blank};
 use crate::document::{Prompts, arrows};
 
 pub(super) fn read(finder: &mut Finder<'_>, format: Format, prompts: &Prompts<'_>) {
-    let has_given = format != Format::Mal && finder.lines.iter().any(|it| prompts.is_given(it));
-    if !has_given && format != Format::Text {
-        let is_mal = format == Format::Mal;
-        return finder.push(Block { is_mal, ..finder.block(0..finder.lines.len(), "lisp") });
+    if format == Format::Mal {
+        return finder.push(Block { is_mal: true, ..finder.block(0..finder.lines.len(), "lisp") });
     }
+    let has_given = finder.lines.iter().any(|it| prompts.is_given(it));
     let is_input =
         |it: &str| if has_given { prompts.is_given(it) } else { prompts.is_own_call(it) };
     let has_prompts = finder.lines.iter().any(|line| is_input(line));
