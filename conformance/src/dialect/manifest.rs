@@ -98,6 +98,8 @@ pub(crate) struct DocumentKeys {
     pub(crate) errors: Option<ErrorPattern>,
     /// The results after an arrow that stand for any value.
     pub(crate) any_value: Vec<String>,
+    /// After a form that prints and has no value to speak of, an arrow may show the output.
+    pub(crate) arrows_show_output: bool,
     /// A comma in a value is white space.
     pub(crate) commas_are_space: bool,
     /// Outside strings, characters and bars, case does not count in a value.

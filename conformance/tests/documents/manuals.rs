@@ -60,6 +60,13 @@ fn so_is_one_in_a_transcript_unless_it_was_printed() {
     let value = || Outcome::value("{:b 2, :a 1}\n");
     assert!(accepts("clojure", "user=> (f)\n{:a 1\n :b 2}", value()));
     assert!(!accepts("clojure", "user=> (print m)\n{:a 1 :b 2}", value()));
+    let shows_3 =
+        |dialect, form, text| accepts(dialect, &format!("{form} ;= 3"), Outcome::value(text));
+    assert!(
+        shows_3("clojure", "(println x)", "3\nnil\n")
+            && !shows_3("clojure", "(println x)", "3\n4\n")
+    );
+    assert!(!shows_3("clojure", "(f)", "3\nnil\n") && !shows_3("none", "(println x)", "3\nnil\n"));
     assert!(accepts("scheme", "(floor/ 7 2) ⇒ 3 and 1", Outcome::value("3\n1\n")));
 }
 

@@ -38,6 +38,13 @@ impl Expected {
                 readings.extend(content.filter(|_| is_unquoted).map(str::to_owned));
                 readings.push(self.printed_text(actual));
             }
+            _ if self.dialect.keys().documents.arrows_show_output
+                && self.dialect.lists_any(Names::Printers, &self.input)
+                && lines.last().is_some_and(|it| self.dialect.lists(Names::NoValue, it)) =>
+            {
+                readings.push(lines[..lines.len() - 1].join("\n"));
+                readings.push(lines[lines.len().saturating_sub(written.len())..].join("\n"));
+            }
             // What is printed last may be shown with the value.
             _ if written.len() > 1 => {
                 readings.push(lines[lines.len().saturating_sub(written.len())..].join("\n"));
