@@ -28,9 +28,7 @@ pub(super) fn read(finder: &mut Finder<'_>) {
                 names.split(',').any(has)
             };
             match directive {
-                "include" => finder.pass_over(
-                    "it includes a file, which is read only if it is named or in the folder",
-                ),
+                "include" => finder.include(),
                 "endif" => _ = conditions.pop(),
                 "ifeval" => conditions.push(false),
                 _ if inside.is_empty() => conditions.push(is_set == (directive == "ifdef")),

@@ -50,6 +50,9 @@ struct Finder<'a> {
 }
 
 impl<'a> Finder<'a> {
+    const INCLUDE: &'static str =
+        "it includes a file, which is read only if it is named or in the folder";
+
     fn next_line(&mut self) -> Option<&'a str> {
         self.next += 1;
         self.lines.get(self.next - 1).copied()
@@ -93,10 +96,10 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// Counts the present line as something that may hold examples, and is not read.
-    fn pass_over(&mut self, reason: &str) {
+    /// Counts the present line, which includes a file that may hold examples.
+    fn include(&mut self) {
         let mut block = self.block(self.next - 1..self.next, "");
-        block.skip(reason);
+        block.skip(Self::INCLUDE);
         self.blocks.push(block);
     }
 

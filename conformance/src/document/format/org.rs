@@ -124,9 +124,7 @@ pub(super) fn read(finder: &mut Finder<'_>) {
             if let Some(keyword) = pattern!(r"(?i)^#\+name:").find(text) {
                 name = text[keyword.end()..].trim();
             } else if pattern!(r"(?i)^#\+include:").is_match(text) {
-                finder.pass_over(
-                    "it includes a file, which is read only if it is named or in the folder",
-                );
+                finder.include();
             } else if !text.starts_with("#+") {
                 name = "";
             }

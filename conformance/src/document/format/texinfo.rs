@@ -25,11 +25,7 @@ pub(super) fn read(finder: &mut Finder<'_>) {
         match command {
             "@set" if is_shown => _ = flags.insert(name, value.trim()),
             "@clear" if is_shown => _ = flags.remove(name),
-            "@include" | "@verbatiminclude" if is_shown => {
-                finder.pass_over(
-                    "it includes a file, which is read only if it is named or in the folder",
-                );
-            }
+            "@include" | "@verbatiminclude" if is_shown => finder.include(),
             "@end" if name.starts_with("if") => _ = conditions.pop(),
             _ => conditions.extend(holds(command, name, &flags)),
         }
