@@ -1,7 +1,9 @@
 //! Each format, as its own tools read it.
 
+use lispec_conformance::Role;
+
 use crate::notations::assert_compared;
-use crate::{errors, steps, verdicts};
+use crate::{errors, parse, steps, verdicts};
 
 #[test]
 fn markdown_fences_are_those_of_commonmark() {
@@ -89,6 +91,8 @@ fn asciidoc_has_listings_and_literal_paragraphs() {
         "....\n> 3\n@N\n....",
         "[source,scheme]\n(+ 1 2) ; => @N\n\nProse.",
         "Prose.\n\n  > 3\n  @N\n\nProse.",
+        "== Sums\n  > 3\n  @N",
+        "====\n  > 3\n  @N\n====",
         "[,lisp]\n----\n(+ 1 2)\n----\n\nIt returns:\n\n----\n@N\n----",
     ] {
         assert_compared("a.adoc", text);
@@ -123,4 +127,95 @@ fn texinfo_has_examples_and_signs_of_its_own() {
 fn plain_text_and_source_files_may_have_arrows() {
     assert_compared("README", "Sums (of numbers) work.\n\n  (+ 1 2)  ; => @N\n\nThat is all.");
     assert_compared("sums.fe", "(= x 1)\n\n; A sum.\n(+ x 2) ; => @N\n");
+}
+
+/// Asserts that the one example in each of `texts` is skipped for a reason that has `words` in it.
+fn assert_skipped(name: &str, words: &str, texts: &[&str]) {
+    for text in texts {
+        let document = parse(name, text);
+        let roles = Vec::from_iter(document.examples.iter().map(|example| &example.role));
+        assert!(matches!(roles[..], [Role::Skip(why)] if why.contains(words)), "{text}\n{roles:?}");
+        assert_eq!(document.errors, []);
+    }
+}
+
+#[test]
+fn an_include_is_named() {
+    let markdown = [
+        "```{include} b.md\n```",
+        ":::{literalinclude} b.fe\n:::",
+        "--8<-- \"b.md\"",
+        "```lisp\n> 1\n{{#include b.txt}}\n```",
+        "{% include b.md %}",
+    ];
+    assert_skipped("a.md", "includes", &markdown);
+    assert_skipped("a.rst", "includes", &[".. include:: b.rst", ".. literalinclude:: b.fe"]);
+    assert_skipped("a.org", "includes", &["#+INCLUDE: \"b.org\""]);
+    assert_skipped("a.adoc", "includes", &["include::b.adoc[]", "ifndef::a[include::b.adoc[]]"]);
+    assert_skipped("a.texi", "includes", &["@include b.texi"]);
+}
+
+#[test]
+fn what_is_not_published_does_not_run() {
+    let [fence, source] = ["```\n> (+ 1 2)\n3\n```", "#+begin_src lisp\n> (+ 1 2)\n3\n#+end_src"];
+    let [listing, lisp] = ["----\n> (+ 1 2)\n3\n----", "@lisp\n> (+ 1 2)\n3\n@end lisp"];
+    let literal = "   ::\n\n      > (+ 1 2)\n      3";
+    for (name, before, block, after) in [
+        ("a.mdx", "{/*", fence, "*/}"),
+        ("a.md", "{% comment %}", fence, "{% endcomment %}"),
+        ("a.md", "<div>\n<!--\n", fence, "-->"),
+        ("a.md", "<script>", "<pre>\n> (+ 1 2)\n3\n</pre>", "</script>"),
+        ("a.md", "---\nsummary: |\n", "    > (+ 1 2)\n    3", "---"),
+        ("a.rst", ".. todo::\n", literal, ""),
+        ("a.rst", ".. ifconfig:: draft\n", literal, ""),
+        ("a.org", "* TODO [#A] COMMENT Old\n** Older", source, ""),
+        ("a.org", "* Old :sums:noexport:", source, ""),
+        ("a.org", "* Old :ARCHIVE:", source, ""),
+        ("a.org", "* Old :draft:", source, "#+EXCLUDE_TAGS: draft"),
+        ("a.org", "#+header: :exports none", source, ""),
+        ("a.adoc", "ifndef::backend-html5[]", listing, "endif::[]"),
+        ("a.adoc", "ifndef::a[:Draft:]\nifndef::draft[]", listing, "endif::[]"),
+        ("a.texi", "@bye", lisp, ""),
+        ("a.texi", "@html", lisp, "@end html"),
+    ] {
+        assert_skipped(name, "", &[&format!("{before}\n{block}\n{after}")]);
+    }
+    let hidden = "#+begin_src lisp :exports none\n(= x 3)\n#+end_src";
+    assert_skipped("a.org", "not exported", &[&format!("{hidden}\n#+RESULTS:\n: 4")]);
+    assert_compared("a.org", &format!("{hidden}\nSo:\n#+begin_src lisp\nx ; => @N\n#+end_src"));
+    let text = format!("* COMMENT Old\n{source}\n* New\n{source}");
+    assert_eq!(verdicts("a.org", &text), ["skipped", "passed"]);
+    assert_compared("a.md", "---\ntitle: Sums\n---\n{/* Old */}\n```\n> 3\n@N\n```\n{/* New */}");
+}
+
+#[test]
+fn markup_that_is_not_rendered_skips_its_example() {
+    let html = ["<pre>> 3<br>3</pre>", "<pre>> 3\n<sup>3</sup></pre>", "<pre>> 3\n<!---->3</pre>"];
+    assert_skipped("a.md", "HTML", &html);
+    assert_skipped("a.md", "another", &["<pre>1 ; => 1</pre><pre>1 ; => 2</pre>"]);
+    assert_skipped("a.md", "directive", &["````{only} html\n```\n> (+ 1 2)\n3\n```\n````"]);
+    assert_skipped("a.rst", "link", &[".. parsed-literal::\n\n   > (car_ '(1))\n   1"]);
+    assert_skipped("a.org", "label", &["#+begin_src lisp -r\n> 3 (ref:three)\n3\n#+end_src"]);
+    for header in [":noweb eval", ":results value\t:var\tx=1"] {
+        assert_skipped(
+            "a.org",
+            "adds",
+            &[&format!("#+begin_src lisp {header}\n> <<a>>\n#+end_src")],
+        );
+    }
+    assert_skipped("a.adoc", "callout", &["----\n> 3\n3 \\<1>\n----", "----\n> 3<1>\n3\n----"]);
+    assert_skipped("a.adoc", "subs", &["[subs=+q]\n----\n> *3*\n3\n----", "[subs=+r]\n  > '(C)"]);
+    for line in ["@exdent 4", "@noindent 4", "@anchor{four}4", "1@c Joined to the next."] {
+        assert_skipped("a.texi", "command", &[&format!("@lisp\n> 3\n3\n{line}\n@end lisp")]);
+    }
+}
+
+#[test]
+fn a_block_ends_where_its_format_ends_it() {
+    assert_compared("a.rst", ":Example: Try::\n\n      > 3\n      @N\n\n   Prose.");
+    assert_compared("a.adoc", "* Try\n+\n[source,lisp]\n> 3 // <1>\n@N\n+ \nProse.");
+    assert_compared("a.texi", "@set A 3 @c Three.\n@lisp\n> @value{A}\n@N\n@end lisp @c Done.");
+    let source = "#+begin_src lisp\n3 ; => 3\n#+end_src";
+    let text = format!("{source}\n#+RESULTS:\n* Sums\n{source}");
+    assert_eq!(verdicts("a.org", &text), ["passed"; 2]);
 }

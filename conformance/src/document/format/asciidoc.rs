@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Finder;
-use crate::document::block::is_blank;
+use crate::document::block::Block;
 use crate::text::pattern;
 
 pub(super) fn read(finder: &mut Finder<'_>) {
@@ -14,14 +14,15 @@ pub(super) fn read(finder: &mut Finder<'_>) {
     // The language from an attribute list, which waits for its block.
     let mut style: Option<&str> = None;
     // The attributes that are set, and for each open conditional whether it is known to hold.
-    let (mut set, mut conditions) = (HashSet::new(), Vec::new());
+    let built_in = ["asciidoctor", "backend-html5", "basebackend-html"];
+    let (mut set, mut conditions) = (HashSet::from(built_in.map(String::from)), Vec::new());
     let mut substitutes = false;
-    while let Some(text) = finder.next_line().map(str::trim_end) {
+    while let Some(mut text) = finder.next_line().map(str::trim_end) {
         if let Some(found) =
             pattern!(r"^(ifdef|ifndef|ifeval|endif|include)::([^\[]*)\[(.*)\]$").captures(text)
         {
             let (_, [directive, names, inside]) = found.extract();
-            let has = |name| set.contains(name);
+            let has = |name: &str| set.contains(&name.to_lowercase());
             let is_set = if names.contains('+') {
                 names.split('+').all(has)
             } else {
@@ -32,25 +33,37 @@ pub(super) fn read(finder: &mut Finder<'_>) {
                 "endif" => _ = conditions.pop(),
                 "ifeval" => conditions.push(false),
                 _ if inside.is_empty() => conditions.push(is_set == (directive == "ifdef")),
-                _ => {}
+                _ if is_set != (directive == "ifdef") => {}
+                _ if inside.starts_with("include::") => finder.include(),
+                _ => text = inside,
             }
-            continue;
-        } else if let Some(found) = pattern!(r"^:(!?)([\w-]+)(!?):( |$)").captures(text)
+            // Only a conditional on one line leaves something to be read.
+            if text != inside {
+                continue;
+            }
+        }
+        if let Some(found) = pattern!(r"^:(!?)([\w-]+)(!?):( |$)").captures(text)
             && !conditions.contains(&false)
         {
             let (_, [before, name, after, _]) = found.extract();
-            _ = if before == after { set.insert(name) } else { set.remove(name) };
+            let name = name.to_lowercase();
+            _ = if before == after { set.insert(name) } else { set.remove(&name) };
         } else if pattern!(r"^\[comment[,\]]").is_match(text) {
             style = Some("comment");
             continue;
         }
         substitutes |=
-            pattern!(r"^\[.*\bsubs=.*\b(attributes|quotes|macros|normal)\b").is_match(text);
-        let above = finder.text_above().filter(|&above| above != "+");
+            pattern!(r"^\[.*\bsubs=.*\b(attributes|quotes|macros|normal|replacements|[aqmnr])\b")
+                .is_match(text);
+        let above = finder.text_above().filter(|above| above.trim_end() != "+");
         let is_underline = above.is_some_and(|title| {
             title.starts_with(char::is_alphanumeric)
                 && title.trim_end().chars().count().abs_diff(text.len()) <= 1
         });
+        // An indented line goes on with the prose above it, and begins a block after any other line.
+        let no_prose = pattern!(r"^(=+ |\.[^\s.]|//|(\[.*\]|[-=*_.]{4,}|--)\s*$)");
+        let is_literal =
+            text.starts_with(char::is_whitespace) && above.is_none_or(|it| no_prose.is_match(it));
         let is_fence = text.starts_with("```");
         let opens = is_fence || if text == "--" { style.is_some() } else { !is_underline };
         let mut block = if opens && delimiters.is_match(text) {
@@ -79,8 +92,13 @@ pub(super) fn read(finder: &mut Finder<'_>) {
             continue;
         } else if pattern!(r"^$|^\.[^\s.]|^\[.*\]$").is_match(text) {
             continue;
-        } else if style.is_some() || (above.is_none() && text.starts_with(char::is_whitespace)) {
-            finder.take_until(style.unwrap_or_default(), is_blank)
+        } else if style.is_some() || is_literal {
+            let is_optional = style.is_none() && above.is_some();
+            let ends = |line: &str| {
+                matches!(line.trim_end(), "" | "+") || (is_optional && no_prose.is_match(line))
+            };
+            let block = finder.take_until(style.unwrap_or_default(), ends);
+            Block { is_optional, ..block }
         } else {
             continue;
         }
@@ -88,7 +106,9 @@ pub(super) fn read(finder: &mut Finder<'_>) {
         style = None;
         for line in &mut block.lines {
             // A callout is no part of the code, and neither is the comment that hides it.
-            if let Some(callout) = pattern!(r"\s+(;+\s*)?(<([0-9]+|\.)>\s*)+$").find(&line.text) {
+            if let Some(callout) =
+                pattern!(r"\s+((;+|//|#)\s*)?(<([0-9]+|\.)>\s*)+$").find(&line.text)
+            {
                 line.source.truncate(line.source.len() - callout.len());
                 line.text.truncate(callout.start());
             }
@@ -100,7 +120,11 @@ pub(super) fn read(finder: &mut Finder<'_>) {
             block.skip("it is under a condition that is not known to hold");
         } else if has(pattern!(r"^(ifn?def|ifeval|endif|include)::.*\]$")) {
             block.skip("it has a directive, which is not read");
-        } else if substitutes && has(pattern!(r"\{[\w-]+\}|\w:\S*\[|([*_#`])\S.*[*_#`]")) {
+        } else if has(pattern!(r"<(!--)?([0-9]+|\.)(--)?>\s*$")) {
+            block.skip("it has a callout that is escaped, in XML or not after a space");
+        } else if substitutes
+            && has(pattern!(r"\{[\w-]+\}|\w:\S*\[|\+\+.+\+\+|\((C|R|TM)\)|([*_#`])\S.*[*_#`]"))
+        {
             block.skip("it has markup that `subs` replaces");
         }
         substitutes = false;

@@ -20,7 +20,13 @@ pub(super) fn pre(lines: &[&str], index: usize) -> Option<(Block, usize)> {
         let shared = source.bytes().zip(margin.bytes()).take_while(|(one, other)| one == other);
         let start = if at == index { opening.end() } else { shared.count() };
         let end = closing.find_at(source, start).map_or(source.len(), |found| found.start());
-        let text = decode(&source[start..end]);
+        let html = without_known_tags(&source[start..end]);
+        if pattern!(r"(?i)</[a-z]\w*>|<(br|wbr|hr|img)\b[^<>]*>|<!--").is_match(&html) {
+            block.skip("it has an HTML element or comment, which is not read");
+        } else if pattern!(r"(?i)<pre[\s>]").is_match(&source[end..]) {
+            block.skip("another `<pre>` begins on its last line");
+        }
+        let text = html_escape::decode_html_entities(&html).into_owned();
         if (at != index && at != last) || !is_blank(&text) {
             let margin = format!("{margin}{}", &text[..text.len() - text.trim_start().len()]);
             let source = source[..end].to_owned();
@@ -33,7 +39,7 @@ pub(super) fn pre(lines: &[&str], index: usize) -> Option<(Block, usize)> {
 }
 
 /// Only known tags go, for an author who writes `#<FUNCTION F>` without escapes means it.
-fn decode(html: &str) -> String {
+fn without_known_tags(html: &str) -> String {
     let tag = pattern!(r"(?i)</?(a|b|i|u|em|strong|span|code|kbd|samp|var|tt|font)(\s[^<>]*)?>");
-    html_escape::decode_html_entities(&tag.replace_all(html, "")).into_owned()
+    tag.replace_all(html, "").into_owned()
 }

@@ -1,5 +1,6 @@
 //! Finds the code blocks of a Markdown document, and the rules that they stand under.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use pulldown_cmark::{
@@ -37,11 +38,21 @@ impl Source {
     pub(super) fn line_at(&self, offset: usize) -> usize {
         self.starts.partition_point(|&start| start <= offset)
     }
+
+    /// The lines of front matter, scripts and comments, in which CommonMark may still find blocks.
+    fn unpublished(&self) -> HashSet<usize> {
+        let hidden = pattern!(
+            r"(?msx)\A---\n[\w-]+:.*?^---$
+            |^[\ \t]*(<!--.*?-->|<script\b.*?</script>|\{/\*.*?\*/\}|\{%-?\s*comment\b.*?endcomment)"
+        );
+        let spans = hidden.find_iter(&self.text);
+        spans.flat_map(|it| self.line_at(it.start())..self.line_at(it.end())).collect()
+    }
 }
 
 pub(super) fn read(finder: &mut Finder<'_>) {
     let source = Source::new(&unwrapped(finder.lines));
-    let mut events = source.events();
+    let (mut events, unpublished) = (source.events(), source.unpublished());
     // The headings above the present place, and whether the document's last rule holds there.
     let (mut headings, mut has_rule) = (Vec::new(), false);
     // The last line of the last `<pre>`, which may reach past what the parser takes for HTML.
@@ -86,11 +97,20 @@ pub(super) fn read(finder: &mut Finder<'_>) {
         }
         for block in &mut finder.blocks[count..] {
             block.rule = finder.document.rules.last().filter(|_| has_rule).cloned();
+            if unpublished.contains(&block.first_line) {
+                "comment".clone_into(&mut block.tag);
+            }
         }
     }
 }
 
-/// A paragraph is a comment of MDX or of MyST, the start of a rule, or more of a rule's prose.
+/// Whether `text` includes a file, as MyST, MkDocs, mdBook or Liquid write that.
+fn includes(text: &str) -> bool {
+    pattern!(r"(?m)\A[`~:]{3,}\s*\{(literal)?include\}|^[>\s]*(-+8<-+\s|\{(\{#|%-?)\s*include)")
+        .is_match(text)
+}
+
+/// A paragraph is a comment of MDX or of MyST, an include, the start of a rule, or more of a rule's prose.
 fn paragraph(
     finder: &mut Finder<'_>,
     text: &str,
@@ -101,6 +121,8 @@ fn paragraph(
     if let Some(comment) = pattern!(r"(?m)^(?:\{/\*(.*)\*/\}|% (.*))$").captures(text) {
         let (_, [comment]) = comment.extract();
         finder.comment(comment);
+    } else if includes(text) {
+        finder.include();
     } else if let ["Rule ", id, ", level ", level, rest] = Vec::from_iter(prose.splitn(5, '`'))[..]
     {
         let Some(level) = Level::named(level) else {
@@ -146,8 +168,13 @@ fn code(finder: &mut Finder<'_>, kind: &CodeBlockKind<'_>, content: &str, text: 
     let directive = pattern!(r"^\s*\{(code|code-block|code-cell|sourcecode)\}").find(info);
     let tag = pattern!(r"[[\w+-]--_]+").find_at(info, directive.map_or(0, |found| found.end()));
     block.tag = tag.map_or("", |tag| tag.as_str()).to_lowercase();
-    if directive.is_some() {
+    let is_markup = |line: &str| pattern!(r"^\s*(```|~~~|\.\. \S+::)").is_match(line);
+    if includes(text) {
+        block.skip(Finder::INCLUDE);
+    } else if directive.is_some() {
         drop_options(&mut block);
+    } else if info.starts_with('{') && block.texts().any(is_markup) {
+        block.skip("it is a directive with blocks in it, which is not read");
     }
     finder.push(block);
 }

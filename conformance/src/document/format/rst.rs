@@ -6,8 +6,8 @@ use crate::text::pattern;
 
 /// Directives whose content is code.
 const CODE: [&str; 4] = ["code", "code-block", "sourcecode", "parsed-literal"];
-/// Directives whose content is neither code nor reStructuredText.
-const OPAQUE: [&str; 5] = ["raw", "math", "graphviz", "csv-table", "include"];
+/// Directives whose content is neither code nor reStructuredText, or which Sphinx shows only if told to.
+const OPAQUE: [&str; 6] = ["raw", "math", "graphviz", "csv-table", "todo", "ifconfig"];
 
 /// The name and the argument of a directive.
 fn directive(text: &str) -> Option<(String, &str)> {
@@ -30,6 +30,8 @@ pub(super) fn read(finder: &mut Finder<'_>) {
         let block = if let Some((name, argument)) = directive(text) {
             if name == "highlight" {
                 default_tag = argument;
+            } else if name == "include" || name == "literalinclude" {
+                finder.include();
             } else if OPAQUE.contains(&name.as_str()) {
                 finder.next += body.len();
             }
@@ -50,7 +52,11 @@ pub(super) fn read(finder: &mut Finder<'_>) {
             }
             continue;
         } else if text.trim_end().ends_with("::") && !pattern!(r"^:{4,}\s*$").is_match(text) {
-            take(finder, body.len(), default_tag)
+            // The prose of a field or a footnote goes on at whatever margin its later lines have.
+            let margin = body.iter().filter(|it| !is_blank(it)).map(|it| indentation(it)).min();
+            let is_item = pattern!(r"^(:[^:]+:|\.\. \[\S+\])\s").is_match(text);
+            let inner = margin.filter(|_| is_item).map(|it| indented_length(body, it));
+            take(finder, inner.filter(|&it| it > 0).unwrap_or(body.len()), default_tag)
         } else if text.starts_with(">>> ") && finder.text_above().is_none() {
             Block { is_optional: true, ..finder.take_until("", is_blank).dedented() }
         } else {
@@ -108,7 +114,9 @@ fn take(finder: &mut Finder<'_>, length: usize, tag: &str) -> Block {
 fn parse_inline(mut block: Block) -> Block {
     let (bold, escape) =
         (pattern!(r"\*\*((?:[^\s*\\]|\\.)(?:[^*\\]|\\.)*)\*\*"), pattern!(r"\\ |\\(.)"));
-    let other = pattern!(r"(^|[\s(\[])\*[^\s*]([^*]*[^\s*])?\*($|[\s)\].,])|`[^`\s][^`]*`|\|\S+\|");
+    let other = pattern!(
+        r"((^|[\s(\[])\*[^\s*]([^*]*[^\s*])?\*|[^\W_]__?)($|[\s)\].,])|`[^`\s][^`]*`|\|\S+\|"
+    );
     let mut has_other = false;
     for line in &mut block.lines {
         let text = bold.replace_all(&line.text, "$1").into_owned();
@@ -116,7 +124,7 @@ fn parse_inline(mut block: Block) -> Block {
         (line.text, line.markup) = (escape.replace_all(&text, "$1").into(), Markup::ParsedLiteral);
     }
     if has_other {
-        block.skip("it is a parsed literal with emphasis, a role or a substitution in it");
+        block.skip("it is a parsed literal with emphasis, a link, a role or a substitution in it");
     }
     block
 }

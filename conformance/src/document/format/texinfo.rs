@@ -10,14 +10,16 @@ use crate::text::pattern;
 type Flags<'a> = HashMap<&'a str, &'a str>;
 
 pub(super) fn read(finder: &mut Finder<'_>) {
-    let opening =
-        pattern!(r"^@((?:small)?(?:example|lisp)|verbatim|ignore|r?macro|tex)(?:\s+([\w+-]*).*)?$");
+    let opening = pattern!(
+        r"^@((?:small)?(?:example|lisp)|verbatim|ignore|r?macro|(?:la)?tex|html|xml|docbook)(?:\s+([\w+-]*).*)?$"
+    );
     // For each open conditional, whether Info shows its text.
     let (mut flags, mut conditions) = (Flags::new(), Vec::new());
     while let Some(line) = finder.next_line().map(str::trim) {
         if let Some(command) = pattern!(r"^@c(omment)?\s").find(line) {
             finder.comment(&line[command.end()..]);
         }
+        let line = uncommented(line);
         let (command, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let (name, value) =
             rest.trim().split_once(char::is_whitespace).unwrap_or((rest.trim(), ""));
@@ -26,16 +28,17 @@ pub(super) fn read(finder: &mut Finder<'_>) {
             "@set" if is_shown => _ = flags.insert(name, value.trim()),
             "@clear" if is_shown => _ = flags.remove(name),
             "@include" | "@verbatiminclude" if is_shown => finder.include(),
+            "@bye" if is_shown => break,
             "@end" if name.starts_with("if") => _ = conditions.pop(),
             _ => conditions.extend(holds(command, name, &flags)),
         }
         let Some(command) = opening.captures(line) else { continue };
         let tag = match &command[1] {
-            "ignore" | "macro" | "rmacro" | "tex" => "comment",
             "lisp" | "smalllisp" => "lisp",
-            _ => command.get(2).map_or("", |language| language.as_str()),
+            "example" | "smallexample" | "verbatim" => command.get(2).map_or("", |it| it.as_str()),
+            _ => "comment",
         };
-        let closes = |line: &str| line.split_whitespace().eq(["@end", &command[1]]);
+        let closes = |line: &str| uncommented(line).split_whitespace().eq(["@end", &command[1]]);
         let Some(mut block) = finder.take_enclosed(tag, closes) else { continue };
         if tag != "comment" && !is_shown {
             block.skip("it is under a condition that does not hold in Info");
@@ -46,6 +49,10 @@ pub(super) fn read(finder: &mut Finder<'_>) {
             rendered(block, &flags)
         });
     }
+}
+
+fn uncommented(line: &str) -> &str {
+    pattern!(r"\s*@c(omment)?(\s|$)").split(line).next().unwrap_or_default()
 }
 
 /// Whether Info shows what follows, if `command` begins a conditional.
@@ -61,9 +68,11 @@ fn holds(command: &str, name: &str, flags: &Flags<'_>) -> Option<bool> {
 /// `block` without its commands, and without the lines that hold nothing else.
 fn rendered(mut block: Block, flags: &Flags<'_>) -> Block {
     let layout = pattern!(
-        r"^\s*@(group|end (group|cartouche)|c|comment|noindent|exdent|need|page|cartouche|\w*index|anchor)\b"
+        r"(?x)^\s*@((group|end\ (group|cartouche)|c|comment|need|page|cartouche|\w*index)\b
+        |(noindent|exdent|anchor\{[^{}]*\})\s*$)"
     );
-    let command = pattern!(r"@c(?:omment)?\s.*|@value\{[^{}]*\}|@[a-zA-Z]+\{?|@.|[{}]");
+    // Straight after a word, a comment joins it to the next line. That is left unread.
+    let command = pattern!(r"\B@c(?:omment)?\s.*|@value\{[^{}]*\}|@[a-zA-Z]+\{?|@.|[{}]");
     for line in std::mem::take(&mut block.lines).into_iter().filter(|it| !layout.is_match(&it.text))
     {
         let text = command.replace_all(&line.text, |it: &regex::Captures<'_>| {
