@@ -174,6 +174,7 @@ fn extent(lines: &[Line], arrow: Arrow, signs: Signs<'_>) -> Vec<(usize, Option<
         };
         let part = match (leading(line, Signs { may_be_thin: !is_comment, ..signs }), text) {
             (Some(next), _) if scanner.is_complete() => (next.text, Some(next.sign)),
+            (Some(next), _) if is_comment && next.sign == arrow.sign => (next.text, None),
             (_, Some(text)) if !scanner.is_complete() || is_below || is_aligned(text) => {
                 (text, None)
             }

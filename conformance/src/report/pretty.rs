@@ -22,6 +22,9 @@ pub(super) const BOLD: Style = Style::new().bold();
 /// How many of the steps before a failing one are shown.
 const CONTEXT_STEPS: usize = 6;
 
+/// The most documents that get a row in the table.
+const MOST_FILES: usize = 12;
+
 /// So many failures without a rule are shown in full. Of more, each part of the digest has so many lines.
 const FEW_FAILURES: usize = 5;
 const DIGEST: [usize; 3] = [25, 12, 8];
@@ -62,7 +65,21 @@ impl Report {
             out += " is listed as a known failure; take it off\n\n";
         }
         if !self.results.is_empty() {
-            out += &table(&[("chapter", self.by_chapter()), ("level", self.by_level())]);
+            let mut chapters = self.by_chapter();
+            let hidden = chapters.len().saturating_sub(MOST_FILES);
+            let is_cut = hidden > 0 && !self.is_spec && is_long;
+            if is_cut {
+                chapters.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.failed));
+                chapters.truncate(MOST_FILES);
+            }
+            out += &table(&[("chapter", chapters), ("level", self.by_level())]);
+            if is_cut {
+                _ = writeln!(
+                    out,
+                    "note: {} with no more failures not shown",
+                    counted(hidden, "file")
+                );
+            }
             out += &self.footnotes();
             if self.misses_every_error() && rerun(&self.results[0].example).is_some() {
                 out +=

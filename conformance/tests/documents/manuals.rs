@@ -59,6 +59,8 @@ fn a_value_after_an_arrow_is_compared_as_data_and_a_different_one_never_passes()
 fn so_is_one_in_a_transcript_unless_it_was_printed() {
     let value = || Outcome::value("{:b 2, :a 1}\n");
     assert!(accepts("clojure", "user=> (f)\n{:a 1\n :b 2}", value()));
+    assert!(accepts("clojure", "user=> (f)\n{:a 1 :b 2} ; a map\n  ; of two", value()));
+    assert!(accepts("clojure", "(f)\n;= {:a 1\n;=  :b 2}", value()));
     assert!(!accepts("clojure", "user=> (print m)\n{:a 1 :b 2}", value()));
     let shows_3 =
         |dialect, form, text| accepts(dialect, &format!("{form} ;= 3"), Outcome::value(text));
@@ -130,6 +132,7 @@ fn an_earlier_definition_runs_for_a_transcript_and_cannot_fail_it() {
 fn spaces_at_the_end_of_a_line_count_only_under_a_rule_and_in_a_finding() {
     let example = "```\n> (print \"a \")\na\nnil \n```";
     assert_eq!(verdicts("a.md", example), ["passed"]);
+    assert_eq!(verdicts("a.txt", "> (+ 1 2) \n3 \n"), ["passed"]);
     let finding = format!("# A finding\n\nThe results below are the reference's.\n\n{example}");
     assert_eq!(verdicts("a.md", &finding), ["failed"]);
     assert_eq!(

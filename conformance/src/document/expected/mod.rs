@@ -226,7 +226,9 @@ impl Expected {
         let mut taken: Vec<&str> = results.by_ref().take(produced).collect();
         taken.extend(results.next().filter(|next| produced == 0 || parse_ending(next).is_some()));
         Self::parse(self.dialect, &self.input, &taken, Notation::Strict)
-            .map_or(Cow::Borrowed(self), Cow::Owned)
+            .map_or(Cow::Borrowed(self), |it| {
+                Cow::Owned(Self { counts_spaces: self.counts_spaces, ..it })
+            })
     }
 
     /// The same for another `input`, with the text that `change` makes of its text. `change` is told

@@ -3,6 +3,7 @@
 use super::data::are_the_same;
 use super::lines::fits;
 use super::{Expected, Notation, Text, WILDCARD, Want, is_filler, line_matches};
+use crate::dialect::forms;
 use crate::dialect::names::Names;
 use crate::implementation::{Ending, Errors, Outcome};
 use crate::text::{pattern, shape};
@@ -37,7 +38,12 @@ impl Expected {
             && !self.counts_spaces
             && actual.ending == Ending::Value
             && !self.dialect.lists_any(Names::Printers, &self.input)
-            && are_the_same(self.dialect, &self.required_lines().join("\n"), &actual.text)
+            && {
+                let written = self.required_lines().join("\n");
+                // A comment may follow it.
+                let end = forms::spans(self.dialect, &written).last().map_or(0, |it| it.end);
+                are_the_same(self.dialect, &written[..end], &actual.text)
+            }
     }
 
     /// Whether the lines show the output of `actual`, and then its error as the REPL reports it.
