@@ -48,6 +48,7 @@ pub mod internal {
     pub use crate::dialect::folder::File;
     pub use crate::dialect::manifest::Fuzzing;
     pub use crate::dialect::renames::Renames;
+    pub use crate::dialect::showing::Showing;
     pub use crate::document::FINDING;
     pub use crate::implementation::{Instance, Observed, ReplInfo, SIGNALS, UNBOUND, Wait};
     pub use crate::report::ci;

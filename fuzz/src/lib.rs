@@ -39,6 +39,6 @@ pub use stack_fe::StackFe;
 // These serve lispec's own command, tests and benchmarks, and may change in any release.
 #[doc(hidden)]
 pub use {
-    causes::{Workarounds, diagnose},
+    causes::{Respelling, Workarounds},
     lispec_stack_fe::Fault,
 };

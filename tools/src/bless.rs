@@ -28,7 +28,13 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn main(Arguments { runnable, dry_run, target }: Arguments) -> Status {
-    let settings = target.settings()?;
+    // Results come from a reference, where there is one.
+    let settings = Some(target.settings()?).filter(|it| {
+        it.command.is_some()
+            || it.dialect().reference().is_some()
+            || it.dialect().reference_command().is_some()
+    });
+    let settings = settings.map_or_else(|| target.under_test(), Ok)?;
     let implementation = settings.connect(output::interrupt_flag()?)?;
     target.note_if_absent(&settings);
     let (check, examples) = (runnable.check(&settings)?, &runnable.examples);

@@ -14,7 +14,7 @@ use lispec_conformance::{
 };
 use lispec_fuzz::find_causes;
 
-use crate::options::{FormatOption, Runnable, Settings, Target};
+use crate::options::{Format, FormatOption, Runnable, Settings, Target};
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, Status};
 
 #[derive(Args)]
@@ -37,10 +37,15 @@ pub(crate) fn main(mut arguments: Arguments) -> Status {
     let settings = arguments.target.under_test()?;
     arguments.runnable.or_documents_of(&settings);
     arguments.target.note_if_absent(&settings);
-    let (suite, report) = run(&arguments.runnable, &settings, output::interrupt_flag()?)?;
+    let format = arguments.format.or(&settings);
+    // Whatever a program may read has every example in it.
+    let is_a_glance = format == Format::Pretty
+        && !arguments.all_failures
+        && arguments.write_known_failures.is_none();
+    let (suite, report) =
+        run(&arguments.runnable, &settings, is_a_glance, output::interrupt_flag()?)?;
     let target = shell_words(&arguments.target.words_with_lists());
     let rerun = |example: &Example| Some(arguments.rerun(example));
-    let format = arguments.format.or(&settings);
     output::report(
         format,
         || report.to_pretty(&rerun, arguments.lists_all(&report), Some(&target)),
@@ -61,15 +66,30 @@ pub(crate) fn main(mut arguments: Arguments) -> Status {
         );
         output::note(format_args!("{} now lists {rules}", path.display()));
     }
+    if status == 0
+        && format == Format::Pretty
+        && report.is_of_a_whole_spec()
+        && settings.command.is_some()
+        && suite.dialect.reference().is_some()
+    {
+        let fuzz = format!("lispec fuzz {target}");
+        output::note(printable(&format!(
+            "next: `{}` looks for mistakes that no example shows",
+            fuzz.trim_end()
+        )));
+    }
     Ok(ExitCode::from(status))
 }
 
 pub(crate) fn run(
     runnable: &Runnable,
     settings: &Settings,
+    is_a_glance: bool,
     interrupt: Arc<AtomicBool>,
 ) -> Result<(Suite, Report), Failure> {
-    let (check, examples) = (runnable.check(settings)?, &runnable.examples);
+    let (mut check, examples) = (runnable.check(settings)?, &runnable.examples);
+    check.spares_young_ports =
+        is_a_glance && settings.command.is_some() && settings.known_failures.is_none();
     examples.require_some(settings)?;
     let implementation = &settings.connect(interrupt)?;
     let suite =

@@ -51,7 +51,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     let interrupt = output::interrupt_flag()?;
     let (mut reports, mut status) = (Vec::new(), 0);
     for (name, settings) in arguments.columns()? {
-        let checked = check::run(&arguments.runnable, &settings, interrupt.clone())
+        let checked = check::run(&arguments.runnable, &settings, false, interrupt.clone())
             .and_then(|(suite, report)| Ok((check::status(&suite, &report)?, report)));
         // One implementation that cannot be started does not cost the others their columns.
         match checked {

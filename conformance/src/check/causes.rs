@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::{ExampleResult, KnownFailures, Report};
-use crate::document::{Example, Rule};
+use crate::document::expected::Want;
+use crate::document::{Example, Rule, Step};
 use crate::implementation::{Ending, Outcome};
 use crate::text::{one_line, shortened};
 
@@ -20,6 +21,11 @@ pub struct Cause {
     pub rule: Option<Arc<Rule>>,
     /// The built-in list of an original that fails the same rules, if there is one.
     pub list: Option<String>,
+    /// An experiment has shown it. Otherwise its examples only have their rule in common, and its title
+    /// tells of one of them.
+    pub is_explained: bool,
+    /// Like the title, for each other program to which some of its examples were reduced.
+    pub likewise: Vec<String>,
     /// The transcript of a smaller program that shows it, if one was found.
     pub(crate) reduced: Option<String>,
     /// The one of `examples` to show and to run again.
@@ -30,62 +36,114 @@ impl Cause {
     /// The cause of `members`, told by one of them.
     #[doc(hidden)]
     pub fn new(shown: &ExampleResult, members: &[ExampleResult]) -> Self {
-        let mut cause = Self {
-            title: shown.describe(),
+        let step = shown.first_failure().unwrap_or_default();
+        let title = shown.steps.get(step).and_then(|it| it.outcome.as_ref()).map(|actual| {
+            let Step { input, expected, .. } = &shown.example.steps[step];
+            let wanted = match &expected.ending {
+                _ if expected.allows_limit => None,
+                Want::Value => Some(Outcome::value(expected.text())),
+                Want::Error(_) => Some(Outcome::error(expected.text(), "")),
+                Want::Exit(status) => Some(Outcome::new(expected.text(), Ending::Exit(*status))),
+                Want::Unspecified => None,
+            };
+            title(
+                &[input],
+                wanted.as_ref().filter(|it| !it.text.is_empty() || it.ending != Ending::Value),
+                actual,
+            )
+        });
+        Self {
+            title: title.unwrap_or_else(|| shown.describe()),
             examples: members.iter().map(|member| member.example.clone()).collect(),
             rule: shown.example.rule.clone(),
             list: None,
+            is_explained: false,
+            likewise: Vec::new(),
             reduced: None,
             shown: shown.clone(),
-        };
-        let step = shown.first_failure().unwrap_or_default();
-        if let Some(outcome) = shown.steps.get(step).and_then(|it| it.outcome.as_ref()) {
-            let inputs: Vec<&str> = shown.example.inputs().take(step + 1).collect();
-            let inputs = if cause.rule.is_some() { &inputs[..] } else { &inputs[step..] };
-            let wanted = shown.example.steps[step].expected.lone_value();
-            cause.title = cause.title_for(inputs, wanted, outcome);
         }
-        cause
     }
 
     pub(crate) fn has(&self, example: &Example) -> bool {
         self.examples.iter().any(|it| it.name == example.name)
     }
 
-    /// Tells it by these `inputs`, the last of which gives `actual` in place of any `wanted` value.
+    /// Tells it by these `inputs`, the last of which does the `actual` and not the `wanted`.
     #[doc(hidden)]
-    pub fn show(
-        &mut self,
-        inputs: &[&str],
-        (wanted, actual): (Option<&str>, &Outcome),
-        transcript: String,
-    ) {
-        (self.title, self.reduced) = (self.title_for(inputs, wanted, actual), Some(transcript));
+    pub fn show(&mut self, inputs: &[&str], [wanted, actual]: [&Outcome; 2], transcript: String) {
+        (self.title, self.reduced) = (title(inputs, Some(wanted), actual), Some(transcript));
+        self.is_explained = true;
     }
 
-    fn title_for(&self, inputs: &[&str], wanted: Option<&str>, actual: &Outcome) -> String {
-        let brief = |text: &str| shortened(&one_line(text.trim_end_matches('\n')), 40);
-        let subject = match inputs {
-            [input] if input.len() <= 40 || self.rule.is_none() => format!("`{}`", brief(input)),
-            _ => "an example".to_owned(),
-        };
-        let symptom = match &actual.ending {
-            Ending::Value if actual.text.is_empty() => "gives nothing".to_owned(),
-            Ending::Value => format!("gives `{}`", brief(&actual.text)),
-            Ending::Error(message) if actual.text.is_empty() => {
-                format!("fails with `{}`", brief(message))
-            }
-            Ending::Error(_) => format!("writes `{}` and fails", brief(&actual.text)),
-            Ending::Exit(_) => "ends the interpreter".to_owned(),
-            Ending::Timeout(_) => "does not end".to_owned(),
-            Ending::Exhausted(_) => "reaches a limit".to_owned(),
-            _ => "crashes".to_owned(),
-        };
-        let wanted = wanted.filter(|_| actual.ending == Ending::Value);
-        let instead = wanted.map(|it| format!(", not `{}`", brief(it))).unwrap_or_default();
-        let rule = self.rule.as_ref().map_or(String::new(), |it| format!("{}, but ", it.title));
-        format!("{rule}{subject} {symptom}{instead}")
+    /// Adds another program that shows it.
+    #[doc(hidden)]
+    pub fn add_likewise(&mut self, inputs: &[&str], [wanted, actual]: [&Outcome; 2]) {
+        self.likewise.push(title(inputs, Some(wanted), actual));
     }
+}
+
+/// What the last of `inputs` does, and what it should do.
+fn title(inputs: &[&str], wanted: Option<&Outcome>, actual: &Outcome) -> String {
+    let brief = |text: &str, most| {
+        format!("`{}`", shortened(&one_line(text.strip_suffix('\n').unwrap_or(text)), most))
+    };
+    let code = |inputs: &[&str]| {
+        let lines = inputs.iter().flat_map(|it| it.split('\n'));
+        let is_plain = !inputs.iter().any(|it| it.contains([';', '"']));
+        brief(
+            &if is_plain {
+                Vec::from_iter(lines.map(str::trim)).join(" ")
+            } else {
+                inputs.join(" ")
+            },
+            70,
+        )
+    };
+    let subject = match inputs {
+        [] | [_] => code(inputs),
+        [before @ .., last] => format!("After {}, {}", code(before), code(&[last])),
+    };
+    // Long texts are shown from shortly before they differ.
+    let other = wanted.map_or("", |it| &it.text);
+    let same = actual.text.chars().zip(other.chars()).take_while(|(a, b)| a == b).count();
+    let from_there = |text: &str| match same {
+        ..30 if text == "\n" => "an empty line".to_owned(),
+        ..30 => brief(text, 40),
+        _ => brief(&String::from_iter(['…'].into_iter().chain(text.chars().skip(same - 15))), 40),
+    };
+    let text = from_there(&actual.text);
+    let does = match (&actual.ending, actual.text.is_empty()) {
+        (Ending::Value, true) => "gives nothing".to_owned(),
+        (Ending::Value, false) => format!("gives {text}"),
+        (Ending::Error(message), true) => format!("fails with {}", brief(message, 50)),
+        (Ending::Error(message), false) => {
+            format!("writes {text} and fails with {}", brief(message, 50))
+        }
+        (Ending::Exit(status), _) => format!("exits with status {status}"),
+        (Ending::Exhausted(_), _) => "reaches a limit".to_owned(),
+        _ if actual.is_endless() => "does not end".to_owned(),
+        _ => "crashes".to_owned(),
+    };
+    let Some(wanted) = wanted else { return format!("{subject} {does}") };
+    let text = from_there(&wanted.text);
+    let should = match (&wanted.ending, wanted.text.is_empty()) {
+        (Ending::Value, true) => "give nothing".to_owned(),
+        (Ending::Value, false) => format!("give {text}"),
+        (Ending::Exit(status), _) => format!("exit with status {status}"),
+        (Ending::Error(message), _)
+            if !message.is_empty()
+                && wanted.text == actual.text
+                && matches!(actual.ending, Ending::Error(_)) =>
+        {
+            format!("say {}", brief(message, 50))
+        }
+        (_, true) if actual.text.is_empty() || actual.ending == Ending::Value => {
+            "be an error".to_owned()
+        }
+        (_, true) => "fail before it writes anything".to_owned(),
+        (_, false) => format!("write {text} and then fail"),
+    };
+    format!("{subject} {does}, and should {should}")
 }
 
 impl Report {
@@ -95,7 +153,7 @@ impl Report {
         &self.causes
     }
 
-    /// Takes `causes` for its own, and guesses one for each failure that they leave out. Some of
+    /// Takes `causes` for its own, and lists the failures that they leave out by rule. Some of
     /// those may have been `seen_again`, in the implementation's own spelling.
     #[doc(hidden)]
     pub fn set_causes(&mut self, mut causes: Vec<Cause>, seen_again: Vec<ExampleResult>) {
@@ -124,7 +182,9 @@ impl Report {
                 .find(|(_, list)| cause.examples.iter().all(|it| list.entry(it).is_some()));
             cause.list = covering.map(|(name, _)| (*name).to_owned());
         }
-        causes.sort_by_key(|cause| (cause.list.is_some(), std::cmp::Reverse(cause.examples.len())));
+        causes.sort_by_key(|cause| {
+            (cause.list.is_some(), !cause.is_explained, std::cmp::Reverse(cause.examples.len()))
+        });
         self.causes = causes;
     }
 

@@ -23,6 +23,9 @@ use sequence::{Judged, Member, Sequence};
 
 const STAGES_LEFT_OUT: &str = "the REPL gives no answer to a form that should fail, so the stages after \
     the first that fails were not run";
+const YOUNG: &str = "nearly all of a sample failed, so the stages after the first that fails were not run; \
+    --all-failures runs them";
+const SAMPLE: usize = 16;
 const STEPS_REPEATED: &str =
     "a step ended the interpreter; it was then started again, and the steps before were repeated";
 const CONTEXT_FAILS: &str = "it was run only for its definitions, and failed";
@@ -59,6 +62,9 @@ pub struct Check {
     pub jobs: Option<NonZero<usize>>,
     /// Rules whose failure does not fail the check.
     pub known_failures: KnownFailures,
+    /// Stop after the first stage that fails, if nearly all of a sample of the examples do.
+    #[doc(hidden)]
+    pub spares_young_ports: bool,
     /// It runs first wherever examples start afresh.
     pub setup: Option<Setup>,
 }
@@ -106,9 +112,11 @@ impl Check {
         let (mut sequences, mut last_stage) = (Vec::from_iter(sequences), self.stage);
 
         // A young port that hangs at every error would take hundreds of timeouts in the later stages.
-        let goes_by_stages = repl.hangs_at_errors && suite.is_spec() && !self.is_filtered();
+        let is_whole = suite.is_spec() && !self.is_filtered() && self.stage.is_none();
+        let is_young = is_whole && !repl.hangs_at_errors && self.is_young(suite, implementation)?;
+        let goes_by_stages = is_whole && (repl.hangs_at_errors || is_young);
         let stage_of = |sequence: &Sequence| {
-            let last = sequence.members.last().filter(|_| goes_by_stages && self.stage.is_none());
+            let last = sequence.members.last().filter(|_| goes_by_stages);
             suite.dialect.stage_of(&last?.example)
         };
         sequences.sort_by_cached_key(|it| stage_of(it).map(Stage::number));
@@ -128,7 +136,10 @@ impl Check {
 
         let shared = runs.iter().filter(|(_, ran)| *ran == Ran::Shared).count();
         let notes = [
-            (last_stage.is_some() && self.stage.is_none(), STAGES_LEFT_OUT.to_owned()),
+            (
+                last_stage.is_some() && self.stage.is_none(),
+                if is_young { YOUNG } else { STAGES_LEFT_OUT }.to_owned(),
+            ),
             (runs.iter().any(|(judged, _)| judged.has_repeated), STEPS_REPEATED.to_owned()),
             (shared > 0, format!("{} {SHARED}", counted(shared, "example"))),
         ];
@@ -141,6 +152,20 @@ impl Check {
             });
         }
         Ok(Report::new(&Self { stage: last_stage, ..check }, suite, results, caveats))
+    }
+
+    /// Whether three in four of a sample fail. Each example that does takes a process of its own.
+    fn is_young(
+        &self,
+        suite: &Suite,
+        implementation: &dyn Implementation,
+    ) -> Result<bool, SetupError> {
+        if !self.spares_young_ports || suite.dialect.stages().next().is_none() {
+            return Ok(false);
+        }
+        let check = Self { spares_young_ports: false, ..self.clone() };
+        let tally = check.run(&suite.sample(SAMPLE), implementation)?.examples();
+        Ok(tally.failed * 4 > tally.total() * 3)
     }
 
     fn is_filtered(&self) -> bool {

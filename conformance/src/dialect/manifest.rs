@@ -9,6 +9,7 @@ use toml::Spanned;
 use super::ErrorPattern;
 use super::names::Names;
 use super::rows::Row;
+use super::showing::Showing;
 use super::syntax::SyntaxKeys;
 use crate::text::toml_file::Strings;
 
@@ -47,6 +48,7 @@ pub(crate) struct ReplKeys {
     pub(crate) failing: Vec<String>,
     /// Values that are not echoed.
     pub(crate) silent: Vec<String>,
+    pub(crate) shows: Showing,
     /// A form for each kind of value but strings, if a string may be echoed in quotes or bare.
     pub(crate) never_quoted: Vec<String>,
     /// Forms that take its value from the global `lispec-name`, for the next program in a shared process.

@@ -13,6 +13,7 @@ pub(crate) mod names;
 pub(crate) mod plan;
 pub(crate) mod renames;
 pub(crate) mod rows;
+pub(crate) mod showing;
 mod syntax;
 
 use std::fmt;

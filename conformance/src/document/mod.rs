@@ -26,7 +26,7 @@ use std::sync::Arc;
 use crate::text;
 use crate::text::file::FileError;
 pub(crate) use definitions::defined_name;
-use expected::Expected;
+use expected::{Expected, Want};
 pub(crate) use prompts::Prompts;
 pub use reading::Reading;
 pub use setup::Setup;
@@ -178,6 +178,14 @@ impl Example {
         let advice = "mark it `lispec: setup`, or give --run-unprompted";
         let line = self.may_need?;
         Some(format!("it may need the block at line {line}, which did not run; {advice}"))
+    }
+
+    /// Whether each of its steps should give a value, and nothing else will do.
+    #[doc(hidden)]
+    pub fn has_only_values(&self) -> bool {
+        self.steps
+            .iter()
+            .all(|it| matches!(it.expected.ending, Want::Value) && !it.expected.allows_limit)
     }
 
     /// The inputs of its steps.

@@ -31,6 +31,22 @@ impl Suite {
         suite
     }
 
+    /// About `count` of the examples in which every step has a value, from all over it. An error is
+    /// what any interpreter makes of a language that it does not know.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn sample(&self, count: usize) -> Self {
+        let has_values = |example: &&Arc<Example>| example.has_only_values();
+        let stride = (self.examples().filter(has_values).count() / count).max(1);
+        let (mut sample, mut index) = (self.clone(), 0..);
+        for document in &mut sample.documents {
+            document
+                .examples
+                .retain(|it| has_values(&it) && index.next().is_some_and(|at| at % stride == 0));
+        }
+        sample
+    }
+
     /// Whether it holds nothing but chapters of its dialect's specification.
     pub(crate) fn is_spec(&self) -> bool {
         self.documents.iter().all(|document| self.dialect.has_chapter(&document.file))

@@ -12,7 +12,7 @@ use super::halt::Halt;
 use super::marker::Marker;
 use super::process::Process;
 use crate::dialect::ScriptStyle;
-use crate::implementation::{Ending, Implementation, Outcome, SetupError, Wait};
+use crate::implementation::{Ending, Implementation, Outcome, ReplInfo, SetupError, Wait};
 use crate::system::Stdout;
 
 const ADVICE: &str = "The script driver appends a file's path to the command, or puts it in place \
@@ -226,6 +226,10 @@ impl Script {
 }
 
 impl Implementation for Script {
+    fn repl_info(&self) -> ReplInfo {
+        ReplInfo { command: self.external.command.clone(), ..ReplInfo::default() }
+    }
+
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         self.run_waiting(inputs, Wait::Full)
     }

@@ -3,6 +3,8 @@
 /// The prompts of a REPL, and what a report should say about it. Prompts are regular expressions.
 #[derive(Clone, Debug, Default)]
 pub struct ReplInfo {
+    /// The command that each fresh run has to start, if there is one.
+    pub command: Vec<std::ffi::OsString>,
     /// The file name of its command.
     pub(crate) program: String,
     /// Its prompts at the top level.

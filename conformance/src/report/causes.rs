@@ -10,6 +10,12 @@ use crate::text::{counted, printable, shortened};
 /// How many causes are shown with an example. The others get a line each.
 const IN_FULL: usize = 6;
 
+/// How many rules are named whose failures no experiment explains.
+const MOST_UNEXPLAINED: usize = 12;
+
+/// How many further programs are named for one of those.
+const LIKEWISE: usize = 2;
+
 /// The most lines of an example that are shown.
 const LONGEST_EXAMPLE: usize = 8;
 
@@ -26,7 +32,7 @@ impl Report {
         let has_rules =
             |cause: &&Cause| cause.examples.iter().all(|example| example.rule.is_some());
         let mut out = String::new();
-        let mut lists: Vec<&str> = Vec::new();
+        let (mut lists, mut unexplained) = (Vec::new(), 0);
         for (number, cause) in (1..).zip(self.causes.iter().filter(has_rules)) {
             let count = counted(cause.examples.len(), "example");
             let title = printable(&cause.title);
@@ -37,12 +43,18 @@ impl Report {
                 _ = writeln!(out, "`--known-failures {list}` lists them:");
                 lists.push(list);
             }
-            if cause.list.is_some() || number > IN_FULL {
-                let id = id.map(|id| format!(", {id}")).unwrap_or_default();
-                _ = writeln!(out, "{BAD}cause {number}{BAD:#} ({count}{id}): {title}");
+            let is_open = !cause.is_explained && cause.list.is_none();
+            let label = if is_open { "unexplained".to_owned() } else { format!("cause {number}") };
+            let rule = id.as_ref().map(|id| format!(", {id}")).unwrap_or_default();
+            unexplained += usize::from(is_open);
+            if is_open && unexplained > MOST_UNEXPLAINED {
+                continue;
+            } else if cause.list.is_some() || number > IN_FULL {
+                _ = writeln!(out, "{BAD}{label}{BAD:#} ({count}{rule}): {title}");
                 continue;
             }
-            _ = writeln!(out, "{BAD}cause {number}{BAD:#} ({count}): {BOLD}{title}{BOLD:#}");
+            let rule = if is_open { rule.as_str() } else { "" };
+            _ = writeln!(out, "{BAD}{label}{BAD:#} ({count}{rule}): {BOLD}{title}{BOLD:#}");
             let transcript = cause.transcript();
             let lines: Vec<&str> = transcript.lines().collect();
             let hidden = lines.len().saturating_sub(LONGEST_EXAMPLE);
@@ -57,12 +69,16 @@ impl Report {
                     printable(text)
                 );
             };
+            cause.likewise.iter().take(LIKEWISE).for_each(|it| note("likewise", it));
             if self.failures().any(|it| it.fails_otherwise && cause.has(&it.example)) {
                 note("note", pretty::FAILS_OTHERWISE);
             }
             id.into_iter().for_each(|id| note("rule", &format!("lispec explain {id}")));
             rerun(&cause.shown.example).iter().for_each(|it| note("rerun", it));
             out.push('\n');
+        }
+        if let Some(more @ 1..) = unexplained.checked_sub(MOST_UNEXPLAINED) {
+            _ = writeln!(out, "{BAD}unexplained{BAD:#}: {} more", counted(more, "rule"));
         }
         out + if self.causes.len() > IN_FULL || !lists.is_empty() { "\n" } else { "" }
     }

@@ -75,6 +75,8 @@ fn cause(cause: &Cause) -> Value {
         "examples": cause.examples.iter().map(|example| example.name.as_str()).collect::<Value>(),
         "rule": cause.rule.as_ref().map(|rule| &rule.id),
         "list": cause.list,
+        "likewise": cause.likewise,
+        "explained": cause.is_explained,
         "transcript": anstream::adapter::strip_str(&cause.transcript()).to_string(),
     })
 }

@@ -77,6 +77,21 @@ impl Report {
         results
     }
 
+    /// The first stage that does not pass, if most of the examples from there on fail. A fork has faults
+    /// only here and there.
+    #[doc(hidden)]
+    pub fn stage_to_build(&self) -> Option<Stage> {
+        let left = Vec::from_iter(self.stage_results().into_iter().skip_while(StageResult::passes));
+        let sum = |count: fn(&StageResult) -> usize| left.iter().map(count).sum::<usize>();
+        (left.len() > 1 && sum(|it| it.tally.failed) * 2 > sum(|it| it.size)).then(|| left[0].stage)
+    }
+
+    /// Whether every example of a specification was run.
+    #[doc(hidden)]
+    pub fn is_of_a_whole_spec(&self) -> bool {
+        self.is_spec && !self.is_filtered && self.last_stage.is_none()
+    }
+
     pub(super) fn stages_json(&self) -> Value {
         let object = |result: &StageResult| {
             json!({
@@ -102,10 +117,7 @@ impl Report {
         let Some(next) = left.first() else {
             return if done.is_empty() { "" } else { "stages: all pass\n" }.to_owned();
         };
-        // A port fails most of what lies ahead, whereas a fork has faults here and there.
-        let sum = |count: fn(&StageResult) -> usize| left.iter().map(count).sum::<usize>();
-        let is_unfinished = left.len() > 1 && sum(|it| it.tally.failed) * 2 > sum(|it| it.size);
-        if self.last_stage.is_none() && !is_unfinished {
+        if self.last_stage.is_none() && self.stage_to_build().is_none() {
             return format!("stages: the first that does not pass is {}\n", next.describe());
         }
         let names: Vec<&str> = done.iter().map(|it| it.stage.name()).collect();

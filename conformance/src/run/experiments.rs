@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use super::run_alone;
-use crate::implementation::{Implementation, Outcome, ReplInfo, SetupError, Wait};
+use crate::implementation::{Implementation, Instance, Outcome, ReplInfo, SetupError, Wait};
 
 /// How many runs a step without end counts as. A short wait lasts about as long as that many runs of
 /// an interpreter in Python.
@@ -38,7 +38,7 @@ impl<'a> Experiments<'a> {
 
     /// From now on, it starts so many runs at most.
     pub fn allow(&mut self, runs: usize) {
-        self.most_runs = *self.runs.get_mut() + runs;
+        self.most_runs = self.runs.get_mut().saturating_add(runs);
     }
 
     /// Whether it runs nothing new any more.
@@ -96,6 +96,13 @@ impl Implementation for Experiments<'_> {
             self.remember(inputs, &outcomes);
         }
         Ok(outcomes)
+    }
+
+    /// A start counts as a run, and what the process then does is free.
+    fn start_instance(&self) -> Result<Option<Box<dyn Instance + '_>>, SetupError> {
+        let instance = if self.is_spent() { None } else { self.implementation.start_instance()? };
+        self.runs.fetch_add(usize::from(instance.is_some()), Ordering::Relaxed);
+        Ok(instance)
     }
 
     fn repl_info(&self) -> ReplInfo {

@@ -1,8 +1,10 @@
 //! Gives a cause its title, its rule and its smallest example.
 
-use lispec_conformance::{Cause, Ending, ExampleResult};
+use std::collections::BTreeSet;
 
-use super::evidence::{Evidence, rule_id, up_to_failure};
+use lispec_conformance::{Cause, ExampleResult};
+
+use super::evidence::{rule_id, up_to_failure};
 use super::group::Group;
 
 /// The cause of `members`, whose title is known. `name` is the built-in that it is about.
@@ -16,35 +18,41 @@ pub(super) fn of_examples(
     let of_rule = members.iter().filter(|it| rule.is_none_or(|own| own.id == rule_id(&it.example)));
     let size = |it: &&ExampleResult| up_to_failure(it).map(|input| input.len() + 1).sum::<usize>();
     let mut cause = Cause::new(of_rule.min_by_key(size)?, members);
-    (cause.title, cause.rule) = (title, rule.cloned());
+    (cause.title, cause.rule, cause.is_explained) = (title, rule.cloned(), true);
     Some(cause)
 }
 
-pub(super) fn of_group(group: &Group, evidence: &Evidence) -> Option<Cause> {
-    let (typical, mut members) = (group.typical()?, Vec::from_iter(&group.members));
-    members.sort_by_key(|it| it.index);
-    let members = Vec::from_iter(members.iter().map(|it| it.result.clone()));
+/// A cause for each of the `groups` that an experiment explains. An example that fails in several steps
+/// goes to the group that has fewest others, so that no cause hides another.
+pub(super) fn of_groups(mut groups: Vec<Group>) -> Vec<Cause> {
+    groups.retain(|group| group.witnesses.iter().any(|it| it.difference.is_some()));
+    groups.sort_by_cached_key(|group| {
+        BTreeSet::from_iter(group.members.iter().map(|it| it.index)).len()
+    });
+    let mut taken = BTreeSet::new();
+    for group in &mut groups {
+        group.members.sort_by_key(|it| it.index);
+        group.members.retain(|it| taken.insert(it.index));
+    }
+    groups.iter().filter_map(of_group).collect()
+}
+
+fn of_group(group: &Group) -> Option<Cause> {
+    let typical = group.typical()?;
+    let members = Vec::from_iter(group.members.iter().map(|it| it.result.clone()));
     let mut cause = Cause::new(&typical.result, &members);
-    // The example that is shown must be one of the rule that is named.
-    let witnesses = group.witnesses.iter();
-    let alike = witnesses.filter(|it| evidence.have_one_cause(&it.features, &typical.features));
-    if let Some(shown) = alike.flat_map(|it| &it.difference).min_by_key(|it| it.program.size()) {
-        let wanted = shown.expected.last().filter(|it| it.ending == Ending::Value);
-        let results = (wanted.map(|it| it.text.as_str()), &shown.actual);
-        cause.show(&shown.program.inputs(), results, format!("{shown:#}"));
+    // The program that is shown must be one of the rule that is named.
+    let shown = group.witnesses[typical.witness].difference.as_ref()?;
+    cause.show(
+        &shown.program.inputs(),
+        [shown.expected.last()?, &shown.actual],
+        format!("{shown:#}"),
+    );
+    let mut others = Vec::from_iter(group.witnesses.iter().flat_map(|it| &it.difference));
+    others.retain(|it| it.program != shown.program);
+    others.sort_by_key(|it| it.program.size());
+    for other in others {
+        cause.add_likewise(&other.program.inputs(), [other.expected.last()?, &other.actual]);
     }
     Some(cause)
-}
-
-/// Causes that break the same rule would have the same title.
-pub(super) fn join_by_rule(groups: Vec<Group>) -> impl Iterator<Item = Group> {
-    let mut joined: Vec<(Option<String>, Group)> = Vec::new();
-    for group in groups {
-        let rule = group.typical().map(|it| it.rule().to_owned());
-        match joined.iter_mut().find(|(other, _)| *other == rule) {
-            Some((_, first)) => first.absorb(group),
-            None => joined.push((rule, group)),
-        }
-    }
-    joined.into_iter().map(|(_, group)| group)
 }

@@ -27,6 +27,8 @@ pub(crate) struct Failure {
     /// Its place among the examples, and how many of them have its rule.
     pub(super) index: usize,
     pub(super) rule_examples: usize,
+    /// The place of what it was reduced to among the witnesses of its group.
+    pub(super) witness: usize,
 }
 
 impl Failure {
@@ -98,6 +100,7 @@ impl<'a> Examples<'a> {
                 features: self.steps[index].get(step)?.clone(),
                 program: Program::new(result.example.inputs().take(step + 1)),
                 index,
+                witness: 0,
                 rule_examples: rules.filter(|&it| it == rule_id(&result.example)).count(),
             })
         };
@@ -137,11 +140,6 @@ impl Evidence {
         let mut examples: Vec<usize> = steps.map(|&(example, _)| example).collect();
         examples.dedup();
         examples.len()
-    }
-
-    /// Whether no example passes with what the two share.
-    pub(super) fn have_one_cause(&self, one: &Features, other: &Features) -> bool {
-        self.passes(&one.shared_with(other)) == 0
     }
 
     /// Whether some example that passes has `feature`.

@@ -4,28 +4,32 @@ mod describe;
 pub(crate) mod evidence;
 pub(crate) mod features;
 pub(crate) mod group;
+mod join;
+mod renames;
+mod respelling;
+mod showing;
+pub(crate) mod sorter;
+mod vocabulary;
 mod workarounds;
 
 use lispec_conformance::internal::{Experiments, thread_pool};
-use lispec_conformance::{
-    Cause, Check, Dialect, ExampleResult, Implementation, KnownFailures, Report, SetupError, Suite,
-    Verdict,
-};
+use lispec_conformance::{Check, Dialect, ExampleResult, Implementation, Report, SetupError};
 
 use crate::compare::Comparison;
 use crate::generator::Generator;
-use evidence::{Examples, Failure, up_to_failure};
-use group::{Group, Sorter};
+use evidence::{Examples, up_to_failure};
+pub use respelling::Respelling;
+use sorter::Sorter;
 pub use workarounds::Workarounds;
 use workarounds::{has_value, mentions};
 
-/// How many programs are run at most. With that many, `cargo bench --bench causes` scores 90%.
-const MOST_RUNS: usize = 200;
+/// How many processes are started at most: to find workarounds, and then to reduce.
+const MOST_STARTS: usize = 400;
 
 /// Finds out why the examples in `report` fail, which `check` has run on `implementation`, and gives the
 /// report those [causes](Report::causes).
 ///
-/// It runs 200 programs at most. It does nothing if none has failed, if
+/// Its work is bounded by counts, and not by time. It does nothing if none has failed, if
 /// the dialect has no built-in reference, or if the examples have no rules.
 ///
 /// ```
@@ -43,46 +47,35 @@ pub fn find_causes(
     check: &Check,
     implementation: &dyn Implementation,
 ) -> Result<(), SetupError> {
-    diagnose(report, check, implementation).map(drop)
-}
-
-/// Like [`find_causes`], and gives the departures that a dialect could state.
-#[doc(hidden)]
-pub fn diagnose(
-    report: &mut Report,
-    check: &Check,
-    implementation: &dyn Implementation,
-) -> Result<Workarounds, SetupError> {
-    let mut results: Vec<ExampleResult> =
-        report.results().iter().filter(|it| it.example.rule.is_some()).cloned().collect();
-    if report.dialect().reference().is_none() || !results.iter().any(|it| it.verdict.is_failure()) {
-        return Ok(Workarounds::default());
+    let has_failed = |it: &ExampleResult| it.example.rule.is_some() && it.verdict.is_failure();
+    if report.dialect().reference().is_none() || !report.results().iter().any(has_failed) {
+        return Ok(());
     }
-    let mut experiments = Experiments::remembering(implementation);
-    experiments.allow(MOST_RUNS);
-    for ExampleResult { example, steps, .. } in &results {
-        let outcomes = Vec::from_iter(steps.iter().map_while(|step| step.outcome.clone()));
-        experiments.remember(&Vec::from_iter(example.inputs()), &outcomes);
-    }
-    let comparison_in = |dialect| {
-        let mut comparison = Comparison::new(Generator::without_programs(dialect));
-        comparison.errors = check.errors;
-        comparison
-    };
-
     // From here on, a failure that has a cause leaves `results`.
-    let (mut comparison, mut causes) = (comparison_in(report.dialect()), Vec::new());
-    let workarounds = Workarounds::find(&comparison, &results, &experiments)?;
-    for name in workarounds.missing() {
-        let members = take_failures(&mut results, |it| uses(report.dialect(), it, name));
-        causes.extend(describe::of_examples(format!("`{name}` is unbound"), &members, Some(name)));
+    let Respelling { workarounds, mut causes, mut results, again } =
+        Respelling::of(report, check, implementation)?;
+    let again = again.as_ref().unwrap_or(report);
+    let (comparison, to_build) = (comparison(again.dialect(), check), again.stage_to_build());
+    let experiments = experiments(implementation, &results);
+    let dialect = comparison.generator.dialect();
+    if let Some(stage) = to_build {
+        let is_later = |it: &ExampleResult| {
+            dialect.stage_of(&it.example).is_some_and(|own| own.number() > stage.number())
+        };
+        let members = take_failures(&mut results, is_later);
+        let title = format!(
+            "These belong to the stages after `{}`, and were not looked into",
+            stage.name()
+        );
+        let cause = describe::of_examples(title, &members, None);
+        causes.extend(cause.map(|mut it| {
+            it.is_explained = false;
+            it
+        }));
     }
-    if !workarounds.is_empty()
-        && let Ok(spelt) = report.dialect().respelt(&workarounds.manifest("respelt", "none"))
-    {
-        let mended = run_again(check, spelt, &mut results, &experiments)?;
-        causes.extend(causes_of_mended(spelt, &workarounds, &mended));
-        comparison = comparison_in(spelt);
+    for name in workarounds.missing() {
+        let members = take_failures(&mut results, |it| fails_at(dialect, it, name));
+        causes.extend(describe::of_examples(format!("`{name}` is unbound"), &members, Some(name)));
     }
     if experiments.repl_info().exits_at_errors {
         let members = take_failures(&mut results, |it| forgets_errors(&comparison, it));
@@ -92,25 +85,38 @@ pub fn diagnose(
 
     let (comparison, experiments) = (&comparison, &experiments);
     let examples = thread_pool(check.jobs)?.install(|| Examples::trace(comparison, &results))?;
-    let (evidence, mut unexplained) = (&examples.evidence(|_| false), Vec::new());
-    // A defect of the original's has its name already, and must not be taken for part of another.
-    let lists = KnownFailures::of_originals(comparison.generator.dialect());
-    let is_listed = |it: &Failure| lists.iter().any(|(_, list)| list.reason(it.rule()).is_some());
-    let failures = examples.failures(|at| results[at].verdict.is_failure());
-    let (inherited, own) = failures.into_iter().partition(is_listed);
-    let mut groups = Sorter { comparison, experiments, evidence, is_thorough: false }.sort(own)?;
-    for failure in inherited {
-        let has_cause = |it: &&mut Group| {
-            it.is_near(&failure.features, evidence) || failure.features.has_any(&it.keys(evidence))
-        };
-        match groups.iter_mut().find(has_cause) {
-            Some(group) => group.members.push(failure),
-            None => unexplained.push(failure.result),
-        }
+    let mut failures = examples.failures(|at| results[at].verdict.is_failure());
+    for at in 0..failures.len() {
+        failures.extend(failures[at].later(comparison, experiments)?);
     }
-    causes.extend(describe::join_by_rule(groups).flat_map(|it| describe::of_group(&it, evidence)));
-    report.set_causes(causes, unexplained);
-    Ok(workarounds)
+    let evidence = examples.evidence(|_| false);
+    causes.extend(describe::of_groups(
+        Sorter::new(comparison, experiments, &evidence)?.sort(failures)?,
+    ));
+    report.set_causes(causes, results);
+    Ok(())
+}
+
+fn comparison(dialect: &'static Dialect, check: &Check) -> Comparison {
+    let mut comparison = Comparison::new(Generator::without_programs(dialect));
+    comparison.errors = check.errors;
+    comparison
+}
+
+/// Bounded experiments, which know the answers in `results`.
+fn experiments<'a>(
+    implementation: &'a dyn Implementation,
+    results: &[ExampleResult],
+) -> Experiments<'a> {
+    let mut experiments = Experiments::remembering(implementation);
+    if !implementation.repl_info().command.is_empty() {
+        experiments.allow(MOST_STARTS);
+    }
+    for ExampleResult { example, steps, .. } in results {
+        let outcomes = Vec::from_iter(steps.iter().map_while(|step| step.outcome.clone()));
+        experiments.remember(&Vec::from_iter(example.inputs()), &outcomes);
+    }
+    experiments
 }
 
 fn take_failures(
@@ -118,57 +124,6 @@ fn take_failures(
     wanted: impl Fn(&ExampleResult) -> bool,
 ) -> Vec<ExampleResult> {
     results.extract_if(.., |it| it.verdict.is_failure() && wanted(it)).collect()
-}
-
-/// Renews `results` in the dialect `spelt`, and gives the failures that this has mended. What could not
-/// be run again is left to the workarounds too.
-fn run_again(
-    check: &Check,
-    spelt: &'static Dialect,
-    results: &mut [ExampleResult],
-    implementation: &dyn Implementation,
-) -> Result<Vec<ExampleResult>, SetupError> {
-    let (mut check, mut suite, mut mended) = (check.clone(), Suite::spec(spelt), Vec::new());
-    (check.filters, check.levels) = Default::default();
-    for document in &mut suite.documents {
-        document.examples.retain(|new| results.iter().any(|it| it.example.name == new.name));
-    }
-    for new in check.run(&suite, implementation)?.results() {
-        if let Some(old) = results.iter_mut().find(|it| it.example.name == new.example.name)
-            && (old.verdict.is_failure() || new.verdict == Verdict::Passed)
-        {
-            let old = std::mem::replace(old, new.clone());
-            mended.extend((old.verdict.is_failure() && !new.verdict.is_failure()).then_some(old));
-        }
-    }
-    Ok(mended)
-}
-
-/// Puts each of the `mended` failures down to a name that it uses, or to the REPL's silence.
-fn causes_of_mended(
-    dialect: &Dialect,
-    Workarounds { renames, silent, unbound }: &Workarounds,
-    mended: &[ExampleResult],
-) -> Vec<Cause> {
-    let blamed_name = |result: &ExampleResult| {
-        let used = renames.keys().find(|name| uses(dialect, result, name));
-        let is_silenced = result.first_failure().is_some_and(|at| has_value(&result.steps[at]));
-        if silent.is_empty() {
-            used.or(renames.keys().next())
-        } else {
-            used.filter(|_| !is_silenced)
-        }
-    };
-    let titles = renames.iter().map(|(old, new)| {
-        let state = if unbound.contains(old) { "is unbound" } else { "does something else" };
-        (format!("`{old}` {state}: here it is called `{new}`"), Some(old))
-    });
-    let silence = silent.first().map(|value| (format!("The REPL does not echo `{value}`"), None));
-    let cause = |(title, name): (String, Option<&String>)| {
-        let members = Vec::from_iter(mended.iter().filter(|it| blamed_name(it) == name).cloned());
-        describe::of_examples(title, &members, name.map(String::as_str))
-    };
-    titles.chain(silence).filter_map(cause).collect()
 }
 
 /// Whether the step that fails does what it should if the steps that ended in errors had never run.
@@ -182,6 +137,6 @@ fn forgets_errors(comparison: &Comparison, result: &ExampleResult) -> bool {
 }
 
 /// Whether the example mentions `name`, up to the first step that fails.
-fn uses(dialect: &Dialect, result: &ExampleResult, name: &str) -> bool {
+fn fails_at(dialect: &Dialect, result: &ExampleResult, name: &str) -> bool {
     up_to_failure(result).any(|input| mentions(dialect, input, name))
 }

@@ -1,20 +1,16 @@
-//! Departures that a dialect can state, found by experiment: other names, and values that are not echoed.
+//! Departures that a dialect can state, found by experiment: other names, and other ways to show values.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
+use lispec_conformance::internal::Showing;
 use lispec_conformance::{
-    Dialect, Ending, ExampleResult, Implementation, Outcome, SetupError, StepResult, Verdict,
+    Cause, Dialect, Ending, Errors, ExampleResult, Implementation, SetupError, StepResult, Verdict,
 };
-use lispec_reference::Token;
 
+use super::renames::Search;
+use super::{describe, fails_at, showing};
 use crate::compare::Comparison;
 use crate::form::atoms;
-use crate::program::Program;
-
-use lispec_conformance::internal::UNBOUND;
-
-/// On how many examples another name is tried, so that one may fail for a cause of its own.
-const TRIES: usize = 4;
 
 /// How an implementation spells its dialect.
 #[derive(Clone, Debug, Default)]
@@ -26,12 +22,13 @@ pub struct Workarounds {
     pub silent: Vec<String>,
     /// The built-in names that it does not bind.
     pub unbound: Vec<String>,
+    pub(super) showing: Showing,
 }
 
 impl Workarounds {
     /// Whether a dialect of its own would change nothing.
     pub fn is_empty(&self) -> bool {
-        self.renames.is_empty() && self.silent.is_empty()
+        self.renames.is_empty() && self.silent.is_empty() && self.showing == Showing::default()
     }
 
     /// The `dialect.toml` that states them.
@@ -49,6 +46,12 @@ impl Workarounds {
             let values: Vec<String> = self.silent.iter().map(|value| quoted(value)).collect();
             text += &format!("\n[repl]\nsilent = [{}]\n", values.join(", "));
         }
+        if self.showing != Showing::default() {
+            text += "\n[repl.shows]\n";
+            text.extend(self.showing.space_after_values.then_some("space-after-values = true\n"));
+            let words = toml_edit::InlineTable::from_iter(self.showing.words.clone());
+            text.extend((!words.is_empty()).then(|| format!("words = {words}\n")));
+        }
         text
     }
 
@@ -57,105 +60,78 @@ impl Workarounds {
         self.unbound.iter().filter(|name| !self.renames.contains_key(*name))
     }
 
+    /// Puts each of the `mended` failures down to a way of showing values, or else to a name that it uses.
+    pub(super) fn causes(&self, dialect: &Dialect, mended: &[ExampleResult]) -> Vec<Cause> {
+        let words =
+            self.showing.words.iter().map(|(shown, meant)| format!("`{shown}` for `{meant}`"));
+        let words = format!("It writes {}", Vec::from_iter(words).join(" and "));
+        let spaces = "It writes a space after the last value of a line too".to_owned();
+        let silence = self.silent.first().map(|it| format!("The REPL does not echo `{it}`"));
+        let blame = |result: &ExampleResult| {
+            let at = result.first_failure()?;
+            let (expected, outcome) =
+                (&result.example.steps[at].expected, result.steps[at].outcome.as_ref()?);
+            let is_mended_by = |showing: &Showing| {
+                expected.judge_shown(outcome, Errors::Any, showing) == Verdict::Passed
+            };
+            let only_words = Showing { space_after_values: false, ..self.showing.clone() };
+            let shown =
+                String::from_iter(result.example.steps[..=at].iter().map(|it| it.expected.text()));
+            let is_used =
+                |old: &&String| fails_at(dialect, result, old) || mentions(dialect, &shown, old);
+            let name = self.renames.keys().find(is_used);
+            let is_silenced = has_value(&result.steps[at])
+                && self
+                    .silent
+                    .iter()
+                    .any(|it| expected.text() == format!("{}{it}\n", outcome.text));
+            Some(match name {
+                _ if !only_words.words.is_empty() && is_mended_by(&only_words) => {
+                    (words.clone(), None)
+                }
+                _ if self.showing.space_after_values && is_mended_by(&self.showing) => {
+                    (spaces.clone(), None)
+                }
+                Some(old) if !is_silenced => self.rename_title(old),
+                _ => silence.clone().map(|it| (it, None)).or(self
+                    .renames
+                    .keys()
+                    .next()
+                    .map(|it| self.rename_title(it)))?,
+            })
+        };
+        let mut groups: BTreeMap<(String, Option<&str>), Vec<ExampleResult>> = BTreeMap::new();
+        for result in mended {
+            blame(result)
+                .into_iter()
+                .for_each(|key| groups.entry(key).or_default().push(result.clone()));
+        }
+        groups
+            .into_iter()
+            .filter_map(|((title, name), members)| describe::of_examples(title, &members, name))
+            .collect()
+    }
+
+    fn rename_title<'a>(&self, old: &'a String) -> (String, Option<&'a str>) {
+        let state = if self.unbound.contains(old) { "is unbound" } else { "does something else" };
+        (format!("`{old}` {state}: here it is called `{}`", self.renames[old]), Some(old))
+    }
+
     pub(super) fn find(
         comparison: &Comparison,
         results: &[ExampleResult],
         implementation: &dyn Implementation,
     ) -> Result<Self, SetupError> {
-        let mut found = Self { silent: silent_values(comparison, results)?, ..Self::default() };
-        let mut names = comparison.reference.names();
-        names.retain(|name| !comparison.generator.fuzzing().simplest.contains(name));
-        names.sort();
-        let mut suspects = Vec::from_iter(names.iter().map(String::as_str));
-        suspects.retain(|name| is_suspect(comparison.generator.dialect(), results, name));
-        if suspects.is_empty() {
-            return Ok(found);
+        let silent = showing::silent_values(comparison, results)?;
+        let mut found =
+            Self { silent, showing: showing::find(comparison, results), ..Self::default() };
+        Search { comparison, results, implementation, found: &mut found }.run()?;
+        let Self { renames, showing, .. } = &mut found;
+        showing.words.retain(|shown, meant| renames.get(meant) != Some(shown));
+        if showing == comparison.generator.dialect().showing() {
+            *showing = Showing::default();
         }
-        let synonyms = &comparison.generator.fuzzing().synonyms;
-        let mut candidates: Vec<(&str, &str)> = Vec::new();
-        for &name in &suspects {
-            let groups = synonyms.iter().map(|group| group.split_whitespace());
-            let others = groups.filter(|group| group.clone().any(|it| it == name)).flatten();
-            // A built-in name that works is not free to stand for another.
-            let is_free =
-                |other: &&str| !names.iter().any(|it| it == other) || suspects.contains(other);
-            candidates.extend(others.filter(|&it| it != name).filter(is_free).map(|it| (name, it)));
-        }
-        let probed = suspects.iter().copied().chain(candidates.iter().map(|&(_, other)| other));
-        let Some(bound) = bound_names(comparison, probed, implementation)? else {
-            return Ok(found);
-        };
-        found.unbound =
-            suspects.iter().filter(|name| !bound.contains(name)).map(|&it| it.to_owned()).collect();
-        // Twice, because one name may be needed to try another.
-        for &(name, other) in candidates.iter().chain(&candidates) {
-            let works = |it| found.works(comparison, results, (name, it), implementation);
-            if bound.contains(&other)
-                && !found.renames.iter().any(|(old, new)| old == name || new == other)
-                && works(other)?
-                && !(bound.contains(&name) && works(name)?)
-            {
-                found.renames.insert(name.to_owned(), other.to_owned());
-            }
-        }
-        // A dialect cannot give one name to two primitives.
-        let renamed: Vec<String> = found.renames.keys().cloned().collect();
-        found.renames.retain(|_, new| !names.contains(new) || renamed.contains(new));
         Ok(found)
-    }
-
-    /// Whether examples that fail at `name` get past that step with `other` in its place.
-    fn works(
-        &self,
-        comparison: &Comparison,
-        results: &[ExampleResult],
-        (name, other): (&str, &str),
-        implementation: &dyn Implementation,
-    ) -> Result<bool, SetupError> {
-        let dialect = comparison.generator.dialect();
-        let rename = |text: &str| -> String {
-            let renamed = |(token, range): (Token, std::ops::Range<usize>)| match &text[range] {
-                old if token == Token::Atom && old == name => other,
-                old if token == Token::Atom => self.renames.get(old).map_or(old, String::as_str),
-                old => old,
-            };
-            dialect.syntax().tokens(text).into_iter().map(renamed).collect()
-        };
-        let is_usable = |inputs: &Vec<&str>| {
-            let has = |name: &str| inputs.iter().any(|input| mentions(dialect, input, name));
-            has(name) && !self.missing().any(|it| it != name && has(it))
-        };
-        let failing = results.iter().filter(|result| result.verdict.is_failure());
-        let mut programs: Vec<Vec<&str>> =
-            failing.map(|it| it.example.inputs().collect()).filter(is_usable).collect();
-        programs.sort_by_key(|inputs| inputs.concat().len());
-
-        let heard = |text: &str| {
-            let echoed = text.lines().filter(|line| !self.silent.iter().any(|it| it == line));
-            Vec::from_iter(echoed.map(str::to_owned))
-        };
-        let agrees = |(wanted, actual): (&Outcome, &Outcome)| {
-            wanted.ending.name() == actual.ending.name()
-                && [heard(&wanted.text), heard(&rename(&wanted.text))]
-                    .contains(&heard(&actual.text))
-        };
-        // Each kind of result counts once, so that a name which always gives the same is not taken.
-        let (mut seen, mut wrong) = (BTreeSet::new(), 0);
-        for inputs in programs {
-            let expected = comparison.reference.run(&inputs)?;
-            let value = expected.last().filter(|it| it.ending == Ending::Value);
-            if value.is_some_and(|it| seen.insert(it.text.clone())) {
-                let sent = Program::new(inputs.iter().map(|input| rename(input)));
-                let actual = implementation.run(&sent.inputs())?;
-                if actual.len() != expected.len() || !expected.iter().zip(&actual).all(agrees) {
-                    wrong += 1;
-                }
-                if seen.len() == TRIES || wrong > 1 {
-                    break;
-                }
-            }
-        }
-        Ok(seen.len() - wrong > 2 * wrong)
     }
 }
 
@@ -165,64 +141,4 @@ pub(super) fn mentions(dialect: &Dialect, code: &str, name: &str) -> bool {
 
 pub(super) fn has_value(step: &StepResult) -> bool {
     step.outcome.as_ref().is_some_and(|it| it.ending == Ending::Value)
-}
-
-/// Whether most of the steps that mention `name`, and should give a value, fail.
-fn is_suspect(dialect: &Dialect, results: &[ExampleResult], name: &str) -> bool {
-    let (mut passed, mut failed) = (0, 0);
-    for (step, judged) in results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps)) {
-        if mentions(dialect, &step.input, name) {
-            passed += usize::from(judged.verdict == Verdict::Passed && has_value(judged));
-            failed += usize::from(judged.verdict.is_failure());
-        }
-    }
-    failed > passed
-}
-
-/// Those of `names` that the implementation treats otherwise than a name which it cannot know, if that
-/// tells built-in names apart on the reference.
-fn bound_names<'a>(
-    comparison: &Comparison,
-    names: impl Iterator<Item = &'a str>,
-    implementation: &dyn Implementation,
-) -> Result<Option<Vec<&'a str>>, SetupError> {
-    let is_harmless = |name: &&str| comparison.generator.avoided_in(name).next().is_none();
-    let names = Vec::from_iter(std::iter::once(UNBOUND).chain(names.filter(is_harmless)));
-    // Where functions have names of their own, only a call finds them.
-    let (reference, unbound) = (&comparison.reference, comparison.reference.run(&[UNBOUND])?);
-    let is_seen_alone = |name: &String| reference.run(&[name]).is_ok_and(|it| it != unbound);
-    let needs_call = reference.names().into_iter().filter(is_seen_alone).nth(3).is_none();
-    let probe = |&name: &&str| if needs_call { format!("({name})") } else { name.to_owned() };
-    let outcomes = implementation.run(&Program::new(names.iter().map(probe)).inputs())?;
-    let is_bound = |&(name, outcome): &(&&str, &Outcome)| {
-        let (text, detail) = (&outcomes[0].text, outcomes[0].ending.detail());
-        outcome.text != text.replace(UNBOUND, name)
-            || outcome.ending.detail() != detail.map(|it| it.replace(UNBOUND, name))
-    };
-    let bound = names.iter().zip(&outcomes).filter(is_bound).map(|(&name, _)| name);
-    Ok((outcomes.len() >= names.len()).then(|| bound.collect()))
-}
-
-/// The values for which the REPL writes nothing, more often than not.
-fn silent_values(
-    comparison: &Comparison,
-    results: &[ExampleResult],
-) -> Result<Vec<String>, SetupError> {
-    let mut counts: BTreeMap<&str, (usize, usize)> = BTreeMap::new();
-    for (step, judged) in results.iter().flat_map(|it| it.example.steps.iter().zip(&it.steps)) {
-        if let Some(value) = step.expected.lone_value() {
-            let (missing, echoed) = counts.entry(value).or_default();
-            *missing += usize::from(judged.outcome == Some(Outcome::value("")));
-            *echoed += usize::from(judged.verdict == Verdict::Passed);
-        }
-    }
-    let mut silent = Vec::new();
-    for (&value, _) in counts.iter().filter(|(_, (missing, echoed))| *missing > 2 + 4 * echoed) {
-        // Any other may be missing because a step has gone wrong.
-        if comparison.reference.run(&[value])? == [Outcome::value(format!("{value}\n"))] {
-            silent.push(value.to_owned());
-        }
-    }
-    // A REPL that echoes nothing is no matter of spelling.
-    Ok(if silent.len() > 3 { Vec::new() } else { silent })
 }

@@ -31,6 +31,8 @@ impl Comparison {
         let mut outcomes = run(&program.inputs()[..expected.len()])?.into_iter();
         for at in 0..expected.len() {
             let actual = outcomes.next().unwrap_or_else(no_outcome);
+            let undone = self.generator.dialect().showing().undone(&actual, &expected[at].text);
+            let actual = undone.unwrap_or(actual);
             match expected[at].judge(&actual, self.errors) {
                 Verdict::Passed => {}
                 Verdict::Failed => {

@@ -9,7 +9,7 @@ use super::Fuzzer;
 use super::triage::{SeenCause, Triage, is_orderly};
 use crate::causes::evidence::{Examples, rule_id};
 use crate::causes::features::Features;
-use crate::causes::group::Sorter;
+use crate::causes::sorter::Sorter;
 use crate::compare::Panel;
 use crate::program::Program;
 
@@ -69,9 +69,7 @@ impl Triage<'_> {
             for at in 0..failures.len() {
                 failures.extend(failures[at].later(comparison, &experiments)?);
             }
-            let sorter =
-                Sorter { comparison, experiments: &experiments, evidence, is_thorough: true };
-            for group in sorter.sort(failures)? {
+            for group in Sorter::new(comparison, &experiments, evidence)?.sort(failures)? {
                 let mut seen = SeenCause::new(group, evidence);
                 if is_known {
                     let steps = seen.group.members.iter().flat_map(|it| &it.result.steps);

@@ -1,32 +1,46 @@
 //! Finds the driver and the dialect that suit a command.
 
 use lispec_conformance::internal::Experiments;
-use lispec_conformance::{Dialect, Driver, Implementation, SetupError, Suite, dialect};
+use lispec_conformance::{
+    Check, Dialect, Driver, ExampleResult, SetupError, Suite, Verdict, dialect,
+};
+use lispec_fuzz::Respelling;
 
 use crate::options::Settings;
 use crate::output::{self, Failure, Interrupt};
 
-/// About so many examples of each dialect show whether it is worth running all.
+/// About so many examples of each dialect show whether it is worth running more.
 const SAMPLE: usize = 30;
 
 /// A dialect stays in the running with this much of the best one's share.
-const CLOSE: f64 = 0.75;
+const CLOSE: f64 = 0.6;
+
+/// Examples of up to so many bytes show how a language is spelt. Longer ones may loop for ever in another.
+const SHORT: usize = 120;
 
 /// With a smaller share it is a language of its own, or a port that has hardly begun.
-const RELATED: f64 = 0.3;
+const RELATED: f64 = 0.5;
 
-/// `given`, with a driver and a dialect.
-pub(super) fn complete(mut given: Settings, interrupt: &Interrupt) -> Result<Settings, Failure> {
+/// How near an implementation is to a dialect.
+pub(super) struct Kinship {
+    pub(super) dialect: &'static Dialect,
+    /// How many of its short examples pass, once they are spelt as the implementation does.
+    pub(super) share: f64,
+    pub(super) respelling: Option<Respelling>,
+}
+
+impl Kinship {
+    pub(super) fn is_close(&self) -> bool {
+        self.share >= RELATED
+    }
+}
+
+/// `given`, with a driver.
+pub(super) fn with_driver(mut given: Settings, interrupt: &Interrupt) -> Result<Settings, Failure> {
     if given.driver.is_none() {
         let driver = first_driver(&given, interrupt)?;
         output::note(format_args!("driver: {}", driver.name()));
         given.driver = Some(driver);
-    }
-    if given.dialect.is_none() {
-        let (dialect, share) = nearest_dialect(&given, interrupt)?;
-        let (name, percent) = (dialect.name(), (share * 100.0).floor());
-        output::note(format_args!("nearest dialect: {name}; {percent}% of its examples pass"));
-        given.dialect = Some(dialect);
     }
     Ok(given)
 }
@@ -58,17 +72,19 @@ fn first_driver(given: &Settings, interrupt: &Interrupt) -> Result<Driver, Failu
     Err(complaint.map_or(Failure::usage("no driver can talk to the command"), Failure::from))
 }
 
-/// The dialect of which the largest share of examples passes, and that share.
-fn nearest_dialect(
-    given: &Settings,
-    interrupt: &Interrupt,
-) -> Result<(&'static Dialect, f64), Failure> {
+/// The nearest of the dialects that it may speak.
+pub(super) fn nearest(given: &Settings, interrupt: &Interrupt) -> Result<Kinship, Failure> {
+    let mut check = Check::default();
+    (check.jobs, check.fresh) = (given.jobs, given.fresh.unwrap_or_default());
     let (mut sampled, mut complaint) = (Vec::new(), None);
     for dialect in candidates(given) {
         let settings = Settings { dialect: Some(dialect), ..given.clone() };
-        output::note(format_args!("trying {}", dialect.name()));
+        given.dialect.is_none().then(|| output::note(format_args!("trying {}", dialect.name())));
         let tried = settings.connect(interrupt.clone()).and_then(|implementation| {
-            Ok((share(&settings, &implementation, SAMPLE)?, settings, implementation))
+            // Inputs in another language may leave an interpreter waiting for more.
+            let report = check
+                .run(&short_examples(dialect).sample(SAMPLE), &Experiments::new(&implementation))?;
+            Ok((share(report.results()), dialect, implementation))
         });
         match tried {
             Ok(tried) => sampled.push(tried),
@@ -77,38 +93,30 @@ fn nearest_dialect(
         }
     }
     let best = sampled.iter().map(|it| it.0).fold(0.0, f64::max);
-    let mut nearest: Option<(&Dialect, f64)> = None;
-    for (_, settings, implementation) in
-        sampled.iter().filter(|it| it.0 >= RELATED.max(best * CLOSE))
-    {
-        let share = share(settings, implementation, usize::MAX)?;
-        if share > nearest.map_or(0.0, |it| it.1) {
-            nearest = Some((settings.dialect(), share));
+    let mut nearest: Option<Kinship> = None;
+    for (_, dialect, implementation) in sampled.iter().filter(|it| it.0 >= best * CLOSE) {
+        let hasty = Experiments::new(implementation);
+        let report = check.run(&short_examples(dialect), &hasty)?;
+        let respelling =
+            dialect.reference().map(|_| Respelling::of(&report, &check, &hasty)).transpose()?;
+        let share = share(respelling.as_ref().map_or(report.results(), |it| &it.results));
+        if nearest.as_ref().is_none_or(|it| share > it.share) {
+            nearest = Some(Kinship { dialect, share, respelling });
         }
     }
-    let speaks_none = "it resembles no built-in dialect\nFor a language of your own, give `--dialect none` or its folder. For a young port, name its dialect.";
-    nearest.ok_or_else(|| {
-        complaint.filter(|_| sampled.is_empty()).map_or(Failure::usage(speaks_none), Failure::from)
-    })
+    nearest
+        .ok_or_else(|| complaint.map_or(Failure::usage("no dialect could be tried"), Failure::from))
 }
 
-/// The share that passes of about `count` examples, from all over the specification.
-fn share(
-    settings: &Settings,
-    implementation: &dyn Implementation,
-    count: usize,
-) -> Result<f64, SetupError> {
-    let mut suite = Suite::spec(settings.dialect());
-    let (stride, mut index) = ((suite.examples().count() / count).max(1), 0);
+fn short_examples(dialect: &'static Dialect) -> Suite {
+    let mut suite = Suite::spec(dialect).sample(usize::MAX);
     for document in &mut suite.documents {
-        document.examples.retain(|_| {
-            index += 1;
-            index % stride == 0
-        });
+        document.examples.retain(|it| it.inputs().map(str::len).sum::<usize>() <= SHORT);
     }
-    let mut check = lispec_conformance::Check::default();
-    (check.jobs, check.fresh) = (settings.jobs, settings.fresh.unwrap_or_default());
-    // Inputs in another language may leave an interpreter waiting for more.
-    Ok(check.run(&suite, &Experiments::new(implementation))?.examples().passed as f64
-        / suite.examples().count().max(1) as f64)
+    suite
+}
+
+fn share(results: &[ExampleResult]) -> f64 {
+    let passed = results.iter().filter(|it| it.verdict == Verdict::Passed).count();
+    passed as f64 / results.len().max(1) as f64
 }

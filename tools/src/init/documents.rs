@@ -24,7 +24,7 @@ pub(super) fn adopt(given: Settings, mut files: Files, interrupt: Interrupt) -> 
         all_notations: Some(true),
         ..given
     };
-    let settings = detect::complete(given, &interrupt)?;
+    let settings = detect::with_driver(given, &interrupt)?;
     let (implementation, mut check) = (settings.connect(interrupt)?, settings.check()?);
     check.setup =
         settings.setup.as_ref().map(|it| Setup::load(it, settings.dialect())).transpose()?;

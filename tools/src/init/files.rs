@@ -81,6 +81,13 @@ impl Files {
         Ok(())
     }
 
+    pub(super) fn write_page(&self, text: &str) -> Result<PathBuf, Failure> {
+        let path = unused("examples", ".md");
+        create(&path, text)?;
+        wrote(&path, "a first example");
+        Ok(path)
+    }
+
     pub(super) fn write_config(&self, settings: &Settings) -> Result<(), Failure> {
         let text = |word: &std::ffi::OsStr| {
             let not_text =

@@ -3,18 +3,19 @@
 mod detect;
 mod documents;
 mod files;
+mod own;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
 use lispec_conformance::internal::printable;
-use lispec_conformance::{Check, Dialect, Implementation, Report, Suite};
-use lispec_fuzz::{diagnose, find_causes};
+use lispec_conformance::{Report, Suite, dialect};
+use lispec_fuzz::{Respelling, find_causes};
 
 use crate::check::with_progress_bar;
 use crate::options::{Running, Settings};
-use crate::output::{self, COULD_NOT, Failure, Status};
+use crate::output::{self, COULD_NOT, Status};
 use files::Files;
 
 #[derive(Args)]
@@ -42,34 +43,46 @@ pub(crate) fn main(Arguments { documents, setup, running }: Arguments) -> Status
         let given = Settings { documents: Some(documents), setup, ..running.given()? };
         return documents::adopt(given, files, interrupt);
     }
-    let mut settings = detect::complete(running.given()?, &interrupt)?;
-    if settings.dialect().has_spec() {
-        let mut implementation = settings.connect(interrupt.clone())?;
-        let check = settings.check()?;
-        check.known_failures.validate(settings.dialect(), None)?;
-        let mut report = run(&check, settings.dialect(), &implementation)?;
-        let workarounds = diagnose(&mut report, &check, &implementation)?;
-        output::styled(&report.to_pretty(&|_| None, false, None))?;
-        if !workarounds.is_empty() {
-            settings.dialect = Some(files.write_dialect(&settings, &workarounds)?);
-            implementation = settings.connect(interrupt.clone())?;
-            report = run(&check, settings.dialect(), &implementation)?;
-            find_causes(&mut report, &check, &implementation)?;
-        }
-        if report.examples().failed > 0 {
-            files.write_list(&report)?;
-        }
+    let mut settings = detect::with_driver(running.given()?, &interrupt)?;
+    if settings.dialect.is_some_and(|it| !it.has_spec()) {
+        return own::set_up(settings, &files, &running, interrupt);
+    }
+    let kinship = detect::nearest(&settings, &interrupt)?;
+    let (name, percent) = (kinship.dialect.name(), (kinship.share * 100.0).floor());
+    if settings.dialect.is_none() && !kinship.is_close() {
+        output::note(format_args!(
+            "No built-in language is near: of {name}'s short examples, {percent}% pass. For a young port, give --dialect"
+        ));
+        return own::set_up(
+            Settings { dialect: Some(&dialect::NONE), ..settings },
+            &files,
+            &running,
+            interrupt,
+        );
+    } else if settings.dialect.is_none() {
+        output::note(format_args!(
+            "nearest dialect: {name}; {percent}% of its short examples pass"
+        ));
+    }
+    settings.dialect = Some(kinship.dialect);
+    let check = settings.check()?;
+    check.known_failures.validate(settings.dialect(), None)?;
+    if let Some(Respelling { workarounds, causes, .. }) =
+        kinship.respelling.filter(|it| it.again.is_some())
+    {
+        causes.iter().for_each(|it| output::note(printable(&format!("found: {}", it.title))));
+        settings.dialect = Some(files.write_dialect(&settings, &workarounds)?);
+    }
+    let implementation = settings.connect(interrupt.clone())?;
+    let causes = |it: &mut Report| find_causes(it, &check, &implementation);
+    let report =
+        with_progress_bar(&check, &Suite::spec(settings.dialect()), &implementation, causes)?;
+    output::styled(&report.to_pretty(&|_| None, false, None))?;
+    if report.examples().failed > 0 {
+        files.write_list(&report)?;
     }
     files.write_config(&settings)?;
     confirm(&running, interrupt)
-}
-
-fn run(
-    check: &Check,
-    dialect: &'static Dialect,
-    implementation: &dyn Implementation,
-) -> Result<Report, Failure> {
-    Ok(with_progress_bar(check, &Suite::spec(dialect), implementation, |_| Ok(()))?)
 }
 
 fn wrote(path: &Path, what: &str) {
@@ -80,13 +93,14 @@ fn wrote(path: &Path, what: &str) {
 fn confirm(running: &Running, interrupt: output::Interrupt) -> Status {
     let config = running.context.config(true)?;
     let settings: &Settings = config.implementation(crate::options::DEFAULT)?;
-    if !settings.dialect().has_spec() {
-        output::note(
-            "the dialect has no specification; `lispec check DOC...` checks your documents",
-        );
-        return Ok(ExitCode::SUCCESS);
-    }
-    let report = run(&settings.check()?, settings.dialect(), &settings.connect(interrupt)?)?;
+    let implementation = settings.connect(interrupt)?;
+    let suite = match &settings.documents {
+        Some(documents) => {
+            Suite::load(documents, &settings.reading().with_prompts_of(&implementation))
+        }
+        None => Suite::spec(settings.dialect()),
+    };
+    let report = with_progress_bar(&settings.check()?, &suite, &implementation, |_| Ok(()))?;
     if report.conforms() {
         output::note("`lispec check` now passes, and will fail on any change for the worse");
         return Ok(ExitCode::SUCCESS);

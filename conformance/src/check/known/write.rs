@@ -6,7 +6,7 @@ use std::path::Path;
 use toml_edit::{Array, DocumentMut, Item, TableLike, value};
 
 use super::{KnownFailures, VERSION, baseline, signature};
-use crate::check::{Cause, ExampleResult, Report};
+use crate::check::{ExampleResult, Report};
 use crate::text::file::{FileError, TextFile, write_atomically};
 use crate::text::toml_file::TomlFile;
 
@@ -161,12 +161,9 @@ fn failures_by_rule(report: &Report) -> BTreeMap<&str, Vec<&ExampleResult>> {
     failed
 }
 
-/// What is known, or else the cause if it has a name of its own, or else what the example did.
+/// What is known, or else the cause if that is explained, or else what the example did.
 fn reason(report: &Report, result: &ExampleResult) -> String {
-    let has_name = |cause: &&Cause| {
-        cause.rule.as_ref().is_none_or(|rule| !cause.title.starts_with(&rule.title))
-    };
-    let cause = report.causes().iter().find(|it| it.has(&result.example)).filter(has_name);
+    let cause = report.causes().iter().find(|it| it.is_explained && it.has(&result.example));
     let reason = result.verdict.reason().or(cause.map(|it| it.title.as_str()));
     reason.map_or_else(|| result.describe(), str::to_owned)
 }

@@ -1,11 +1,34 @@
 //! Judging an outcome by what a document says.
 
 use super::{Expected, Text, Want, line_matches};
+use crate::dialect::showing::Showing;
 use crate::implementation::{Ending, Errors, Outcome, SIGNALS, Verdict};
+use crate::text::remark::split_remark;
 
 impl Expected {
     /// Judges `actual` by what the document says.
     pub fn judge(&self, actual: &Outcome, errors: Errors) -> Verdict {
+        self.judge_shown(actual, errors, self.dialect.showing())
+    }
+
+    /// The same, for a REPL that has this way of `showing` values.
+    #[doc(hidden)]
+    pub fn judge_shown(&self, actual: &Outcome, errors: Errors, showing: &Showing) -> Verdict {
+        let verdict = self.judge_as_it_is(actual, errors);
+        let undone = verdict.is_failure().then(|| showing.undone(actual, &self.text())).flatten();
+        undone.map_or(verdict, |it| self.judge_as_it_is(&it, errors))
+    }
+
+    /// What the step should write, as far as that is written out.
+    #[doc(hidden)]
+    pub fn text(&self) -> String {
+        match &self.text {
+            Text::Exact(text) => text.clone(),
+            _ => self.required_lines().iter().flat_map(|it| [split_remark(it).0, "\n"]).collect(),
+        }
+    }
+
+    fn judge_as_it_is(&self, actual: &Outcome, errors: Errors) -> Verdict {
         let mut readings = std::iter::successors(Some(self), |it| it.alternative.as_deref());
         let verdict = Verdict::on(&actual.ending, || {
             let bare = actual.without_quotes();

@@ -53,6 +53,6 @@ impl Implementation for Repl {
     }
 
     fn repl_info(&self) -> ReplInfo {
-        self.profile.info()
+        ReplInfo { command: self.external.command.clone(), ..self.profile.info() }
     }
 }

@@ -86,6 +86,7 @@ impl Profile {
         let told = self.row.iter().flat_map(|row| [&row.prompt, &row.documented]).flatten();
         let before_prompt = self.frame.prompt.iter().flat_map(|it| it.lines_before.trim().lines());
         ReplInfo {
+            command: Vec::new(),
             program: self.program.clone(),
             prompts: self
                 .prompt()

@@ -164,6 +164,12 @@ impl Features {
         self.has(&Feature::new(Kind::Other, format_args!("much work")))
     }
 
+    /// Whether the reference reaches a limit on it, so that it cannot be compared.
+    pub(crate) fn has_no_end(&self) -> bool {
+        let name = Ending::Exhausted(String::new()).name();
+        self.has(&Feature::new(Kind::Other, format_args!("ends in {name}")))
+    }
+
     pub(crate) fn has(&self, feature: &Feature) -> bool {
         self.0.binary_search(feature).is_ok()
     }

@@ -1,0 +1,86 @@
+//! The names that an implementation has.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::io::Read;
+use std::path::Path;
+
+use lispec_conformance::internal::UNBOUND;
+use lispec_conformance::{Implementation, Outcome, SetupError};
+
+use crate::compare::Comparison;
+use crate::program::Program;
+
+/// So much of a file is searched for words, and so many of the shortest are asked about.
+const MOST_BYTES: u64 = 4 << 20;
+const MOST_WORDS: usize = 3_000;
+
+/// So many names are asked of one process. A small heap never frees a symbol.
+const AT_ONCE: usize = 200;
+
+/// Those of `names` that the implementation treats otherwise than a name which it cannot know.
+pub(super) fn bound(
+    comparison: &Comparison,
+    names: &[&str],
+    implementation: &dyn Implementation,
+) -> Result<Vec<String>, SetupError> {
+    // Where functions have names of their own, only a call finds them.
+    let (reference, unbound) = (&comparison.reference, comparison.reference.run(&[UNBOUND])?);
+    let is_seen_alone = |name: &String| reference.run(&[name]).is_ok_and(|it| it != unbound);
+    let needs_call = reference.names().into_iter().filter(is_seen_alone).nth(3).is_none();
+    let probe = |&name: &&str| if needs_call { format!("({name})") } else { name.to_owned() };
+    let mut found = Vec::new();
+    for chunk in names.chunks(AT_ONCE) {
+        let probes = Program::new([&UNBOUND].into_iter().chain(chunk).map(probe));
+        let outcomes = implementation.run(&probes.inputs())?;
+        let Some((unknown, outcomes)) = outcomes.split_first() else { continue };
+        let is_unknown = |name: &str, outcome: &Outcome| {
+            outcome.text == unknown.text.replace(UNBOUND, name)
+                && outcome.ending.detail()
+                    == unknown.ending.detail().map(|it| it.replace(UNBOUND, name))
+        };
+        // A name that got no answer is not known to be unbound.
+        let is_bound =
+            |(at, name): &(usize, &&str)| outcomes.get(*at).is_none_or(|it| !is_unknown(name, it));
+        found.extend(chunk.iter().enumerate().filter(is_bound).map(|it| (*it.1).to_owned()));
+    }
+    Ok(found)
+}
+
+/// The words in `command`, in the files that it names, and in those that a script among them names.
+/// The names of its primitives are likely to be there.
+pub(super) fn words_in(command: &[OsString]) -> Vec<String> {
+    let read = |path: &str| {
+        let mut bytes = Vec::new();
+        let file = Some(Path::new(path))
+            .filter(|it| it.is_file())
+            .and_then(|it| std::fs::File::open(it).ok());
+        file.map(|it| it.take(MOST_BYTES).read_to_end(&mut bytes));
+        String::from_utf8_lossy(&bytes).into_owned()
+    };
+    let split = |text: &str| -> Vec<String> {
+        let words = text.split(|it: char| it.is_whitespace() || "()[]{}\"'`,;".contains(it));
+        // In a compiled program, a name is a whole string.
+        let words: Vec<&str> =
+            if text.contains('\0') { text.split('\0').collect() } else { words.collect() };
+        words.into_iter().map(str::to_owned).collect()
+    };
+    let arguments = Vec::from_iter(command.iter().map(|it| it.to_string_lossy().into_owned()));
+    let mut words = split(&arguments.join(" "));
+    for text in arguments.iter().map(|it| read(it)) {
+        let own = split(&text);
+        let named = own.iter().filter(|it| text.starts_with("#!") && !it.starts_with("#!"));
+        words.extend(named.flat_map(|it| split(&read(it))).collect::<Vec<_>>());
+        words.extend(own);
+    }
+    let is_a_name = |word: &String| {
+        let is_plain =
+            |it: char| it.is_ascii_alphanumeric() || "+-*/<>=!?&%_~^".contains(it) || it == 'λ';
+        word.chars().all(is_plain)
+            && word.starts_with(|it: char| !it.is_ascii_digit())
+            && word.parse::<f64>().is_err()
+    };
+    let by_length =
+        BTreeSet::from_iter(words.into_iter().filter(is_a_name).map(|it| (it.len(), it)));
+    by_length.into_iter().map(|it| it.1).take(MOST_WORDS).collect()
+}
