@@ -8,6 +8,9 @@ use crate::stop::{Result, Stop};
 
 const LONGEST_TOKEN: usize = 63;
 
+/// The least double above zero is two to this power.
+const LEAST_POWER: i32 = -1074;
+
 const MISPLACED_DOT: &str = "a dot that is not before the last element";
 
 impl Machine {
@@ -164,6 +167,13 @@ fn parse_hexadecimal(text: &str) -> Option<f64> {
             mantissa |= u64::from(digit != 0);
             power += 4;
         }
+    }
+    // A tiny number has fewer than 53 bits, so the conversion below would round it twice. It is a
+    // multiple of the least number, and that multiple is also its pattern of bits.
+    let (wide, excess) = (u128::from(mantissa), (LEAST_POWER - power).clamp(0, 65));
+    if excess > 0 && wide >> excess < 1 << f64::MANTISSA_DIGITS {
+        let to_even = (1 << (excess - 1)) - 1 + ((wide >> excess) & 1);
+        return Some(f64::from_bits(((wide + to_even) >> excess) as u64));
     }
     // In three parts, because two to the whole power may overflow where the product does not.
     let third = 2_f64.powi(power / 3);
