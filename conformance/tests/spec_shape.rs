@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use lispec_conformance::{Dialect, KnownFailures, Role, Suite, dialect};
-use lispec_reference::{Host, Limits};
+use lispec_reference::{Event, Host, Limits};
 use walkdir::WalkDir;
 
 fn specs() -> impl Iterator<Item = Suite> {
@@ -24,6 +24,46 @@ fn every_primitive_has_a_rule() {
         bound.retain(|name| name != "t" && !covered.contains(name));
         assert_eq!(bound, [""; 0], "these have no section with a rule");
     }
+}
+
+/// Each primitive that the examples apply, with each number of operands that they give it.
+fn calls_in(spec: &Suite) -> BTreeSet<(&'static str, usize)> {
+    let (reference, mut calls) = (spec.dialect.reference().unwrap(), BTreeSet::new());
+    for example in spec.examples().filter(|example| !example.name.contains("/limit/")) {
+        for step in reference.trace(&Vec::from_iter(example.inputs()), 1000).unwrap() {
+            let mut open = Vec::new();
+            for event in step.events {
+                match event {
+                    Event::Call { operands, is_dotted, .. } => {
+                        open.push((!is_dotted).then_some(operands));
+                    }
+                    Event::Applies(name) => calls.extend(open.last().unwrap().map(|n| (name, n))),
+                    Event::Ends(_) => _ = open.pop(),
+                    _ => {}
+                }
+            }
+        }
+    }
+    calls
+}
+
+/// From none up to one more than its heading shows, and at least up to two.
+#[test]
+fn every_primitive_is_called_with_too_few_and_too_many_operands() {
+    let mut missing = BTreeSet::new();
+    for spec in specs() {
+        let calls = calls_in(&spec);
+        for rule in spec.rules() {
+            let heading = rule.section.strip_prefix('(').and_then(|it| it.strip_suffix(')'));
+            let Some(heading) = heading else { continue };
+            let mut words = spec.dialect.syntax().forms(heading);
+            words.retain(|word| *word != "...");
+            let counts = (0..=words.len().max(2)).filter(|&n| !calls.contains(&(words[0], n)));
+            missing.extend(counts.map(|n| format!("{} {} {n}", spec.dialect.name(), words[0])));
+        }
+    }
+    // A loop with no body never ends.
+    assert_eq!(Vec::from_iter(missing), ["amalgam loop 0"]);
 }
 
 #[test]
