@@ -2,12 +2,15 @@
 
 use super::Dialect;
 use super::names::Names;
+use super::showing::Showing;
 use crate::text::remark::{is_remark, split_remark};
 
 impl Dialect {
     /// Whether its parent's examples have to change to be its own.
     pub(crate) fn speaks_otherwise(&self) -> bool {
-        !self.data().renames.is_empty() || !self.data().spelling.silent.is_empty()
+        !self.data().renames.is_empty()
+            || !self.data().spelling.silent.is_empty()
+            || *self.showing() != Showing::default()
     }
 
     /// The `text` of a REPL that echoes every value, without those that this dialect's does not.

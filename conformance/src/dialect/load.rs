@@ -229,7 +229,13 @@ impl<'a> Loader<'a> {
             };
             return Err(self.toml.error(value, problem));
         }
-        Ok(Renames::new(entries.into_iter().map(|(old, new)| (old.clone(), new.get_ref().clone()))))
+        let is_free = |name: &&String| {
+            !renames.iter().any(|(old, new)| old == *name || new.get_ref() == *name)
+        };
+        let taken =
+            self.manifest.taken.iter().filter(is_free).map(|it| (it.clone(), format!("my-{it}")));
+        let given = entries.into_iter().map(|(old, new)| (old.clone(), new.get_ref().clone()));
+        Ok(Renames::new(given.chain(taken)))
     }
 
     fn command(&self, source: Option<&Definition>) -> Result<Option<Command>, FileError> {

@@ -29,6 +29,8 @@ pub(crate) struct Manifest {
     pub(super) prompt: Option<String>,
     pub(super) chapters: Option<Vec<Spanned<String>>>,
     pub(super) renames: BTreeMap<String, Spanned<String>>,
+    /// Names that it has built in, and that inherited examples use for their own.
+    pub(super) taken: Vec<String>,
     pub(crate) wording: BTreeMap<String, String>,
     pub(super) syntax: SyntaxKeys,
     pub(crate) repl: ReplKeys,

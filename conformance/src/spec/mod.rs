@@ -121,8 +121,9 @@ fn replace_words(text: String, (old, new): (&String, &String)) -> String {
     replaced + &text[copied..]
 }
 
-fn translated(fork: &Dialect, expected: &Expected, input: &str, inputs: &str) -> Expected {
+fn translated(fork: &'static Dialect, expected: &Expected, input: &str, inputs: &str) -> Expected {
     let data = fork.data();
     let rename = |text: &str| data.renames.apply_to_output(data.syntax, text, inputs);
-    expected.translated(input, |text, has_value| fork.as_echoed(rename(text), input, has_value))
+    expected
+        .translated(fork, input, |text, has_value| fork.as_echoed(rename(text), input, has_value))
 }

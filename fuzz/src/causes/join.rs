@@ -16,7 +16,7 @@ use super::group::Group;
 enum Bond {
     /// No example passes with all that they have in common.
     NonePasses,
-    /// Both lack the same error, or raise the same that they should not, or crash after much work.
+    /// Both lack the same error, or raise the same that they should not, or give nothing, or crash after much work.
     Symptom,
     /// So many examples pass with what they have in common, and half as many fail or more. Or each is
     /// most of an example of one rule.
@@ -76,7 +76,13 @@ impl Traits {
                 [Ending::Error(message), Ending::Value] => {
                     Some((true, message.split(',').next()?.to_owned()))
                 }
-                [Ending::Value, Ending::Error(message)] => Some((false, message.clone())),
+                // A message may name what it is about.
+                [Ending::Value, Ending::Error(message)] => {
+                    Some((false, message.split(':').next()?.to_owned()))
+                }
+                [Ending::Value, Ending::Value] if difference.actual.text.is_empty() => {
+                    Some((true, String::new()))
+                }
                 _ => (difference.crashed.is_some() && features.has_much_work())
                     .then(|| (false, String::new())),
             }

@@ -12,6 +12,8 @@ use super::features::{Feature, Features};
 use super::group::{Group, Witness};
 use super::join::join;
 use crate::compare::{Comparison, Difference, Panel};
+use crate::form::{Form, Tree};
+use crate::generator::Generator;
 use crate::program::Program;
 
 /// How many smaller programs are considered for one failure, and for all.
@@ -99,7 +101,12 @@ impl<'a> Sorter<'a> {
         let own = Features::of(comparison, &difference.program)?;
         let passes = self.evidence.passes(&own);
         // With a suspect that is new, or without what sets it apart, it might fail for another cause.
+        let (generator, was_sound) =
+            (comparison.generator, is_sound(comparison.generator, program));
         let is_worth_a_try = |program: &Program| {
+            if was_sound && !is_sound(generator, program) {
+                return Ok(false);
+            }
             let features = Features::of(comparison, program)?;
             Ok(!features.has_no_end()
                 && features.iter().all(|it| !suspects.contains(it) || failure.features.has(it))
@@ -139,11 +146,26 @@ impl<'a> Sorter<'a> {
         if difference.actual.is_endless() && hangs() >= MOST_HANGS {
             return Ok(None);
         }
-        let reduced = panel.reduce(difference.clone(), &|program| {
+        let reduced = panel.reduce_alike(difference.clone(), &|program| {
             let may_try = !is_spent();
             self.tries.set(self.tries.get() + usize::from(may_try));
             Ok(may_try && is_worth_a_try(program)?)
         })?;
         Ok((!is_spent()).then_some(reduced))
     }
+}
+
+/// Whether no primitive in `program` lacks an operand, and each function has a list of parameters. Taking
+/// either away would make a program that is hard to read, and that may fail for that.
+fn is_sound(generator: &Generator, program: &Program) -> bool {
+    Tree::new(program, generator.syntax()).all().filter(|it| it.is_list()).all(|list| {
+        let [head, operands @ ..] = &list.items[..] else { return true };
+        let has_parameters = || {
+            operands.len() > 1
+                && operands[0].is_list()
+                && !operands[0].items.iter().any(Form::is_number)
+        };
+        operands.len() >= generator.operand_count(&head.token).unwrap_or(0)
+            && (!generator.fuzzing().functions.contains(&head.token) || has_parameters())
+    })
 }

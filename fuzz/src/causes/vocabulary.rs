@@ -6,9 +6,10 @@ use std::io::Read;
 use std::path::Path;
 
 use lispec_conformance::internal::UNBOUND;
-use lispec_conformance::{Implementation, Outcome, SetupError};
+use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError};
 
 use crate::compare::Comparison;
+use crate::form::atoms;
 use crate::program::Program;
 
 /// So much of a file is searched for words, and so many of the shortest are asked about.
@@ -47,6 +48,54 @@ pub(super) fn bound(
     Ok(found)
 }
 
+/// The names in `results` and in the dialect's grammar that mean something to the implementation alone.
+pub(super) fn taken(
+    comparison: &Comparison,
+    results: &[ExampleResult],
+    implementation: &dyn Implementation,
+) -> Result<Vec<String>, SetupError> {
+    let (generator, built_in) = (comparison.generator, comparison.reference.names());
+    let inputs = results.iter().flat_map(|it| it.example.inputs());
+    let mut names = BTreeSet::from_iter(inputs.flat_map(|it| atoms(it, generator.syntax())));
+    let grammars = generator.dialect().grammars();
+    names.extend(grammars.iter().flat_map(|it| it.0.text.split(is_a_separator)));
+    // Capitals and digits are there to test the reader.
+    let is_plain = |name: &&str| {
+        is_a_name(name)
+            && name.len() < 20
+            && !name.contains(|it: char| it.is_uppercase() || it.is_numeric())
+    };
+    let is_free = |name: &&str| {
+        !built_in.iter().any(|it| it == name) && generator.avoided_in(name).next().is_none()
+    };
+    let names = Vec::from_iter(names.into_iter().filter(is_plain).filter(is_free));
+    let found = bound(comparison, &names, implementation)?;
+    let found = Vec::from_iter(found.iter().map(String::as_str));
+    let (ours, mut taken) = (bound(comparison, &found, &comparison.reference)?, Vec::new());
+    // Where most are, it does not tell names apart. One that gives a number is misread.
+    for name in found
+        .iter()
+        .filter(|name| 2 * found.len() < names.len() && !ours.iter().any(|it| it == *name))
+    {
+        let answer = implementation.run(&[name])?.pop().filter(|it| it.ending == Ending::Value);
+        taken.extend(
+            answer.filter(|it| it.text.trim().parse::<f64>().is_err()).map(|_| (*name).to_owned()),
+        );
+    }
+    Ok(taken)
+}
+
+fn is_a_separator(character: char) -> bool {
+    character.is_whitespace() || "()[]{}\"'`,;".contains(character)
+}
+
+fn is_a_name(word: &str) -> bool {
+    let is_plain = |it: char| it.is_ascii_alphanumeric() || "+-*/<>=!?&%_~^λ".contains(it);
+    word.chars().all(is_plain)
+        && word.starts_with(|it: char| !it.is_ascii_digit())
+        && word.parse::<f64>().is_err()
+}
+
 /// The words in `command`, in the files that it names, and in those that a script among them names.
 /// The names of its primitives are likely to be there.
 pub(super) fn words_in(command: &[OsString]) -> Vec<String> {
@@ -59,7 +108,7 @@ pub(super) fn words_in(command: &[OsString]) -> Vec<String> {
         String::from_utf8_lossy(&bytes).into_owned()
     };
     let split = |text: &str| -> Vec<String> {
-        let words = text.split(|it: char| it.is_whitespace() || "()[]{}\"'`,;".contains(it));
+        let words = text.split(is_a_separator);
         // In a compiled program, a name is a whole string.
         let words: Vec<&str> =
             if text.contains('\0') { text.split('\0').collect() } else { words.collect() };
@@ -73,14 +122,7 @@ pub(super) fn words_in(command: &[OsString]) -> Vec<String> {
         words.extend(named.flat_map(|it| split(&read(it))).collect::<Vec<_>>());
         words.extend(own);
     }
-    let is_a_name = |word: &String| {
-        let is_plain =
-            |it: char| it.is_ascii_alphanumeric() || "+-*/<>=!?&%_~^".contains(it) || it == 'λ';
-        word.chars().all(is_plain)
-            && word.starts_with(|it: char| !it.is_ascii_digit())
-            && word.parse::<f64>().is_err()
-    };
     let by_length =
-        BTreeSet::from_iter(words.into_iter().filter(is_a_name).map(|it| (it.len(), it)));
+        BTreeSet::from_iter(words.into_iter().filter(|it| is_a_name(it)).map(|it| (it.len(), it)));
     by_length.into_iter().map(|it| it.1).take(MOST_WORDS).collect()
 }

@@ -8,7 +8,7 @@ use lispec_conformance::{
 };
 
 use super::renames::Search;
-use super::{describe, fails_at, showing};
+use super::{describe, fails_at, showing, vocabulary};
 use crate::compare::Comparison;
 use crate::form::atoms;
 
@@ -23,12 +23,17 @@ pub struct Workarounds {
     /// The built-in names that it does not bind.
     pub unbound: Vec<String>,
     pub(super) showing: Showing,
+    /// The names that it binds, and that examples or generated programs use for their own.
+    taken: Vec<String>,
 }
 
 impl Workarounds {
     /// Whether a dialect of its own would change nothing.
     pub fn is_empty(&self) -> bool {
-        self.renames.is_empty() && self.silent.is_empty() && self.showing == Showing::default()
+        self.renames.is_empty()
+            && self.silent.is_empty()
+            && self.taken.is_empty()
+            && self.showing == Showing::default()
     }
 
     /// The `dialect.toml` that states them.
@@ -36,6 +41,9 @@ impl Workarounds {
         let quoted = |text: &str| toml_edit::Value::from(text).to_string();
         let mut text =
             format!("version = 1\nname = {}\nextends = {}\n", quoted(name), quoted(extends));
+        if !self.taken.is_empty() {
+            text += &format!("taken = {}\n", toml_edit::Array::from_iter(&self.taken));
+        }
         if !self.renames.is_empty() {
             text += "\n[renames]\n";
             for (old, new) in &self.renames {
@@ -67,6 +75,10 @@ impl Workarounds {
         let words = format!("It writes {}", Vec::from_iter(words).join(" and "));
         let spaces = "It writes a space after the last value of a line too".to_owned();
         let silence = self.silent.first().map(|it| format!("The REPL does not echo `{it}`"));
+        let is_in_the_way = |name: &&String| mended.iter().any(|it| fails_at(dialect, it, name));
+        let used = Vec::from_iter(self.taken.iter().filter(is_in_the_way));
+        let taken = Vec::from_iter(used.iter().map(|it| format!("`{it}`"))).join(", ");
+        let taken = format!("It has built in what the examples use as names of their own: {taken}");
         let blame = |result: &ExampleResult| {
             let at = result.first_failure()?;
             let (expected, outcome) =
@@ -91,6 +103,9 @@ impl Workarounds {
                 }
                 _ if self.showing.space_after_values && is_mended_by(&self.showing) => {
                     (spaces.clone(), None)
+                }
+                _ if used.iter().any(|it| fails_at(dialect, result, it)) && !is_silenced => {
+                    (taken.clone(), None)
                 }
                 Some(old) if !is_silenced => self.rename_title(old),
                 _ => silence.clone().map(|it| (it, None)).or(self
@@ -126,7 +141,9 @@ impl Workarounds {
         let mut found =
             Self { silent, showing: showing::find(comparison, results), ..Self::default() };
         Search { comparison, results, implementation, found: &mut found }.run()?;
-        let Self { renames, showing, .. } = &mut found;
+        found.taken = vocabulary::taken(comparison, results, implementation)?;
+        let Self { renames, showing, taken, .. } = &mut found;
+        taken.retain(|name| !renames.values().any(|new| new == name));
         showing.words.retain(|shown, meant| renames.get(meant) != Some(shown));
         if showing == comparison.generator.dialect().showing() {
             *showing = Showing::default();

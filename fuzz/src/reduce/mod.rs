@@ -127,12 +127,21 @@ impl Panel<'_> {
         difference: Difference,
         guard: &Guard<'_>,
     ) -> Result<Difference, SetupError> {
-        self.reduce_by(&PASSES, difference, guard)
+        self.reduce_by(&PASSES, difference, guard, true)
+    }
+
+    /// The same, but a crash that is met on the way is taken for another fault.
+    pub(crate) fn reduce_alike(
+        &self,
+        difference: Difference,
+        guard: &Guard<'_>,
+    ) -> Result<Difference, SetupError> {
+        self.reduce_by(&PASSES, difference, guard, false)
     }
 
     /// Only drops steps, which is quick.
     pub(crate) fn shorten(&self, difference: Difference) -> Result<Difference, SetupError> {
-        self.reduce_by(&PASSES[..1], difference, &|_| Ok(true))
+        self.reduce_by(&PASSES[..1], difference, &|_| Ok(true), true)
     }
 
     fn reduce_by(
@@ -140,6 +149,7 @@ impl Panel<'_> {
         passes: &'static [Pass],
         mut best: Difference,
         guard: &Guard<'_>,
+        may_crash_anew: bool,
     ) -> Result<Difference, SetupError> {
         let (comparison, generator) = (self.comparison, self.comparison.generator);
         let mut reducer = Reducer::new(generator, best.program.clone(), passes);
@@ -171,7 +181,8 @@ impl Panel<'_> {
                 Err(error) => return Err(error),
             };
             // One that reaches a rule which an original fails, and that it did not reach, has another cause.
-            if self.may_stand_for(&smaller, &best)?
+            if (may_crash_anew || smaller.crashed == best.crashed)
+                && self.may_stand_for(&smaller, &best)?
                 && comparison.reached_rules(&smaller.program)?.iter().all(|it| rules.contains(it))
             {
                 reducer.accept(smaller.program.clone());

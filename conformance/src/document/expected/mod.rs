@@ -231,11 +231,16 @@ impl Expected {
             })
     }
 
-    /// The same for another `input`, with the text that `change` makes of its text. `change` is told
+    /// The same for an `input` in another `dialect`, with the text that `change` makes of its text. `change` is told
     /// whether that ends in a value.
-    pub(crate) fn translated(&self, input: &str, change: impl Fn(&str, bool) -> String) -> Self {
+    pub(crate) fn translated(
+        &self,
+        dialect: &'static Dialect,
+        input: &str,
+        change: impl Fn(&str, bool) -> String,
+    ) -> Self {
         let has_value = matches!(self.ending, Want::Value);
-        let mut new = Self { input: input.to_owned(), alternative: None, ..self.clone() };
+        let mut new = Self { input: input.to_owned(), dialect, alternative: None, ..self.clone() };
         match &self.text {
             Text::Lines(count) => {
                 let text = String::from_iter(self.lines[..*count].iter().flat_map(|it| [it, "\n"]));
