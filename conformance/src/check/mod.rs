@@ -206,10 +206,14 @@ impl Check {
         let accept = |index: usize, outcomes| {
             let result = self.judge(&sequences[index].members[0].example, outcomes);
             let results = vec![Some(result).filter(|it| it.verdict == Verdict::Passed)?];
-            progress(&results[0]);
             Some(Judged { results, has_repeated: false })
         };
-        sharing.run(&Vec::from_iter(programs), accept, alone)
+        let runs = sharing.run(&Vec::from_iter(programs), accept, alone)?;
+        runs.iter()
+            .filter(|it| it.1 == Ran::Shared)
+            .flat_map(|it| &it.0.results)
+            .for_each(progress);
+        Ok(runs)
     }
 
     fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {

@@ -44,7 +44,11 @@ impl Report {
                 lists.push(list);
             }
             let is_open = !cause.is_explained && cause.list.is_none();
-            let label = if is_open { "unexplained".to_owned() } else { format!("cause {number}") };
+            let label = if is_open {
+                "unexplained".to_owned()
+            } else {
+                format!("cause {}", number - unexplained)
+            };
             let rule = id.as_ref().map(|id| format!(", {id}")).unwrap_or_default();
             unexplained += usize::from(is_open);
             if is_open && unexplained > MOST_UNEXPLAINED {

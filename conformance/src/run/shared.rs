@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::groups::{Member, Planner};
 use super::run_alone;
 use crate::dialect::Dialect;
-use crate::implementation::{Implementation, Outcome, Reference, SetupError, Wait};
+use crate::implementation::{Ending, Implementation, Outcome, Reference, SetupError, Wait};
 
 /// Where a program's result comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,12 +85,13 @@ impl<'a> Sharing<'a> {
                     continue;
                 }
                 let own = Vec::from_iter(outcomes.by_ref().take(member.steps().count()));
-                let own = own
-                    .into_iter()
-                    .take(member.inputs.len())
-                    .map(|it| member.restore(it))
-                    .collect();
+                let own = own.into_iter().take(member.inputs.len()).map(|it| member.restore(it));
+                let own = Vec::from_iter(own);
+                // What went wrong before may have broken anything, and so have raised the error that is wanted.
+                let is_doubtful =
+                    !wrong.is_empty() && own.iter().any(|it| it.ending != Ending::Value);
                 match accept(member.index, own) {
+                    Some(_) if is_doubtful => unreached.push(member),
                     Some(result) => results.push((member.index, Some((result, Ran::Shared)))),
                     None => wrong.push(member),
                 }

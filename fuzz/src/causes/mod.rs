@@ -56,6 +56,7 @@ pub fn find_causes(
         Respelling::of(report, check, implementation)?;
     let again = again.as_ref().unwrap_or(report);
     let (comparison, to_build) = (comparison(again.dialect(), check), again.stage_to_build());
+    let to_build = to_build.filter(|stage| workarounds.lacks_most_names(again.dialect(), *stage));
     let experiments = experiments(implementation, &results);
     let dialect = comparison.generator.dialect();
     if let Some(stage) = to_build {

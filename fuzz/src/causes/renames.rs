@@ -42,8 +42,8 @@ impl Search<'_> {
         let usual =
             names.iter().map(String::as_str).chain(suspects.iter().flat_map(|it| synonyms(it)));
         let mut bound = self.bound(usual)?;
-        // If it answers all names alike, nothing can be said of any.
-        if !names.iter().any(|it| bound.contains(it)) {
+        self.found.has_no_names = !names.iter().any(|it| bound.contains(it));
+        if self.found.has_no_names {
             return Ok(());
         }
         let is_asked = |name: &&&str| generator.avoided_in(name).next().is_none();

@@ -20,6 +20,9 @@ use crate::program::Program;
 const TRIES_FOR_ONE: usize = 1_500;
 const MOST_TRIES: usize = 150_000;
 
+/// A program of this size shows its cause, though the search had to end.
+const SMALL: usize = 30;
+
 /// How many of those may hang, for one failure and for all.
 const HANGS_FOR_ONE: usize = 2;
 const MOST_HANGS: usize = 12;
@@ -128,7 +131,7 @@ impl<'a> Sorter<'a> {
         Ok(whole)
     }
 
-    /// `None` if the search's bounds have kept it from its end.
+    /// `None` if the search's bounds have kept it from becoming small.
     fn reduce(
         &self,
         panel: &Panel<'_>,
@@ -151,7 +154,7 @@ impl<'a> Sorter<'a> {
             self.tries.set(self.tries.get() + usize::from(may_try));
             Ok(may_try && is_worth_a_try(program)?)
         })?;
-        Ok((!is_spent()).then_some(reduced))
+        Ok((!is_spent() || reduced.program.size() <= SMALL).then_some(reduced))
     }
 }
 

@@ -6,7 +6,7 @@ use std::io::Read;
 use std::path::Path;
 
 use lispec_conformance::internal::UNBOUND;
-use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError};
+use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Suite};
 
 use crate::compare::Comparison;
 use crate::form::atoms;
@@ -48,14 +48,14 @@ pub(super) fn bound(
     Ok(found)
 }
 
-/// The names in `results` and in the dialect's grammar that mean something to the implementation alone.
+/// The names in the dialect's examples and grammar that mean something to the implementation alone.
 pub(super) fn taken(
     comparison: &Comparison,
-    results: &[ExampleResult],
     implementation: &dyn Implementation,
 ) -> Result<Vec<String>, SetupError> {
     let (generator, built_in) = (comparison.generator, comparison.reference.names());
-    let inputs = results.iter().flat_map(|it| it.example.inputs());
+    let spec = Suite::spec(generator.dialect());
+    let inputs = spec.examples().flat_map(|it| it.inputs());
     let mut names = BTreeSet::from_iter(inputs.flat_map(|it| atoms(it, generator.syntax())));
     let grammars = generator.dialect().grammars();
     names.extend(grammars.iter().flat_map(|it| it.0.text.split(is_a_separator)));

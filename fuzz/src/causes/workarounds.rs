@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use lispec_conformance::internal::Showing;
 use lispec_conformance::{
-    Cause, Dialect, Ending, Errors, ExampleResult, Implementation, SetupError, StepResult, Verdict,
+    Cause, Dialect, Ending, Errors, ExampleResult, Implementation, SetupError, Stage, StepResult,
+    Verdict,
 };
 
 use super::renames::Search;
@@ -23,6 +24,8 @@ pub struct Workarounds {
     /// The built-in names that it does not bind.
     pub unbound: Vec<String>,
     pub(super) showing: Showing,
+    /// It answers all names alike, so that nothing can be said of any.
+    pub(super) has_no_names: bool,
     /// The names that it binds, and that examples or generated programs use for their own.
     taken: Vec<String>,
 }
@@ -132,6 +135,14 @@ impl Workarounds {
         (format!("`{old}` {state}: here it is called `{}`", self.renames[old]), Some(old))
     }
 
+    /// Whether it has few of the names that come with `stage` and after it. A distant fork has most.
+    pub(super) fn lacks_most_names(&self, dialect: &'static Dialect, stage: Stage) -> bool {
+        let names =
+            Vec::from_iter(dialect.stages().skip(stage.number() - 1).flat_map(Stage::names));
+        self.has_no_names
+            || 2 * self.missing().filter(|it| names.contains(it)).count() > names.len()
+    }
+
     pub(super) fn find(
         comparison: &Comparison,
         results: &[ExampleResult],
@@ -141,7 +152,7 @@ impl Workarounds {
         let mut found =
             Self { silent, showing: showing::find(comparison, results), ..Self::default() };
         Search { comparison, results, implementation, found: &mut found }.run()?;
-        found.taken = vocabulary::taken(comparison, results, implementation)?;
+        found.taken = vocabulary::taken(comparison, implementation)?;
         let Self { renames, showing, taken, .. } = &mut found;
         taken.retain(|name| !renames.values().any(|new| new == name));
         showing.words.retain(|shown, meant| renames.get(meant) != Some(shown));

@@ -10,10 +10,14 @@ use crate::options::Settings;
 use crate::output::{self, Failure, Interrupt};
 
 /// About so many examples of each dialect show whether it is worth running more.
-const SAMPLE: usize = 30;
+const SAMPLE: usize = 20;
 
-/// A dialect stays in the running with this much of the best one's share.
+/// With a smaller share of those, no other spelling would make it near.
+const HOPELESS: f64 = 0.25;
+
+/// A dialect stays in the running with this much of the best one's share: in the sample, and at last.
 const CLOSE: f64 = 0.6;
+const VERY_CLOSE: f64 = 0.9;
 
 /// Examples of up to so many bytes show how a language is spelt. Longer ones may loop for ever in another.
 const SHORT: usize = 120;
@@ -84,7 +88,7 @@ pub(super) fn nearest(given: &Settings, interrupt: &Interrupt) -> Result<Kinship
             // Inputs in another language may leave an interpreter waiting for more.
             let report = check
                 .run(&short_examples(dialect).sample(SAMPLE), &Experiments::new(&implementation))?;
-            Ok((share(report.results()), dialect, implementation))
+            Ok((share_of(report.results()), dialect, implementation))
         });
         match tried {
             Ok(tried) => sampled.push(tried),
@@ -93,17 +97,25 @@ pub(super) fn nearest(given: &Settings, interrupt: &Interrupt) -> Result<Kinship
         }
     }
     let best = sampled.iter().map(|it| it.0).fold(0.0, f64::max);
-    let mut nearest: Option<Kinship> = None;
-    for (_, dialect, implementation) in sampled.iter().filter(|it| it.0 >= best * CLOSE) {
-        let hasty = Experiments::new(implementation);
-        let report = check.run(&short_examples(dialect), &hasty)?;
-        let respelling =
-            dialect.reference().map(|_| Respelling::of(&report, &check, &hasty)).transpose()?;
-        let share = share(respelling.as_ref().map_or(report.results(), |it| &it.results));
-        if nearest.as_ref().is_none_or(|it| share > it.share) {
-            nearest = Some(Kinship { dialect, share, respelling });
+    let mut tried = Vec::new();
+    for &(mut share, dialect, ref implementation) in
+        sampled.iter().filter(|it| it.0 >= best * CLOSE)
+    {
+        let (hasty, mut respelling) = (Experiments::new(implementation), None);
+        if share >= HOPELESS || given.dialect.is_some() {
+            let report = check.run(&short_examples(dialect), &hasty)?;
+            respelling =
+                dialect.reference().map(|_| Respelling::of(&report, &check, &hasty)).transpose()?;
+            share = share_of(respelling.as_ref().map_or(report.results(), |it| &it.results));
         }
+        tried.push(Kinship { dialect, share, respelling });
     }
+    // A fork has the names of its parent, and not those that a sibling has added.
+    let best = tried.iter().map(|it| it.share).fold(0.0, f64::max);
+    let lacks = |it: &Kinship| it.respelling.as_ref().map_or(0, |it| it.workarounds.unbound.len());
+    let close = tried.into_iter().filter(|it| it.share >= best * VERY_CLOSE);
+    let nearest = close
+        .min_by(|one, other| lacks(one).cmp(&lacks(other)).then(other.share.total_cmp(&one.share)));
     nearest
         .ok_or_else(|| complaint.map_or(Failure::usage("no dialect could be tried"), Failure::from))
 }
@@ -116,7 +128,7 @@ fn short_examples(dialect: &'static Dialect) -> Suite {
     suite
 }
 
-fn share(results: &[ExampleResult]) -> f64 {
+fn share_of(results: &[ExampleResult]) -> f64 {
     let passed = results.iter().filter(|it| it.verdict == Verdict::Passed).count();
     passed as f64 / results.len().max(1) as f64
 }
