@@ -31,7 +31,7 @@ impl Showing {
             return None;
         }
         let is_expected = |word: &str| Self::words_of(expected).any(|it| it.as_str() == word);
-        let line = |line: &str| {
+        let line = |(at, line): (usize, &str)| {
             let (mut new, mut copied) = (String::new(), 0);
             for word in Self::words_of(line) {
                 if let Some(meant) =
@@ -43,13 +43,13 @@ impl Showing {
             }
             new += &line[copied..];
             match new.strip_suffix(" \n").filter(|_| self.space_after_values) {
-                Some(bare) if !expected.split_inclusive('\n').any(|it| it == new) => {
+                Some(bare) if expected.split_inclusive('\n').nth(at) != Some(&new) => {
                     format!("{bare}\n")
                 }
                 _ => new,
             }
         };
-        let undo = |text: &str| String::from_iter(text.split_inclusive('\n').map(line));
+        let undo = |text: &str| String::from_iter(text.split_inclusive('\n').enumerate().map(line));
         let mut new = Outcome { text: undo(&actual.text), ..actual.clone() };
         new.screen.bare = actual.screen.bare.as_deref().map(|it| undo(it).into());
         (new.text != actual.text).then_some(new)

@@ -149,7 +149,7 @@ impl Process {
         mut found: impl FnMut(&Self) -> Option<T>,
     ) -> Waited<T> {
         let (before, mut last_look) = (self.waited, Instant::now());
-        let (mut allowed, mut was_ending) = (timeout, false);
+        let (mut allowed, mut was_ending, mut was_starved) = (timeout, false, false);
         let halt = loop {
             if self.interrupt.load(Ordering::Relaxed) {
                 return Err(SetupError::Interrupted);
@@ -179,9 +179,21 @@ impl Process {
             if self.child.has_closed_an_output() && !std::mem::replace(&mut was_ending, true) {
                 nap = SHORTEST_NAP;
             }
-            if !self.read(nap.min(timeout))? && self.child.has_exited() {
+            let is_quiet = !self.read(nap.min(timeout))?;
+            if is_quiet && self.child.has_exited() {
                 self.kill();
                 self.drain_stdout();
+            }
+            // It wants more input, and has written nothing for a whole nap since. No wait would change that.
+            let is_starved = is_quiet
+                && nap == LONGEST_NAP
+                && self.unsent.is_empty()
+                && self.child.awaits_input();
+            if std::mem::replace(&mut was_starved, is_starved)
+                && is_starved
+                && found(self).is_none()
+            {
+                return Ok(Err(Halt::TimedOut(timeout)));
             }
             nap = (nap * 2).min(LONGEST_NAP);
             self.waited +=

@@ -3,6 +3,7 @@
 use super::evidence::{Evidence, Failure};
 use super::features::Features;
 use crate::compare::Difference;
+use crate::program::Program;
 
 /// A generated program is farther from any example than examples are from each other.
 const PASSES_NEAR_WITNESS: usize = 15;
@@ -22,11 +23,25 @@ pub(crate) struct Witness {
     pub(crate) difference: Option<Difference>,
 }
 
+impl Witness {
+    pub(crate) fn new(features: Features, difference: Option<Difference>) -> Self {
+        Self { features, difference }
+    }
+}
+
 impl Group {
     /// The features that all its witnesses have.
     pub(crate) fn core(&self) -> Features {
         let features = self.witnesses.iter().map(|witness| witness.features.clone());
         features.reduce(|core, next| core.shared_with(&next)).unwrap_or_default()
+    }
+
+    /// Whether `program` is one of its failures, or what one has been reduced to.
+    pub(crate) fn has(&self, program: &Program) -> bool {
+        let reduced =
+            self.witnesses.iter().flat_map(|it| &it.difference).map(|it| it.program.inputs());
+        let steps = self.members.iter().map(|it| Vec::from_iter(it.program.inputs().pop()));
+        reduced.chain(steps).any(|it| it == program.inputs())
     }
 
     /// How far a reduced program with these features is from this cause, if it is near enough to have it.

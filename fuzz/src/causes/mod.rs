@@ -24,7 +24,7 @@ pub use workarounds::Workarounds;
 use workarounds::{has_value, mentions};
 
 /// How many processes are started at most: to find workarounds, and then to reduce.
-const MOST_STARTS: usize = 400;
+const MOST_STARTS: usize = 1_500;
 
 /// Finds out why the examples in `report` fail, which `check` has run on `implementation`, and gives the
 /// report those [causes](Report::causes).

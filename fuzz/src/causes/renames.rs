@@ -59,9 +59,20 @@ impl Search<'_> {
                 BTreeSet::from_iter(mended.map(|it| &it.1.0)).len() > 1
             })?;
         }
-        let left =
-            Vec::from_iter(suspects.into_iter().filter(|it| !self.found.renames.contains_key(*it)));
-        if left.iter().any(|name| self.found.unbound.iter().any(|it| it == name)) {
+        let mut left = Vec::new();
+        for name in suspects.into_iter().filter(|it| !self.found.renames.contains_key(*it)) {
+            // Most of its examples may have failed only for what has been found since.
+            let (examples, mut wrong) = (self.examples(name), 0);
+            for example in &examples {
+                wrong += usize::from(
+                    self.score(&[example], (name, name), self.implementation)?
+                        .iter()
+                        .any(|it| !it.1),
+                );
+            }
+            left.extend((4 * wrong >= 3 * examples.len()).then_some(name));
+        }
+        if !left.is_empty() {
             let words = vocabulary::words_in(&self.implementation.repl_info().command);
             bound.extend(self.bound(words.iter().map(String::as_str))?);
         }

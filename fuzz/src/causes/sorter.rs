@@ -34,6 +34,8 @@ pub(crate) struct Sorter<'a> {
     fresh: Panel<'a>,
     live: Option<Panel<'a>>,
     tries: Cell<usize>,
+    /// A failure is not reduced if nothing passes with what it shares with an earlier witness.
+    pub(crate) is_hasty: bool,
 }
 
 impl<'a> Sorter<'a> {
@@ -43,7 +45,14 @@ impl<'a> Sorter<'a> {
         evidence: &'a Evidence,
     ) -> Result<Self, SetupError> {
         let fresh = Panel::fresh(comparison, experiments);
-        Ok(Self { experiments, evidence, live: fresh.live()?, fresh, tries: Cell::new(0) })
+        Ok(Self {
+            experiments,
+            evidence,
+            live: fresh.live()?,
+            fresh,
+            tries: Cell::new(0),
+            is_hasty: false,
+        })
     }
 
     /// A failure that could not be reduced is a group by itself, whose witness has no program.
@@ -54,6 +63,14 @@ impl<'a> Sorter<'a> {
 
         let (mut groups, mut unexplained) = (Vec::<Group>::new(), Vec::new());
         for failure in failures {
+            let is_within = |group: &&mut Group| {
+                let own = &group.witnesses[0].features;
+                self.is_hasty && self.evidence.passes(&own.shared_with(&failure.features)) == 0
+            };
+            if let Some(group) = groups.iter_mut().find(is_within) {
+                group.members.push(failure);
+                continue;
+            }
             let witness = self.witness(&failure, &suspects)?;
             let program = witness.difference.as_ref().map(|it| &it.program);
             let is_alike = |own: &Witness| {
@@ -71,10 +88,15 @@ impl<'a> Sorter<'a> {
                 None => groups.push(Group { witnesses: vec![witness], members: vec![failure] }),
             }
         }
-        Ok(join(groups, self.evidence, &self.errors_of_any_fault()?)
-            .into_iter()
-            .chain(unexplained)
-            .collect())
+        Ok(join(
+            groups,
+            self.evidence,
+            self.fresh.comparison.generator.syntax(),
+            &self.errors_of_any_fault()?,
+        )
+        .into_iter()
+        .chain(unexplained)
+        .collect())
     }
 
     /// What each side says of a call of a number. The reducer leaves one where it only matters that a form is evaluated.
@@ -90,45 +112,64 @@ impl<'a> Sorter<'a> {
         suspects: &HashSet<Feature>,
     ) -> Result<Witness, SetupError> {
         let (comparison, program) = (self.fresh.comparison, &failure.program);
-        let whole = Witness { features: failure.features.clone(), difference: None };
-        let differs = |it: &Program| {
-            Ok::<_, SetupError>(self.fresh.difference(it)?.filter(|found| found.program == *it))
-        };
+        let whole = Witness::new(failure.features.clone(), None);
         // An earlier step may do what the language leaves open, so that nothing after it can be compared.
-        let last = Program::new(program.inputs().pop());
-        let Some(difference) =
-            differs(program)?.map_or_else(|| differs(&last), |it| Ok(Some(it)))?
-        else {
+        let alone = || self.differs(&Program::new(program.inputs().pop()));
+        let Some(difference) = self.differs(program)?.map_or_else(alone, |it| Ok(Some(it)))? else {
             return Ok(whole);
         };
         let own = Features::of(comparison, &difference.program)?;
-        let passes = self.evidence.passes(&own);
-        // With a suspect that is new, or without what sets it apart, it might fail for another cause.
-        let (generator, was_sound) =
-            (comparison.generator, is_sound(comparison.generator, program));
-        let is_worth_a_try = |program: &Program| {
-            if was_sound && !is_sound(generator, program) {
+        let distinction = Some(&own).filter(|it| self.evidence.passes(it) == 0);
+        let guard = self.guard(&difference.program, &failure.features, suspects, distinction);
+        let Some(reduced) = self.confirmed_reduction(&difference, &guard)? else {
+            return Ok(whole);
+        };
+        // What the reducer has brought in is not needed either.
+        let features = Features::of_difference(comparison, &reduced)?.shared_with(&whole.features);
+        Ok(Witness::new(features, Some(reduced)))
+    }
+
+    /// The difference in the last step of `program`, in a fresh process.
+    fn differs(&self, program: &Program) -> Result<Option<Difference>, SetupError> {
+        Ok(self.fresh.difference(program)?.filter(|it| it.program == *program))
+    }
+
+    /// Lets no smaller program through that might fail for another cause than `first`: one with a suspect
+    /// that is not among its `features`, or with too little of its `distinction` to be unlike all that pass.
+    fn guard<'s>(
+        &'s self,
+        first: &Program,
+        features: &'s Features,
+        suspects: &'s HashSet<Feature>,
+        distinction: Option<&'s Features>,
+    ) -> impl Fn(&Program) -> Result<bool, SetupError> + use<'s, 'a> {
+        let comparison = self.fresh.comparison;
+        let was_sound = is_sound(comparison.generator, first);
+        move |program| {
+            if was_sound && !is_sound(comparison.generator, program) {
                 return Ok(false);
             }
-            let features = Features::of(comparison, program)?;
-            Ok(!features.has_no_end()
-                && features.iter().all(|it| !suspects.contains(it) || failure.features.has(it))
-                && (passes > 0 || self.evidence.passes(&features.shared_with(&own)) == 0))
-        };
+            let new = Features::of(comparison, program)?;
+            Ok(!new.has_no_end()
+                && new.iter().all(|it| !suspects.contains(it) || features.has(it))
+                && distinction.is_none_or(|it| self.evidence.passes(&new.shared_with(it)) == 0))
+        }
+    }
+
+    /// Reduces in a live process, and in fresh ones if what earlier programs left there was to blame.
+    fn confirmed_reduction(
+        &self,
+        difference: &Difference,
+        guard: &dyn Fn(&Program) -> Result<bool, SetupError>,
+    ) -> Result<Option<Difference>, SetupError> {
         for panel in self.live.iter().chain([&self.fresh]) {
-            let Some(reduced) = self.reduce(panel, &difference, &is_worth_a_try)? else { break };
-            // What earlier programs have left in a process may be to blame.
-            match differs(&reduced.program)? {
-                Some(reduced) => {
-                    // What the reducer has brought in is not needed either.
-                    let features =
-                        Features::of_difference(comparison, &reduced)?.shared_with(&whole.features);
-                    return Ok(Witness { features, difference: Some(reduced) });
-                }
+            let Some(reduced) = self.reduce(panel, difference, guard)? else { break };
+            match self.differs(&reduced.program)? {
                 None => panel.stop(),
+                confirmed => return Ok(confirmed),
             }
         }
-        Ok(whole)
+        Ok(None)
     }
 
     /// `None` if the search's bounds have kept it from becoming small.
@@ -154,7 +195,8 @@ impl<'a> Sorter<'a> {
             self.tries.set(self.tries.get() + usize::from(may_try));
             Ok(may_try && is_worth_a_try(program)?)
         })?;
-        Ok((!is_spent() || reduced.program.size() <= SMALL).then_some(reduced))
+        let is_small = reduced.program.size() <= SMALL && !self.experiments.is_spent();
+        Ok((!is_spent() || is_small).then_some(reduced))
     }
 }
 

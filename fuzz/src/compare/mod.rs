@@ -219,8 +219,9 @@ impl Comparison {
     /// Whether `found` begins with what is `expected`, where that is settled.
     pub(crate) fn agree(&self, expected: &[Outcome], found: &[Outcome]) -> bool {
         let agree = |(one, other): (&Outcome, _)| {
+            let undone = self.generator.dialect().showing().undone(other, &one.text);
             matches!(one.ending, Ending::Unobserved(_))
-                || one.judge(other, self.errors) == Verdict::Passed
+                || one.judge(undone.as_ref().unwrap_or(other), self.errors) == Verdict::Passed
         };
         found.len() >= expected.len() && expected.iter().zip(found).all(agree)
     }

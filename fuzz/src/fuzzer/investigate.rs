@@ -245,10 +245,12 @@ impl<'a, 'p> Investigator<'a, 'p> {
         if self.triage.has_the_names_of(cause, difference) || self.fuzzer.comparison.is_late() {
             return self.count_again(cause, difference);
         }
+        let is_known = self.triage.causes[cause].known_as.is_some();
         let suspicions = &mut self.triage.causes[cause].suspicions;
         *suspicions += 1;
         let is_sampled = match difference.is_timeout() {
-            true => suspicions.is_power_of_two(),
+            // To make sure would take the whole timeout.
+            true => !is_known && suspicions.is_power_of_two(),
             false => suspicions.isqrt().pow(2) == *suspicions,
         };
         if is_sampled { Ok(None) } else { self.count_again(cause, difference) }

@@ -69,7 +69,9 @@ impl Triage<'_> {
             for at in 0..failures.len() {
                 failures.extend(failures[at].later(comparison, &experiments)?);
             }
-            for group in Sorter::new(comparison, &experiments, evidence)?.sort(failures)? {
+            let mut sorter = Sorter::new(comparison, &experiments, evidence)?;
+            sorter.is_hasty = true;
+            for group in sorter.sort(failures)? {
                 let mut seen = SeenCause::new(group, evidence);
                 if is_known {
                     let steps = seen.group.members.iter().flat_map(|it| &it.result.steps);

@@ -292,6 +292,9 @@ impl<'a> Triage<'a> {
             return Ok(seen.unwrap_or(count));
         };
         let distance = |seen: &SeenCause| {
+            if seen.group.has(&reduced.program) {
+                return Some(0);
+            }
             let evidence = &both[usize::from(seen.known_as.is_some())];
             (seen.names.is_none() && seen.may_end_like(reduced))
                 .then(|| seen.group.fit(&features, evidence))?
@@ -299,7 +302,7 @@ impl<'a> Triage<'a> {
         let near = self.causes.iter().zip(0..).filter_map(|(it, at)| Some((distance(it)?, at)));
         let at = near.min().map_or(count, |(_, at)| at);
         if at == count {
-            let witnesses = vec![Witness { features, difference: Some(reduced.clone()) }];
+            let witnesses = vec![Witness::new(features, Some(reduced.clone()))];
             self.causes.push(SeenCause::new(Group { witnesses, members: vec![] }, actual));
         }
         let tokens = Features::of_tokens(reduced, self.comparison.generator, false);

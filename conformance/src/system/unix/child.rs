@@ -147,6 +147,22 @@ impl Child {
         fields.skip(11).take(4).filter_map(|field| field.parse::<u64>().ok()).sum()
     }
 
+    /// Whether it is known to do nothing but wait for its standard input, which is empty. Only Linux tells,
+    /// and only of a process with one thread and no children.
+    pub(crate) fn awaits_input(&self) -> bool {
+        let read = match std::env::consts::ARCH {
+            "x86_64" => "0 0x0 ",
+            "aarch64" => "63 0x0 ",
+            _ => return false,
+        };
+        let id = self.process.id();
+        let file = |name: &str| std::fs::read_to_string(format!("/proc/{id}/task/{id}/{name}"));
+        !self.has_unread_input()
+            && file("syscall").is_ok_and(|it| it.starts_with(read))
+            && file("children").is_ok_and(|it| it.is_empty())
+            && file("status").is_ok_and(|it| it.contains("\nThreads:\t1\n"))
+    }
+
     pub(crate) fn has_exited(&mut self) -> bool {
         self.has(WaitIdOptions::EXITED).unwrap_or(true)
     }

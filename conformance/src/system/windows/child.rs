@@ -129,6 +129,10 @@ impl Child {
         }
     }
 
+    pub(crate) fn awaits_input(&self) -> bool {
+        false
+    }
+
     pub(crate) fn is_stopped(&self) -> bool {
         false
     }
