@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use lispec_conformance::{Check, KnownFailures, Report, Suite};
+use lispec_conformance::{
+    Check, Dialect, Implementation, KnownFailures, Outcome, Report, SetupError, Suite,
+};
 use lispec_fuzz::generator::FE;
 use lispec_fuzz::{Fault, Fuzzer, StackFe, find_causes};
 
@@ -24,7 +26,7 @@ fn each_fault_is_one_cause_with_its_rule() {
     causes.sort_unstable();
     let expected = [
         ("fe/macro/expands-to-nil", Some("rxi-fe")),
-        ("fe/read/white-space", None),
+        ("fe/read/line-ends", None),
         ("fe/subtract/one-argument", None),
     ];
     assert_eq!(causes, expected);
@@ -58,4 +60,56 @@ fn one_cause_holds_the_primitives_that_share_a_mistake() {
         let primitives = BTreeSet::from_iter(examples.map(|it| it.name.split('/').nth(1)));
         assert!(primitives.len() >= 3, "{:?}", report.causes());
     }
+}
+
+/// The second implementation, with what it writes changed.
+struct Showing(StackFe, fn(&str, &str) -> String);
+
+impl Implementation for Showing {
+    fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
+        let outcomes = inputs.iter().zip(self.0.run(inputs)?);
+        Ok(outcomes.map(|(input, it)| Outcome::new(self.1(input, &it.text), it.ending)).collect())
+    }
+}
+
+fn with_booleans(input: &str, text: &str) -> String {
+    match text {
+        _ if !["(is ", "(not ", "(< ", "(atom "].iter().any(|it| input.starts_with(it)) => text,
+        "t\n" => "true\n",
+        "nil\n" => "false\n",
+        _ => text,
+    }
+    .to_owned()
+}
+
+#[test]
+fn true_and_false_are_one_cause_which_a_folder_can_state() {
+    let (check, fork) = (Check::default(), Showing(StackFe::default(), with_booleans));
+    let mut report = check.run(&Suite::spec(FE.dialect()), &fork).unwrap();
+    find_causes(&mut report, &check, &fork).unwrap();
+    let titles = Vec::from_iter(report.causes().iter().map(|it| it.title.as_str()));
+    assert_eq!(titles, ["It writes `false` for `nil` and `true` for `t`"]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let manifest =
+        "name = 'mine'\nextends = 'fe'\n[repl.shows]\nwords = { true = 't', false = 'nil' }";
+    std::fs::write(folder.path().join("dialect.toml"), manifest).unwrap();
+    let spec = Suite::spec(Dialect::load(folder.path()).unwrap());
+    assert!(check.run(&spec, &fork).unwrap().conforms());
+    let wrong = Showing(StackFe::with_fault(Fault::ZeroIsFalse), with_booleans);
+    assert!(!check.run(&spec, &wrong).unwrap().conforms());
+}
+
+#[test]
+fn what_cannot_be_reduced_is_unexplained_and_two_runs_agree() {
+    let summary = || {
+        let report = report(&[Fault::LetLeaksToNextPass, Fault::LoneMinusNegates]);
+        Vec::from_iter(
+            report.causes().iter().map(|it| (it.is_explained, it.title.clone(), it.examples.len())),
+        )
+    };
+    let causes = summary();
+    assert!(causes.iter().any(|it| it.0 && it.1.starts_with("`(- ")), "{causes:?}");
+    assert!(causes.iter().any(|it| !it.0), "{causes:?}");
+    assert_eq!(causes, summary());
 }

@@ -140,8 +140,10 @@ impl<'a, 'p> Investigator<'a, 'p> {
         let cause = self.triage.place(&reduced)?;
         if let Some(fate) = self.count_again(cause, &reduced)? {
             Ok(fate)
-        } else if self.fuzzer.comparison.is_late() && self.triage.has_known() {
-            // What was left half reduced may not yet look like the known failure that it is.
+        } else if (self.fuzzer.comparison.is_late() || self.triage.is_half_learnt)
+            && self.triage.has_known()
+        {
+            // What was left half reduced or half learnt may not yet look like the known failure that it is.
             Ok(Some(Doubt::NoTime))
         } else if matches!(witnesses.is_steady(&reduced), Ok(false)) {
             Ok(Some(Doubt::Varies))

@@ -82,6 +82,8 @@ impl Triage<'_> {
                 }
                 self.causes.push(seen);
             }
+            self.is_half_learnt |=
+                is_known && experiments.deadline.is_some_and(|it| it <= Instant::now());
         }
         self.evidence = Some([actual, only_known]);
         Ok(())

@@ -18,6 +18,8 @@ use crate::program::Program;
 pub(super) struct Triage<'a> {
     pub(super) comparison: &'a Comparison,
     pub(super) is_surveyed: bool,
+    /// The time ran out before the causes of the known failures were learnt.
+    pub(super) is_half_learnt: bool,
     /// What passes; and what would, if nothing failed but the known failures. A dialect without a
     /// reference of ours has none.
     pub(super) evidence: Option<[Evidence; 2]>,
@@ -83,7 +85,13 @@ pub(super) fn is_orderly(ending: &Ending) -> bool {
 
 impl<'a> Triage<'a> {
     pub(super) fn new(comparison: &'a Comparison) -> Self {
-        Self { comparison, is_surveyed: false, evidence: None, causes: Vec::new() }
+        Self {
+            comparison,
+            is_surveyed: false,
+            is_half_learnt: false,
+            evidence: None,
+            causes: Vec::new(),
+        }
     }
 
     /// Whether the cause of `difference` can be told only from its text.

@@ -1,6 +1,7 @@
 //! `check` leads with what there is to mend.
 
 use crate::known::forks;
+use crate::{Folder, LISPEC};
 
 fn titles(report: &serde_json::Value) -> Vec<&str> {
     report["causes"].as_array().unwrap().iter().map(|it| it["title"].as_str().unwrap()).collect()
@@ -36,4 +37,44 @@ fn causes_take_the_place_of_failures_unless_all_are_asked_for() {
         folder.line(&matrix).shows(1, &shown);
     }
     assert!(titles(&folder.line("check --filter fe/atom/ --format json").json()).is_empty());
+}
+
+#[test]
+fn a_name_is_found_by_what_it_does_though_the_old_one_does_something_else() {
+    let folder = forks(&[("reused", "(do (= set =) (set = is))")]);
+    let report = folder.line("check --format json -- ./reused").shows(1, &[]).json();
+    assert_eq!(titles(&report)[0], "`=` does something else: here it is called `set`");
+
+    // No list of usual names has this one, but the command does.
+    let folder = folder.with_script(
+        "odd",
+        &format!("{{ echo '(do (= alike? is) (= is nil))'; cat; }} | '{LISPEC}' repl"),
+    );
+    let report = folder.line("check --format json -- ./odd").shows(1, &[]).json();
+    assert_eq!(titles(&report), ["`is` is unbound: here it is called `alike?`"]);
+}
+
+#[test]
+fn a_title_says_what_happens_and_what_should() {
+    let folder = forks(&[("fork", "(do (= old not) (= not (fn (x) (if (is x 0) t (old x)))))")]);
+    let report = folder.line("check --filter fe/not/nil --format json -- ./fork").json();
+    assert_eq!(titles(&report), ["`(not 0)` gives `t`, and should give `nil`"]);
+    assert_eq!(report["causes"][0]["explained"], true);
+}
+
+#[test]
+fn a_port_that_only_echoes_is_told_its_next_stage_and_of_no_unbound_name() {
+    let folder = Folder::new()
+        .with_script("echo", "while printf '> '; read -r line; do printf '%s\\n' \"$line\"; done");
+    let ran = folder.line("check --dialect fe -- ./echo");
+    ran.shows(
+        1,
+        &["next: stage 1, arithmetic", "the stages after the first that fails were not run"],
+    );
+    assert!(!ran.stdout.contains("unbound") && ran.stdout.lines().count() < 60, "{}", ran.stdout);
+}
+
+#[test]
+fn a_green_check_suggests_the_fuzzer() {
+    forks(&[("fork", "nil")]).line("check -- ./fork").shows(0, &["next: `lispec fuzz -- ./fork`"]);
 }

@@ -47,6 +47,19 @@ fn nothing_is_written_for_a_command_that_is_no_interpreter() {
 fn a_language_of_its_own_is_not_taken_for_a_built_in_one() {
     let numbers = "while read -r line; do case $line in ''|*[!0-9]*) echo 'error: no';; *) echo \"$line\";; esac; done";
     let folder = Folder::new().with_script("own", numbers);
-    folder.line("init -- ./own").shows(2, &["resembles no built-in dialect"]);
-    folder.line("init --dialect none -- ./own").shows(0, &["wrote lispec.toml"]);
+    folder.line("init -- ./own").shows(0, &["No built-in language is near", "lispec fuzz"]);
+    assert!(folder.read("lispec.toml").contains("dialect = \"none\""));
+    assert!(!folder.0.path().join("known-failures.toml").exists());
+    folder.line("check").shows(0, &["examples: 1 passed"]);
+    let folder = folder.with("examples.md", "```\n> 7\n8\n```");
+    folder.line("bless examples.md").shows(0, &["rewrote 1 result"]);
+    folder.line("init --dialect mal --config mal.toml -- ./own").shows(0, &["examples-2.md"]);
+    folder.line("check --config mal.toml").shows(0, &["examples: 1 passed"]);
+}
+
+#[test]
+fn a_fork_gets_the_parent_whose_names_it_has() {
+    let folder = forks(&[("fork", "(do (= macro mac) (= mac nil))")]);
+    folder.line("init -- ./fork").shows(0, &["nearest dialect: fe;"]);
+    assert!(folder.read("dialect/dialect.toml").ends_with("[renames]\nmac = \"macro\"\n"));
 }

@@ -108,7 +108,9 @@ impl Expected {
         let usual = self.dialect.keys().repl.usual_errors.as_ref();
         let label = pattern!(r"^[*!?]{2,}[ -]*").find(opening);
         let is_an_error = usual.is_some_and(|it| it.0.is_match(first))
-            || (self.notation != Notation::Strict && self.dialect.shows_an_error(first))
+            || (self.notation != Notation::Strict
+                && first.contains(' ')
+                && self.dialect.shows_an_error(first))
             || label.is_some_and(|label| first.starts_with(label.as_str()));
         let has_frames = report.iter().any(|line| line.starts_with('('));
         // A line of one word is more likely a value, which an error does not give.
