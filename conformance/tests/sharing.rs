@@ -4,14 +4,14 @@ use lispec_conformance::dialect::FE;
 use lispec_conformance::internal::ReplInfo;
 use lispec_conformance::{Check, Implementation, Outcome, SetupError, Suite};
 
-/// It has `nil` in place of each error. A sum leaves it so broken that all later inputs are errors.
+/// It has `nil` in place of each error. One sum leaves it so broken that all later inputs are errors.
 struct Fragile;
 
 impl Implementation for Fragile {
     fn run(&self, inputs: &[&str]) -> Result<Vec<Outcome>, SetupError> {
         let (outcomes, mut is_broken) = (FE.reference().unwrap().run(inputs)?, false);
         let answer = |(input, right): (&&str, Outcome)| {
-            is_broken |= input.starts_with("(+ ");
+            is_broken |= *input == "(+ 2 3)";
             match right.ending.detail() {
                 _ if is_broken => Outcome::error("", "broken"),
                 Some(_) => Outcome::value("nil\n"),
