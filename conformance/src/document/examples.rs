@@ -94,7 +94,7 @@ impl Classifier<'_> {
         }
     }
 
-    /// What precedes the `first` prompt is a banner, unless it is code and such code is to run.
+    /// What precedes the `first` prompt is a banner, or else code like that of a block without prompts.
     fn before_prompts(&mut self, block: &Block, first: usize) -> Steps {
         let is_code = block.lines[0].text.trim_start().starts_with(['(', ';']);
         let code =
@@ -103,6 +103,9 @@ impl Classifier<'_> {
             return code;
         } else if code.has_arrows {
             self.skip_line(block.first_line, NO_PROMPT);
+        } else if code.fault.is_none() && code.list.iter().any(|it| it.input.starts_with('(')) {
+            // It keeps its steps until it is known whether a later example needs them.
+            self.skip_block(block, NO_PROMPT).steps = code.list;
         }
         Steps::default()
     }

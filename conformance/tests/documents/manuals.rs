@@ -211,6 +211,12 @@ fn examples_in_strings_and_comments_run_after_their_program() {
 }
 
 #[test]
+fn a_definition_above_the_first_prompt_runs_for_its_transcript() {
+    let text = "```\n(= two 2)\n\n> two\n2\n```";
+    assert_eq!(verdicts("a.md", text), ["passed", "passed"]);
+}
+
+#[test]
 fn what_is_not_read_in_a_string_is_named() {
     for (text, why) in [
         ("(print \"(+ 1 2) => 4\")", "may be data"),

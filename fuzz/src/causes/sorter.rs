@@ -82,7 +82,7 @@ impl<'a> Sorter<'a> {
             };
             match groups.iter().enumerate().find_map(place) {
                 _ if program.is_none() => {
-                    unexplained.push(Group { witnesses: vec![witness], members: vec![failure] })
+                    unexplained.push(Group { witnesses: vec![witness], members: vec![failure] });
                 }
                 Some((at, witness)) => groups[at].members.push(Failure { witness, ..failure }),
                 None => groups.push(Group { witnesses: vec![witness], members: vec![failure] }),

@@ -100,3 +100,11 @@ fn many_failures_are_grouped_with_values_first() {
     );
     assert!(ran.stdout.lines().count() < 20);
 }
+
+#[test]
+fn a_result_with_a_no_break_space_reads_back_from_the_list() {
+    let lisp = repl("'(a)') echo 'x\u{a0}y';;");
+    let folder = Folder::new().with("a.md", "```\n> (a)\n0\n```").with_script("lisp", &lisp);
+    folder.line("init a.md -- ./lisp").shows(0, &[]);
+    folder.line("check").shows(0, &["1 known"]);
+}

@@ -3,7 +3,7 @@
 use crate::check::ExampleResult;
 use crate::document::Step;
 use crate::implementation::{Ending, Errors, Outcome, Verdict};
-use crate::text::{pattern, shortened};
+use crate::text::{NO_BREAK_SPACE, pattern, shortened};
 
 /// The most characters that are kept of an input or an output.
 const LONGEST: usize = 200;
@@ -36,5 +36,7 @@ fn did(step: &Step, outcome: &Outcome) -> String {
         _ if outcome.is_endless() => "no end".to_owned(),
         other => format!("[{}]", other.name()),
     };
-    pattern!("0x[0-9a-fA-F]{4,}").replace_all(&whole, "0x...").replace('\n', "\\n")
+    // The reader of the file takes a no-break space for a space.
+    let whole = whole.replace('\n', "\\n").replace(NO_BREAK_SPACE, "\\u{a0}");
+    pattern!("0x[0-9a-fA-F]{4,}").replace_all(&whole, "0x...").into_owned()
 }
