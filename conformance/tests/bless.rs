@@ -297,6 +297,14 @@ fn what_may_be_the_next_example_or_may_need_an_unrun_block_is_left_alone() {
     }
 }
 
+#[test]
+fn a_result_stays_if_the_file_would_be_in_another_encoding_without_it() {
+    let (_folder, path) = file("a.md", "");
+    fs::write(&path, b"```\n> (is '\xc3\xa9 1)\n\xe9\n```").unwrap();
+    let blessing = prepare(&path).unwrap();
+    assert_eq!((blessing.changed, blessing.unrecorded.len()), (0, 1));
+}
+
 /// Some of `examples`, each an input with a written result, in one block of each format and notation.
 fn page(format: usize, notation: usize, examples: &[(&str, &str)]) -> (&'static str, String) {
     let arrow = |(input, result): &(&str, &str)| match notation {

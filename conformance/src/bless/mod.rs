@@ -70,7 +70,7 @@ impl Blessing {
         reading: &Reading,
     ) -> Result<Self, FileError> {
         let (changes, mut unrecorded) = changes(&path, &file, report.results(), reading)?;
-        let rewriting = Rewriting::new(&path, file.content(), reading);
+        let rewriting = Rewriting::new(&path, &file, reading);
         let (content, refused) = rewriting.apply(&changes);
         let message =
             "not recorded: the new result would not read back, or would change another example";

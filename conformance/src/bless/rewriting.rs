@@ -6,6 +6,7 @@ use std::path::Path;
 use super::editor::Editor;
 use crate::document::{Document, Example, Reading, Slot, Step};
 use crate::implementation::{Errors, Outcome};
+use crate::text::file::TextFile;
 
 /// The new `lines` of one result.
 pub(super) struct Change<'a> {
@@ -17,17 +18,17 @@ pub(super) struct Change<'a> {
 }
 
 pub(super) struct Rewriting<'a> {
-    content: &'a str,
+    file: &'a TextFile,
     reading: &'a Reading,
     old: Document,
 }
 
 impl<'a> Rewriting<'a> {
-    pub(super) fn new(path: &Path, content: &'a str, reading: &'a Reading) -> Self {
+    pub(super) fn new(path: &Path, file: &'a TextFile, reading: &'a Reading) -> Self {
         Self {
-            content,
+            file,
             reading,
-            old: Document::read(&path.to_string_lossy(), content, reading, false),
+            old: Document::read(&path.to_string_lossy(), file.content(), reading, false),
         }
     }
 
@@ -52,7 +53,7 @@ impl<'a> Rewriting<'a> {
     }
 
     fn with(&self, changes: &[&Change<'_>]) -> String {
-        let mut editor = Editor::new(self.content);
+        let mut editor = Editor::new(self.file.content());
         for own in changes.chunk_by(|one, other| std::ptr::eq(one.example, other.example)) {
             own.iter().for_each(|it| editor.replace(it.slot, &it.step.expected.lines, &it.lines));
             let written = Vec::from_iter(own.iter().flat_map(|it| it.lines.iter().cloned()));
@@ -64,8 +65,8 @@ impl<'a> Rewriting<'a> {
     /// Whether the document with `changes` has the same examples and inputs, accepts the new outcomes, and
     /// shows the same for every other step.
     fn reads_back(&self, changes: &[&Change<'_>]) -> bool {
-        let (old, new) =
-            (&self.old, Document::read(&self.old.file, &self.with(changes), self.reading, false));
+        let (old, text) = (&self.old, self.with(changes));
+        let new = Document::read(&old.file, &text, self.reading, false);
         let recorded: HashMap<_, _> =
             changes.iter().map(|it| ((it.step.line, &it.step.input), it.outcome)).collect();
         let holds = |(before, after): (&Step, &Step)| {
@@ -77,7 +78,8 @@ impl<'a> Rewriting<'a> {
                     _ => before.expected.lines == after.expected.lines,
                 }
         };
-        new.errors.len() == old.errors.len()
+        self.file.would_read_back(&text)
+            && new.errors.len() == old.errors.len()
             && new.examples.len() == old.examples.len()
             && old.examples.iter().zip(&new.examples).all(|(before, after)| {
                 before.role == after.role

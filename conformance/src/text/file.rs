@@ -118,6 +118,12 @@ impl TextFile {
         self.encoding != WINDOWS_1252 || !WINDOWS_1252.encode(text).2
     }
 
+    /// Whether `content` would be read again as it is. Without its last odd byte, a file in Windows-1252
+    /// passes for UTF-8.
+    pub(crate) fn would_read_back(&self, content: &str) -> bool {
+        Self::decode(Path::new(""), &self.encode(content)).is_ok_and(|it| it.content == content)
+    }
+
     /// `content`, encoded as this file was.
     pub(crate) fn encode(&self, content: &str) -> Vec<u8> {
         let marked = if self.byte_order_mark { &format!("\u{feff}{content}") } else { content };
