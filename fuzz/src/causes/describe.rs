@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use lispec_conformance::{Cause, ExampleResult};
 
-use super::evidence::{rule_id, up_to_failure};
+use super::evidence::{is_about, rule_id, up_to_failure};
 use super::group::Group;
 
 /// The cause of `members`, whose title is known. `name` is the built-in that it is about.
@@ -14,7 +14,7 @@ pub(super) fn of_examples(
     name: Option<&str>,
 ) -> Option<Cause> {
     let mut rules = members.iter().flat_map(|it| &it.example.rule);
-    let rule = rules.find(|it| it.section.split(['(', ')', ' ']).any(|word| Some(word) == name));
+    let rule = rules.find(|it| name.is_some_and(|name| is_about(it, name)));
     let of_rule = members.iter().filter(|it| rule.is_none_or(|own| own.id == rule_id(&it.example)));
     let size = |it: &&ExampleResult| up_to_failure(it).map(|input| input.len() + 1).sum::<usize>();
     let mut cause = Cause::new(of_rule.min_by_key(size)?, members);

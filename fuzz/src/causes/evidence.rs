@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use lispec_conformance::{Example, ExampleResult, Implementation, SetupError, Verdict};
+use lispec_conformance::{Example, ExampleResult, Implementation, Rule, SetupError, Verdict};
 use rayon::prelude::*;
 
 use super::features::{Feature, Features};
@@ -11,6 +11,11 @@ use crate::program::Program;
 
 pub(crate) fn rule_id(example: &Example) -> &str {
     example.rule.as_ref().map_or("", |rule| &rule.id)
+}
+
+/// Whether `rule` is in the section on the built-in `name`.
+pub(super) fn is_about(rule: &Rule, name: &str) -> bool {
+    rule.section.split(['(', ')', ' ']).any(|word| word == name)
 }
 
 /// The inputs up to and including the first that fails.

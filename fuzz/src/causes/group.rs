@@ -23,12 +23,6 @@ pub(crate) struct Witness {
     pub(crate) difference: Option<Difference>,
 }
 
-impl Witness {
-    pub(crate) fn new(features: Features, difference: Option<Difference>) -> Self {
-        Self { features, difference }
-    }
-}
-
 impl Group {
     /// The features that all its witnesses have.
     pub(crate) fn core(&self) -> Features {

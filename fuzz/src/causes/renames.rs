@@ -6,6 +6,7 @@ use lispec_conformance::internal::{Experiments, Live};
 use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError, Verdict};
 use lispec_reference::Token;
 
+use super::evidence::is_about;
 use super::vocabulary;
 use super::workarounds::{Workarounds, mentions};
 use crate::compare::Comparison;
@@ -120,14 +121,8 @@ impl Search<'_> {
         };
         let mut examples = Vec::from_iter(self.results.iter().filter(is_usable));
         // Those of its own section show best what it does.
-        let is_about = |it: &ExampleResult| {
-            it.example
-                .rule
-                .as_ref()
-                .is_some_and(|rule| rule.section.split(['(', ')', ' ']).any(|word| word == name))
-        };
-        examples
-            .sort_by_key(|it| (!is_about(it), it.example.inputs().map(str::len).sum::<usize>()));
+        let is_own = |it: &ExampleResult| it.example.rule.iter().any(|rule| is_about(rule, name));
+        examples.sort_by_key(|it| (!is_own(it), it.example.inputs().map(str::len).sum::<usize>()));
         examples.truncate(EXAMPLES);
         examples
     }

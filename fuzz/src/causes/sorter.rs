@@ -112,7 +112,7 @@ impl<'a> Sorter<'a> {
         suspects: &HashSet<Feature>,
     ) -> Result<Witness, SetupError> {
         let (comparison, program) = (self.fresh.comparison, &failure.program);
-        let whole = Witness::new(failure.features.clone(), None);
+        let whole = Witness { features: failure.features.clone(), difference: None };
         // An earlier step may do what the language leaves open, so that nothing after it can be compared.
         let alone = || self.differs(&Program::new(program.inputs().pop()));
         let Some(difference) = self.differs(program)?.map_or_else(alone, |it| Ok(Some(it)))? else {
@@ -126,7 +126,7 @@ impl<'a> Sorter<'a> {
         };
         // What the reducer has brought in is not needed either.
         let features = Features::of_difference(comparison, &reduced)?.shared_with(&whole.features);
-        Ok(Witness::new(features, Some(reduced)))
+        Ok(Witness { features, difference: Some(reduced) })
     }
 
     /// The difference in the last step of `program`, in a fresh process.

@@ -310,7 +310,7 @@ impl<'a> Triage<'a> {
         let near = self.causes.iter().zip(0..).filter_map(|(it, at)| Some((distance(it)?, at)));
         let at = near.min().map_or(count, |(_, at)| at);
         if at == count {
-            let witnesses = vec![Witness::new(features, Some(reduced.clone()))];
+            let witnesses = vec![Witness { features, difference: Some(reduced.clone()) }];
             self.causes.push(SeenCause::new(Group { witnesses, members: vec![] }, actual));
         }
         let tokens = Features::of_tokens(reduced, self.comparison.generator, false);
