@@ -6,52 +6,53 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 
 use lispec_conformance::{Ending, Outcome};
-use lispec_reference::Syntax;
 
 use super::evidence::Evidence;
-use super::features::Features;
+use super::features::{Feature, Features};
 use super::group::Group;
 use crate::compare::Difference;
-use crate::form::Tree;
-use crate::program::Program;
 
 /// With more passing examples than this, what two groups share is too common to be their cause.
-const FEW: usize = 20;
+const FEW: usize = 50;
+
+/// Groups from different sections of the specification must have so many in a hundred of their features in
+/// common. Two long programs share a few rare ones by chance.
+const AKIN: usize = 45;
 
 /// Why two groups belong together, the best reason first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Bond {
     /// No example passes with all that they have in common.
     NonePasses,
-    /// A program of each is the same but for one atom.
-    Twins,
-    /// Both lack the same error, or raise the same that they should not, or give nothing, or crash after much work.
     Symptom,
-    /// So many examples pass with what they have in common, and half as many fail or more. Or each is
-    /// most of an example of one rule.
+    /// So many examples do.
     FewPass(usize),
+}
+
+/// A way to go wrong that few mistakes share.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Symptom {
+    /// It gives a value where the reference says this.
+    Lacks(String),
+    /// It says this, which the reference never does, where it should give a value.
+    Raises(String),
+    GivesNothing,
 }
 
 /// What counts of a group.
 struct Traits {
     core: Features,
-    /// How each side ends in them.
+    /// How many features its plainest program has.
+    size: usize,
+    /// How each side ends in its programs.
     endings: BTreeSet<[String; 2]>,
-    /// Its programs, with each atom left out in turn.
-    outlines: BTreeSet<String>,
-    symptoms: BTreeSet<(bool, String)>,
-    examples: BTreeSet<usize>,
-    rules: BTreeSet<String>,
+    symptoms: BTreeSet<Symptom>,
+    sections: BTreeSet<String>,
 }
 
 /// The errors among `commonplace` are no symptoms.
-pub(super) fn join(
-    groups: Vec<Group>,
-    evidence: &Evidence,
-    syntax: Syntax,
-    commonplace: &[Outcome],
-) -> Vec<Group> {
-    let traits = |group: Group| (Traits::of(&group, syntax, commonplace), group);
+pub(super) fn join(groups: Vec<Group>, evidence: &Evidence, commonplace: &[Outcome]) -> Vec<Group> {
+    let traits = |group: Group| (Traits::of(&group, evidence, commonplace), group);
     // A joined group gets a new place, so that what is known of a pair stays true.
     let mut groups = Vec::from_iter(groups.into_iter().map(traits).map(Some));
     let mut bonds = HashMap::new();
@@ -77,60 +78,28 @@ pub(super) fn join(
 }
 
 impl Traits {
-    fn of(group: &Group, syntax: Syntax, commonplace: &[Outcome]) -> Self {
-        let differences = || {
-            group.witnesses.iter().filter_map(|it| Some((it.difference.as_ref()?, &it.features)))
-        };
-        let symptoms = differences().filter_map(|(difference, features)| {
-            let endings = [&difference.expected.last()?.ending, &difference.actual.ending];
-            match endings {
-                _ if commonplace
-                    .iter()
-                    .any(|it| it.ending != Ending::Value && endings.contains(&&it.ending)) =>
-                {
-                    None
-                }
-                [Ending::Error(message), Ending::Value] => {
-                    Some((true, message.split(',').next()?.to_owned()))
-                }
-                // A message may name what it is about.
-                [Ending::Value, Ending::Error(message)] => {
-                    Some((false, message.split(':').next()?.to_owned()))
-                }
-                [Ending::Value, Ending::Value] if difference.actual.text.is_empty() => {
-                    Some((true, String::new()))
-                }
-                _ => (difference.crashed.is_some() && features.has_much_work())
-                    .then(|| (false, String::new())),
-            }
-        });
-        let near = group
-            .members
-            .iter()
-            .filter(|it| 2 * group.witnesses[it.witness].features.len() >= it.features.len());
+    fn of(group: &Group, evidence: &Evidence, commonplace: &[Outcome]) -> Self {
+        let differences = || group.witnesses.iter().flat_map(|it| &it.difference);
+        let sections = group.members.iter().filter_map(|it| it.rule().rsplit_once('/'));
         Self {
             core: group.core(),
-            endings: differences().filter_map(|it| endings(it.0)).collect(),
-            outlines: differences().flat_map(|it| outlines(&it.0.program, syntax)).collect(),
-            symptoms: symptoms.collect(),
-            examples: group.members.iter().map(|it| it.index).collect(),
-            rules: near.map(|it| it.rule().to_owned()).collect(),
+            size: group.witnesses.iter().map(|it| it.features.len()).min().unwrap_or_default(),
+            endings: differences().filter_map(endings).collect(),
+            symptoms: differences().filter_map(|it| symptom(it, evidence, commonplace)).collect(),
+            sections: sections.map(|it| it.0.to_owned()).collect(),
         }
     }
 
     /// Among equal bonds, that of more features comes first.
     fn bond(&self, other: &Self, evidence: &Evidence) -> Option<(Bond, Reverse<usize>)> {
         let shared = self.core.shared_with(&other.core);
-        let (passes, fails) =
-            (evidence.passes(&shared), self.examples.union(&other.examples).count());
-        let bond = match passes {
-            0 => Bond::NonePasses,
+        let is_akin = !self.sections.is_disjoint(&other.sections)
+            || 100 * shared.len() >= AKIN * self.size.max(other.size);
+        let bond = match evidence.passes(&shared) {
+            0 if is_akin => Bond::NonePasses,
             _ if !is_within(&self.endings, &other.endings) => return None,
-            _ if !self.outlines.is_disjoint(&other.outlines) => Bond::Twins,
             _ if is_within(&self.symptoms, &other.symptoms) => Bond::Symptom,
-            _ if passes <= FEW.min(2 * fails) || is_within(&self.rules, &other.rules) => {
-                Bond::FewPass(passes)
-            }
+            passes @ ..=FEW if is_akin => Bond::FewPass(passes),
             _ => return None,
         };
         Some((bond, Reverse(shared.len())))
@@ -142,19 +111,31 @@ fn is_within<T: Ord>(one: &BTreeSet<T>, other: &BTreeSet<T>) -> bool {
     !one.is_disjoint(other) && (one.is_subset(other) || other.is_subset(one))
 }
 
-/// Of a program with fewer than three atoms, too little would be left.
-fn outlines(program: &Program, syntax: Syntax) -> Vec<String> {
-    let tree = Tree::new(program, syntax);
-    let atoms = tree.leaves().filter(|_| tree.leaves().nth(2).is_some());
-    atoms
-        .map(|it| format!("{}_{}", &tree.text[..it.span.start], &tree.text[it.span.end..]))
-        .collect()
+fn symptom(
+    difference: &Difference,
+    evidence: &Evidence,
+    commonplace: &[Outcome],
+) -> Option<Symptom> {
+    let is_telling = |ending: &Ending| commonplace.iter().all(|it| it.ending != *ending);
+    match (&difference.expected.last()?.ending, &difference.actual.ending) {
+        (error @ Ending::Error(message), Ending::Value) if is_telling(error) => {
+            Some(Symptom::Lacks(Feature::gist(message).to_owned()))
+        }
+        (Ending::Value, error @ Ending::Error(message)) if is_telling(error) => {
+            let gist = Feature::gist(message);
+            (!evidence.is_cleared(&Feature::ends_in(gist)))
+                .then(|| Symptom::Raises(gist.to_owned()))
+        }
+        (Ending::Value, Ending::Value) => {
+            difference.actual.text.is_empty().then_some(Symptom::GivesNothing)
+        }
+        _ => None,
+    }
 }
 
 /// The kind of each side's ending, and what the implementation says.
 fn endings(difference: &Difference) -> Option<[String; 2]> {
     let (expected, actual) = (&difference.expected.last()?.ending, &difference.actual.ending);
-    let message =
-        if let Ending::Error(message) = actual { message.split([':', ',']).next()? } else { "" };
+    let message = if let Ending::Error(message) = actual { Feature::gist(message) } else { "" };
     Some([expected.name().to_owned(), format!("{} {message}", actual.name())])
 }

@@ -20,7 +20,11 @@ fn answers(results: &[ExampleResult]) -> impl Iterator<Item = Answer<'_>> {
 }
 
 /// What the dialect's own way has to gain.
-pub(super) fn find(comparison: &Comparison, results: &[ExampleResult]) -> Showing {
+pub(super) fn find(
+    comparison: &Comparison,
+    results: &[ExampleResult],
+    implementation: &dyn Implementation,
+) -> Result<Showing, SetupError> {
     let failing = || answers(results).filter(|it| it.3.is_failure());
     let rules_mended = |showing: &Showing| {
         let is_mended = |(_, step, outcome, _): &Answer<'_>| {
@@ -65,9 +69,12 @@ pub(super) fn find(comparison: &Comparison, results: &[ExampleResult]) -> Showin
     };
     keep_if_better(&|it| it.space_after_values = true);
     for ((shown, meant), _) in swaps {
-        keep_if_better(&|it| _ = it.words.entry(shown.clone()).or_insert(meant.clone()));
+        // Another name for a constant evaluates to itself. How a wrong value is printed does not.
+        if implementation.run(&[&shown])?.iter().any(|it| it.text.trim() == shown) {
+            keep_if_better(&|it| _ = it.words.entry(shown.clone()).or_insert(meant.clone()));
+        }
     }
-    found
+    Ok(found)
 }
 
 /// The values for which the REPL writes nothing, more often than not.

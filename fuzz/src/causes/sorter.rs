@@ -1,6 +1,6 @@
 //! Reduces each failure until all that is left of it is needed, and puts those together that end alike.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -23,9 +23,11 @@ const MOST_TRIES: usize = 150_000;
 /// A program of this size shows its cause, though the search had to end.
 const SMALL: usize = 30;
 
-/// How many of those may hang, for one failure and for all.
+/// After so many of those have hung, for one failure or for all, none is tried that calls all that they did.
 const HANGS_FOR_ONE: usize = 2;
 const MOST_HANGS: usize = 12;
+
+type Guard<'a> = dyn Fn(&Program) -> Result<Option<Features>, SetupError> + 'a;
 
 /// The experiments that sorting may make.
 pub(crate) struct Sorter<'a> {
@@ -34,6 +36,8 @@ pub(crate) struct Sorter<'a> {
     fresh: Panel<'a>,
     live: Option<Panel<'a>>,
     tries: Cell<usize>,
+    /// What all the tries call that have hung.
+    hung: RefCell<Option<Features>>,
     /// A failure is not reduced if nothing passes with what it shares with an earlier witness.
     pub(crate) is_hasty: bool,
 }
@@ -51,6 +55,7 @@ impl<'a> Sorter<'a> {
             live: fresh.live()?,
             fresh,
             tries: Cell::new(0),
+            hung: RefCell::default(),
             is_hasty: false,
         })
     }
@@ -88,15 +93,8 @@ impl<'a> Sorter<'a> {
                 None => groups.push(Group { witnesses: vec![witness], members: vec![failure] }),
             }
         }
-        Ok(join(
-            groups,
-            self.evidence,
-            self.fresh.comparison.generator.syntax(),
-            &self.errors_of_any_fault()?,
-        )
-        .into_iter()
-        .chain(unexplained)
-        .collect())
+        let joined = join(groups, self.evidence, &self.errors_of_any_fault()?);
+        Ok(joined.into_iter().chain(unexplained).collect())
     }
 
     /// What each side says of a call of a number. The reducer leaves one where it only matters that a form is evaluated.
@@ -136,23 +134,25 @@ impl<'a> Sorter<'a> {
 
     /// Lets no smaller program through that might fail for another cause than `first`: one with a suspect
     /// that is not among its `features`, or with too little of its `distinction` to be unlike all that pass.
+    /// Of any other it gives the features.
     fn guard<'s>(
         &'s self,
         first: &Program,
         features: &'s Features,
         suspects: &'s HashSet<Feature>,
         distinction: Option<&'s Features>,
-    ) -> impl Fn(&Program) -> Result<bool, SetupError> + use<'s, 'a> {
+    ) -> impl Fn(&Program) -> Result<Option<Features>, SetupError> + use<'s, 'a> {
         let comparison = self.fresh.comparison;
         let was_sound = is_sound(comparison.generator, first);
         move |program| {
             if was_sound && !is_sound(comparison.generator, program) {
-                return Ok(false);
+                return Ok(None);
             }
             let new = Features::of(comparison, program)?;
-            Ok(!new.has_no_end()
+            let is_safe = !new.has_no_end()
                 && new.iter().all(|it| !suspects.contains(it) || features.has(it))
-                && distinction.is_none_or(|it| self.evidence.passes(&new.shared_with(it)) == 0))
+                && distinction.is_none_or(|it| self.evidence.passes(&new.shared_with(it)) == 0);
+            Ok(is_safe.then_some(new))
         }
     }
 
@@ -160,7 +160,7 @@ impl<'a> Sorter<'a> {
     fn confirmed_reduction(
         &self,
         difference: &Difference,
-        guard: &dyn Fn(&Program) -> Result<bool, SetupError>,
+        guard: &Guard<'_>,
     ) -> Result<Option<Difference>, SetupError> {
         for panel in self.live.iter().chain([&self.fresh]) {
             let Some(reduced) = self.reduce(panel, difference, guard)? else { break };
@@ -177,26 +177,36 @@ impl<'a> Sorter<'a> {
         &self,
         panel: &Panel<'_>,
         difference: &Difference,
-        is_worth_a_try: &dyn Fn(&Program) -> Result<bool, SetupError>,
+        is_worth_a_try: &Guard<'_>,
     ) -> Result<Option<Difference>, SetupError> {
         let hangs = || {
             self.live.iter().chain([&self.fresh]).map(|it| it.timeouts.load(Relaxed)).sum::<usize>()
         };
-        let most_tries = MOST_TRIES.min(self.tries.get() + TRIES_FOR_ONE);
-        let most_hangs = MOST_HANGS.min(hangs()) + HANGS_FOR_ONE;
-        let is_spent = || {
-            self.experiments.is_spent() || self.tries.get() >= most_tries || hangs() >= most_hangs
-        };
         if difference.actual.is_endless() && hangs() >= MOST_HANGS {
             return Ok(None);
         }
+        let most_tries = MOST_TRIES.min(self.tries.get() + TRIES_FOR_ONE);
+        let most_hangs = MOST_HANGS.min(hangs() + HANGS_FOR_ONE);
+        // What the last try calls, and how many had hung before it.
+        let (last, is_cut_short) = (RefCell::new((Features::default(), hangs())), Cell::new(false));
         let reduced = panel.reduce_alike(difference.clone(), &|program| {
-            let may_try = !is_spent();
-            self.tries.set(self.tries.get() + usize::from(may_try));
-            Ok(may_try && is_worth_a_try(program)?)
+            let (mut last, mut hung) = (last.borrow_mut(), self.hung.borrow_mut());
+            if hangs() > std::mem::replace(&mut last.1, hangs()) {
+                *hung = Some(hung.as_ref().unwrap_or(&last.0).shared_with(&last.0));
+            }
+            if self.experiments.is_spent() || self.tries.get() >= most_tries {
+                is_cut_short.set(true);
+                return Ok(false);
+            }
+            self.tries.set(self.tries.get() + 1);
+            let Some(features) = is_worth_a_try(program)? else { return Ok(false) };
+            last.0 = features.callees();
+            let may_hang = hangs() >= most_hangs && hung.iter().all(|it| last.0.has_all(it));
+            is_cut_short.set(is_cut_short.get() || may_hang);
+            Ok(!may_hang)
         })?;
         let is_small = reduced.program.size() <= SMALL && !self.experiments.is_spent();
-        Ok((!is_spent() || is_small).then_some(reduced))
+        Ok((!is_cut_short.get() || is_small).then_some(reduced))
     }
 }
 

@@ -30,6 +30,16 @@ pub struct Workarounds {
     taken: Vec<String>,
 }
 
+/// One of them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Workaround<'a> {
+    Taken,
+    Words,
+    Spaces,
+    Silence(&'a str),
+    Rename(&'a str),
+}
+
 impl Workarounds {
     /// Whether a dialect of its own would change nothing.
     pub fn is_empty(&self) -> bool {
@@ -71,68 +81,80 @@ impl Workarounds {
         self.unbound.iter().filter(|name| !self.renames.contains_key(*name))
     }
 
-    /// Puts each of the `mended` failures down to a way of showing values, or else to a name that it uses.
+    /// Puts each of the `mended` failures down to one of them.
     pub(super) fn causes(&self, dialect: &Dialect, mended: &[ExampleResult]) -> Vec<Cause> {
-        let words =
-            self.showing.words.iter().map(|(shown, meant)| format!("`{shown}` for `{meant}`"));
-        let words = format!("It writes {}", Vec::from_iter(words).join(" and "));
-        let spaces = "It writes a space after the last value of a line too".to_owned();
-        let silence = self.silent.first().map(|it| format!("The REPL does not echo `{it}`"));
-        let is_in_the_way = |name: &&String| mended.iter().any(|it| fails_at(dialect, it, name));
-        let used = Vec::from_iter(self.taken.iter().filter(is_in_the_way));
-        let taken = Vec::from_iter(used.iter().map(|it| format!("`{it}`"))).join(", ");
-        let taken = format!("It has built in what the examples use as names of their own: {taken}");
-        let blame = |result: &ExampleResult| {
-            let at = result.first_failure()?;
-            let (expected, outcome) =
-                (&result.example.steps[at].expected, result.steps[at].outcome.as_ref()?);
-            let is_mended_by = |showing: &Showing| {
-                expected.judge_shown(outcome, Errors::Any, showing) == Verdict::Passed
-            };
-            let only_words = Showing { space_after_values: false, ..self.showing.clone() };
-            let shown =
-                String::from_iter(result.example.steps[..=at].iter().map(|it| it.expected.text()));
-            let is_used =
-                |old: &&String| fails_at(dialect, result, old) || mentions(dialect, &shown, old);
-            let name = self.renames.keys().find(is_used);
-            let is_silenced = has_value(&result.steps[at])
-                && self
-                    .silent
-                    .iter()
-                    .any(|it| expected.text() == format!("{}{it}\n", outcome.text));
-            Some(match name {
-                _ if !only_words.words.is_empty() && is_mended_by(&only_words) => {
-                    (words.clone(), None)
-                }
-                _ if self.showing.space_after_values && is_mended_by(&self.showing) => {
-                    (spaces.clone(), None)
-                }
-                _ if used.iter().any(|it| fails_at(dialect, result, it)) && !is_silenced => {
-                    (taken.clone(), None)
-                }
-                Some(old) if !is_silenced => self.rename_title(old),
-                _ => silence.clone().map(|it| (it, None)).or(self
-                    .renames
-                    .keys()
-                    .next()
-                    .map(|it| self.rename_title(it)))?,
-            })
-        };
-        let mut groups: BTreeMap<(String, Option<&str>), Vec<ExampleResult>> = BTreeMap::new();
+        let mut groups: BTreeMap<Workaround<'_>, Vec<ExampleResult>> = BTreeMap::new();
         for result in mended {
-            blame(result)
-                .into_iter()
-                .for_each(|key| groups.entry(key).or_default().push(result.clone()));
+            if let Some(workaround) = self.that_mends(dialect, result) {
+                groups.entry(workaround).or_default().push(result.clone());
+            }
         }
-        groups
-            .into_iter()
-            .filter_map(|((title, name), members)| describe::of_examples(title, &members, name))
-            .collect()
+        let cause = |(workaround, members): (Workaround<'_>, Vec<ExampleResult>)| {
+            let name = if let Workaround::Rename(old) = workaround { Some(old) } else { None };
+            describe::of_examples(self.title(dialect, workaround, &members), &members, name)
+        };
+        groups.into_iter().filter_map(cause).collect()
     }
 
-    fn rename_title<'a>(&self, old: &'a String) -> (String, Option<&'a str>) {
-        let state = if self.unbound.contains(old) { "is unbound" } else { "does something else" };
-        (format!("`{old}` {state}: here it is called `{}`", self.renames[old]), Some(old))
+    /// A way of showing values that suffices for the step that fails, or else a name that the example uses.
+    fn that_mends(&self, dialect: &Dialect, result: &ExampleResult) -> Option<Workaround<'_>> {
+        let at = result.first_failure()?;
+        let (expected, outcome) =
+            (&result.example.steps[at].expected, result.steps[at].outcome.as_ref()?);
+        let is_mended_by = |showing: &Showing| {
+            expected.judge_shown(outcome, Errors::Any, showing) == Verdict::Passed
+        };
+        let is_left_out = |value: &&String| {
+            has_value(&result.steps[at]) && expected.text() == format!("{}{value}\n", outcome.text)
+        };
+        let shown =
+            String::from_iter(result.example.steps[..=at].iter().map(|it| it.expected.text()));
+        let is_used =
+            |old: &&String| fails_at(dialect, result, old) || mentions(dialect, &shown, old);
+        if is_mended_by(&Showing { space_after_values: false, ..self.showing.clone() }) {
+            Some(Workaround::Words)
+        } else if is_mended_by(&self.showing) {
+            Some(Workaround::Spaces)
+        } else if let Some(value) = self.silent.iter().find(is_left_out) {
+            Some(Workaround::Silence(value))
+        } else if self.taken.iter().any(|it| fails_at(dialect, result, it)) {
+            Some(Workaround::Taken)
+        } else {
+            let rename = self.renames.keys().find(is_used).map(|it| Workaround::Rename(it));
+            rename.or(self.silent.first().map(|it| Workaround::Silence(it)))
+        }
+    }
+
+    fn title(
+        &self,
+        dialect: &Dialect,
+        workaround: Workaround<'_>,
+        members: &[ExampleResult],
+    ) -> String {
+        match workaround {
+            Workaround::Taken => {
+                let is_in_the_way =
+                    |name: &&String| members.iter().any(|it| fails_at(dialect, it, name));
+                let names = self.taken.iter().filter(is_in_the_way).map(|it| format!("`{it}`"));
+                let names = Vec::from_iter(names).join(", ");
+                format!("It has built in what the examples use as names of their own: {names}")
+            }
+            Workaround::Words => {
+                let words = self
+                    .showing
+                    .words
+                    .iter()
+                    .map(|(shown, meant)| format!("`{shown}` for `{meant}`"));
+                format!("It writes {}", Vec::from_iter(words).join(" and "))
+            }
+            Workaround::Spaces => "It writes a space after the last value of a line too".to_owned(),
+            Workaround::Silence(value) => format!("The REPL does not echo `{value}`"),
+            Workaround::Rename(old) => {
+                let is_unbound = self.unbound.iter().any(|it| it == old);
+                let state = if is_unbound { "is unbound" } else { "does something else" };
+                format!("`{old}` {state}: here it is called `{}`", self.renames[old])
+            }
+        }
     }
 
     /// Whether it has few of the names that come with `stage` and after it. A distant fork has most.
@@ -149,8 +171,8 @@ impl Workarounds {
         implementation: &dyn Implementation,
     ) -> Result<Self, SetupError> {
         let silent = showing::silent_values(comparison, results)?;
-        let mut found =
-            Self { silent, showing: showing::find(comparison, results), ..Self::default() };
+        let showing = showing::find(comparison, results, implementation)?;
+        let mut found = Self { silent, showing, ..Self::default() };
         Search { comparison, results, implementation, found: &mut found }.run()?;
         found.taken = vocabulary::taken(comparison, implementation)?;
         let Self { renames, showing, taken, .. } = &mut found;

@@ -173,8 +173,12 @@ impl<'a, 'p> Investigator<'a, 'p> {
         }
         let mut seconds = self.seconds.iter().filter(|_| is_live && !reduced.is_timeout());
         let again = || match seconds.next().unwrap_or(&self.full).difference(&reduced.program)? {
-            // The reducer may have traded a step that does not end for one that is slow.
-            None if whole.is_timeout() && whole.program != reduced.program => {
+            // The reducer may have traded a step that does not end for one that is slow. Unreduced, that
+            // cannot be told from a known failure whose wrong value keeps a loop going.
+            None if whole.is_timeout()
+                && whole.program != reduced.program
+                && !triage.has_known() =>
+            {
                 self.full.difference(&whole.program)
             }
             again => Ok(again.filter(|it| it.crashed == reduced.crashed)),

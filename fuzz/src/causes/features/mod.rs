@@ -41,6 +41,16 @@ impl Feature {
         _ = fmt::write(&mut feature, description);
         feature
     }
+
+    /// That the reference ends a step in this way, or with this message.
+    pub(crate) fn ends_in(what: &str) -> Self {
+        Self::new(Kind::Other, format_args!("ends in {what}"))
+    }
+
+    /// A message up to where it may name what it is about.
+    pub(crate) fn gist(message: &str) -> &str {
+        message.split([',', ':', '`']).next().unwrap_or_default()
+    }
 }
 
 impl fmt::Write for Feature {
@@ -113,9 +123,8 @@ impl Features {
     fn add_ending(&mut self, Outcome { ending, text, .. }: &Outcome) {
         if *ending != Ending::Value {
             let detail = ending.detail().unwrap_or_default();
-            let gist = detail.split([',', ':', '`']).next().unwrap_or_default();
-            for what in [ending.name(), &detail, gist] {
-                self.add(format_args!("ends in {what}"));
+            for what in [ending.name(), &detail, Feature::gist(&detail)] {
+                self.insert(Feature::ends_in(what));
             }
             if !text.is_empty() {
                 self.add(format_args!("ends in {} after output", ending.name()));
@@ -135,7 +144,10 @@ impl Features {
     }
 
     fn add_as(&mut self, kind: Kind, description: fmt::Arguments<'_>) {
-        let feature = Feature::new(kind, description);
+        self.insert(Feature::new(kind, description));
+    }
+
+    fn insert(&mut self, feature: Feature) {
         if let Err(place) = self.0.binary_search(&feature) {
             self.0.insert(place, feature);
         }
@@ -166,8 +178,7 @@ impl Features {
 
     /// Whether the reference reaches a limit on it, so that it cannot be compared.
     pub(crate) fn has_no_end(&self) -> bool {
-        let name = Ending::Exhausted(String::new()).name();
-        self.has(&Feature::new(Kind::Other, format_args!("ends in {name}")))
+        self.has(&Feature::ends_in(Ending::Exhausted(String::new()).name()))
     }
 
     pub(crate) fn has(&self, feature: &Feature) -> bool {
