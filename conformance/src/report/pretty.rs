@@ -138,18 +138,29 @@ impl Report {
     fn footnotes(&self) -> String {
         let mut notes = String::new();
         let mut known = BTreeMap::new();
+        let mut excused: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
         let mut skipped: BTreeMap<&str, usize> = BTreeMap::new();
         for result in &self.results {
             match (&result.verdict, &result.example.rule) {
                 (Verdict::Known(reason), None) if reason == LISTED => {}
                 (Verdict::Known(reason), Some(rule)) => drop(known.insert(&rule.id, reason)),
-                (Verdict::Known(reason), None) => drop(known.insert(&result.example.name, reason)),
+                (Verdict::Known(reason), None) => {
+                    excused.entry(reason).or_default().push(&result.example.name)
+                }
                 (Verdict::Skipped(reason), _) => *skipped.entry(reason).or_default() += 1,
                 _ => {}
             }
         }
         for (id, reason) in known {
             _ = writeln!(notes, "known: {id}: {reason}");
+        }
+        for (reason, names) in excused {
+            let more = if names.len() > 1 {
+                format!(" and {} more", names.len() - 1)
+            } else {
+                String::new()
+            };
+            _ = writeln!(notes, "known: {}{more}: {reason}", names[0]);
         }
         for (reason, count) in skipped {
             _ = writeln!(notes, "skipped: {} not run in full: {reason}", counted(count, "example"));
