@@ -54,6 +54,8 @@ pub struct Check {
     pub filters: Vec<String>,
     /// Run only the examples of this stage and of those before it.
     pub stage: Option<Stage>,
+    /// Skip the examples that use anything of these stages.
+    pub without: Vec<Stage>,
     /// Start every example afresh, and not only those that stand under a rule.
     pub isolate: bool,
     /// Give each example a process of its own. Otherwise those of a specification share a REPL.
@@ -106,7 +108,7 @@ impl Check {
         progress: &(dyn Fn(&ExampleResult) + Sync),
     ) -> Result<Report, SetupError> {
         let known_failures = self.known_failures.in_dialect(suite.dialect);
-        let (check, suite) = (Self { known_failures, ..self.clone() }, &suite.as_one_run());
+        let (check, suite) = (Self { known_failures, ..self.clone() }, &self.leaving_out(suite));
         let sequences = suite.documents.iter().flat_map(|document| check.sequences(document));
         let repl = implementation.repl_info();
         let (mut sequences, mut last_stage) = (Vec::from_iter(sequences), self.stage);
@@ -154,6 +156,21 @@ impl Check {
         Ok(Report::new(&Self { stage: last_stage, ..check }, suite, results, caveats))
     }
 
+    /// `suite` as it is run, in which an example that is left out has no steps.
+    fn leaving_out(&self, suite: &Suite) -> Suite {
+        let mut suite = suite.as_one_run();
+        for example in suite.documents.iter_mut().flat_map(|it| &mut it.examples) {
+            if let Some(stage) = self.without.iter().find(|it| it.is_used_by(example))
+                && self.selects(example)
+            {
+                let reason = format!("the stage `{}` is left out", stage.name());
+                let example = Arc::make_mut(example);
+                (example.role, example.steps) = (Role::Skip(reason), Vec::new());
+            }
+        }
+        suite
+    }
+
     /// Whether three in four of a sample fail. Each example that does takes a process of its own.
     fn is_young(
         &self,
@@ -188,8 +205,13 @@ impl Check {
         };
         let may_share = suite.is_spec() && self.setup.is_none() && !self.fresh && !self.isolate;
         let reference = may_share.then(|| suite.dialect.reference()).flatten();
-        let sharing =
-            reference.as_ref().and_then(|it| Sharing::new(suite.dialect, it, implementation));
+        let sharing = match &reference {
+            Some(reference) => Sharing::new(suite.dialect, reference, implementation),
+            None if may_share && suite.dialect.keys().spec.self_contained => {
+                Sharing::freely(implementation)
+            }
+            None => None,
+        };
         let Some(sharing) = sharing else {
             let indices = (0..sequences.len()).into_par_iter().with_max_len(1);
             return indices.map(|index| Ok((alone(index)?.0, Ran::Alone))).collect();

@@ -8,7 +8,7 @@ use super::NONE;
 pub(super) type Table = DeTable<'static>;
 type Rename<'a> = &'a dyn Fn(&str) -> String;
 
-const INHERITED: [&str; 6] = ["syntax", "repl", "documents", "names", "script", "fuzz"];
+const INHERITED: [&str; 7] = ["syntax", "repl", "documents", "spec", "names", "script", "fuzz"];
 
 fn holds_code(table: &str, key: &str) -> bool {
     let of_repl = ["print", "failing", "silent", "never-quoted", "forget", "line-readers"];

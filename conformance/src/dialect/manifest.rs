@@ -35,6 +35,7 @@ pub(crate) struct Manifest {
     pub(super) syntax: SyntaxKeys,
     pub(crate) repl: ReplKeys,
     pub(crate) documents: DocumentKeys,
+    pub(crate) spec: SpecKeys,
     pub(super) names: BTreeMap<Names, Vec<String>>,
     pub(crate) script: Option<Script>,
     pub(super) fuzz: Fuzzing,
@@ -55,6 +56,8 @@ pub(crate) struct ReplKeys {
     pub(crate) never_quoted: Vec<String>,
     /// Forms that take its value from the global `lispec-name`, for the next program in a shared process.
     pub(crate) forget: Vec<String>,
+    /// What a REPL may need before it has the whole language.
+    pub(crate) prepare: Vec<Preparation>,
     /// A REPL may read only one line at a time.
     pub(crate) one_line: bool,
     /// A marker ends each step even where a prompt could.
@@ -77,6 +80,26 @@ pub(crate) struct ReplKeys {
     pub(crate) limits: Option<ErrorPattern>,
     /// What a runtime writes when the interpreter itself has gone wrong.
     pub(crate) crashes: Option<ErrorPattern>,
+}
+
+/// A form to `send` at each start, to a REPL on which another fails.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Preparation {
+    pub(crate) send: String,
+    pub(crate) unless: String,
+}
+
+/// What holds for the examples under its rules.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct SpecKeys {
+    /// A step without a result may give any value.
+    pub(crate) open_values: bool,
+    /// A result is compared as a datum.
+    pub(crate) as_data: bool,
+    /// Each defines all that it uses and no built-in name, unless it is marked as fresh.
+    pub(crate) self_contained: bool,
 }
 
 #[derive(Default, Deserialize)]
@@ -112,6 +135,10 @@ pub(crate) struct DocumentKeys {
     pub(crate) unordered: BTreeMap<String, NonZero<usize>>,
     /// `#b101`, `#o5` and `#x5` are 5.
     pub(crate) reads_radixes: bool,
+    /// `.5` and `5e-1` are 0.5, and `1.` is 1.0.
+    pub(crate) reads_decimals: bool,
+    /// Atoms, each with another way to write it.
+    pub(crate) spellings: BTreeMap<String, String>,
     /// Its first group is where an object happens to lie in memory.
     pub(crate) addresses: Option<ErrorPattern>,
     /// The symbol that is the empty list.

@@ -19,7 +19,7 @@ const PLACEHOLDER: &str = "lispec-name";
 const LARGEST_GROUP: usize = 100;
 
 /// A program as it is sent to a shared process.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Member {
     pub(super) index: usize,
     pub(super) inputs: Vec<String>,
@@ -211,6 +211,18 @@ impl<'a> Planner<'a> {
         }
         Ok(fits)
     }
+}
+
+/// `programs` in groups as they come. An empty one has its own.
+pub(super) fn in_order(programs: &[Vec<&str>]) -> Vec<Vec<Member>> {
+    let member = |(index, inputs): (usize, &Vec<&str>)| Member {
+        index,
+        inputs: inputs.iter().map(|&it| it.to_owned()).collect(),
+        ..Member::default()
+    };
+    let (own, shared): (Vec<_>, Vec<_>) =
+        programs.iter().enumerate().map(member).partition(|it| it.inputs.is_empty());
+    shared.chunks(LARGEST_GROUP).chain(own.chunks(1)).map(<[Member]>::to_vec).collect()
 }
 
 /// The names of `candidate` that are globals in `group`.

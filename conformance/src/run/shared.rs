@@ -3,7 +3,7 @@
 
 use rayon::prelude::*;
 
-use super::groups::{Member, Planner};
+use super::groups::{Member, Planner, in_order};
 use super::run_alone;
 use crate::dialect::Dialect;
 use crate::implementation::{Ending, Implementation, Outcome, Reference, SetupError, Wait};
@@ -20,7 +20,8 @@ pub enum Ran {
 /// The means to let programs share processes. Whether they do never depends on how fast those start.
 pub struct Sharing<'a> {
     implementation: &'a dyn Implementation,
-    planner: Planner<'a>,
+    /// Without one, any programs may follow each other.
+    planner: Option<Planner<'a>>,
 }
 
 impl<'a> Sharing<'a> {
@@ -33,12 +34,17 @@ impl<'a> Sharing<'a> {
     ) -> Option<Self> {
         let planner =
             implementation.repl_info().can_be_shared.then(|| Planner::new(dialect, reference));
-        Some(Self { implementation, planner: planner.flatten()? })
+        Some(Self { implementation, planner: Some(planner.flatten()?) })
+    }
+
+    /// For programs that are known to leave nothing behind that matters to another.
+    pub(crate) fn freely(implementation: &'a dyn Implementation) -> Option<Self> {
+        implementation.repl_info().can_be_shared.then_some(Self { implementation, planner: None })
     }
 
     /// The forms that leave a [live](super::Live) process as it was before `inputs`, if any can.
     pub fn undoing(&self, inputs: &[&str]) -> Result<Option<Vec<String>>, SetupError> {
-        self.planner.undoing(inputs)
+        self.planner.as_ref().map_or(Ok(None), |it| it.undoing(inputs))
     }
 
     /// The result of each of `programs`. An empty one shares no process.
@@ -51,7 +57,10 @@ impl<'a> Sharing<'a> {
         accept: impl Fn(usize, Vec<Outcome>) -> Option<T> + Sync,
         alone: impl Fn(usize) -> Result<(T, bool), SetupError> + Sync,
     ) -> Result<Vec<(T, Ran)>, SetupError> {
-        let groups = self.planner.groups(programs)?;
+        let groups = self
+            .planner
+            .as_ref()
+            .map_or_else(|| Ok(in_order(programs)), |it| it.groups(programs))?;
         let run = |group: &Vec<Member>| self.run_group(group, &accept, &alone);
         let runs: Vec<_> = groups.par_iter().with_max_len(1).map(run).collect::<Result<_, _>>()?;
         let mut results: Vec<(usize, Option<(T, Ran)>)> = runs.into_iter().flatten().collect();

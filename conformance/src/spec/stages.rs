@@ -59,16 +59,26 @@ impl Dialect {
 
     /// The first stage after which an interpreter has all that `example` uses.
     pub fn stage_of(&'static self, example: &Example) -> Option<Stage> {
+        let index = self.stages_used(example).into_iter().max().unwrap_or_default();
+        self.stages().nth(index)
+    }
+
+    /// The names that its reference has, or else those that its stages bring in.
+    #[doc(hidden)]
+    pub fn built_in_names(&'static self) -> Vec<String> {
+        let listed = || self.stages().flat_map(Stage::names).cloned().collect();
+        self.reference().map_or_else(listed, |it| it.names())
+    }
+
+    /// The index of the stage of each thing that `example` uses.
+    fn stages_used(&self, example: &Example) -> Vec<usize> {
         let plan = &self.data().plan;
-        let last = plan.entries.len().checked_sub(1)?;
-        if plan.later_chapters.contains(&example.file) {
-            return Some(Stage { dialect: self, index: last });
-        }
+        let Some(last) = plan.entries.len().checked_sub(1) else { return Vec::new() };
         let places = plan.places.get_or_init(|| self.places(last));
         let is_listed = |word: &str| places.contains_key(&Need::Word(word.to_owned()));
         let needs = needs(self.syntax(), example, is_listed);
-        let index = needs.iter().filter_map(|need| places.get(need)).max();
-        Some(Stage { dialect: self, index: *index.unwrap_or(&0) })
+        let of_a_fork = plan.later_chapters.contains(&example.file).then_some(last);
+        needs.iter().filter_map(|need| places.get(need).copied()).chain(of_a_fork).collect()
     }
 
     /// A built-in name that no stage brings in, such as one that a fork has added, comes last.
@@ -105,6 +115,11 @@ impl Stage {
     /// Whether `example` belongs to this stage or to one before it.
     pub fn covers(self, example: &Example) -> bool {
         self.dialect.stage_of(example).is_some_and(|own| own.index <= self.index)
+    }
+
+    /// Whether `example` uses anything that this stage brings in.
+    pub(crate) fn is_used_by(self, example: &Example) -> bool {
+        self.dialect.stages_used(example).contains(&self.index)
     }
 
     fn entry(self) -> &'static Entry {

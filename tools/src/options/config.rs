@@ -37,6 +37,7 @@ struct Keys {
     level: Option<Spanned<Strings>>,
     filter: Option<Strings>,
     stage: Option<Spanned<toml::Value>>,
+    without: Option<Strings>,
     format: Option<Spanned<String>>,
 }
 
@@ -173,6 +174,7 @@ impl Keys {
                 toml::Value::Integer(number) => Ok(number.to_string()),
                 _ => Err(toml.error(it, "must be the name or the number of a stage")),
             })?,
+            without: self.without.as_ref().map(Strings::to_vec),
             format: read(&self.format, |it| {
                 toml.choose(it, it.get_ref(), Format::ALL, Format::name)
             })?,

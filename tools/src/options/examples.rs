@@ -23,6 +23,9 @@ pub(crate) struct Examples {
     /// Only this stage of a port and those before it; `lispec explain stages` lists them
     #[arg(long, value_name = "NAME|N")]
     stage: Option<String>,
+    /// Skip the examples that use anything of these stages
+    #[arg(long, value_name = "STAGE", value_delimiter = ',')]
+    without: Vec<String>,
     #[command(flatten)]
     notation: Notation,
 }
@@ -77,14 +80,19 @@ impl Examples {
             filters: unless_empty(&self.filter),
             levels: unless_empty(&self.level),
             stage: self.stage.clone(),
+            without: unless_empty(&self.without),
             ..Settings::default()
         };
         // What `lispec.toml` selects in the specification would leave nothing of a user's findings.
         match self.documents.is_empty() {
             true => given.or(settings.clone()),
-            false => {
-                given.or(Settings { filters: None, levels: None, stage: None, ..settings.clone() })
-            }
+            false => given.or(Settings {
+                filters: None,
+                levels: None,
+                stage: None,
+                without: None,
+                ..settings.clone()
+            }),
         }
     }
 
@@ -94,10 +102,19 @@ impl Examples {
 
     pub(crate) fn check(&self, settings: &Settings) -> Result<Check, Failure> {
         let settings = self.over(settings);
-        let source = if self.stage.is_some() { "--stage" } else { "the key `stage`" };
-        let stage = settings.stage.as_ref().map(|name| settings.dialect().stage(name)).transpose();
+        let find = |name: &String, key: &str, is_given: bool| {
+            let source = if is_given { format!("--{key}") } else { format!("the key `{key}`") };
+            settings.dialect().stage(name).map_err(|why| Failure::usage(format!("{source}: {why}")))
+        };
         let mut check = settings.check()?;
-        check.stage = stage.map_err(|why| Failure::usage(format!("{source}: {why}")))?;
+        check.stage = settings
+            .stage
+            .as_ref()
+            .map(|it| find(it, "stage", self.stage.is_some()))
+            .transpose()?;
+        for name in settings.without.iter().flatten() {
+            check.without.push(find(name, "without", !self.without.is_empty())?);
+        }
         Ok(check)
     }
 

@@ -90,6 +90,8 @@ pub(crate) struct Settings {
     pub(crate) filters: Option<Vec<String>>,
     /// The name or number of the last stage to run.
     pub(crate) stage: Option<String>,
+    /// The stages to leave out.
+    pub(crate) without: Option<Vec<String>>,
     /// The form of the report.
     pub(crate) format: Option<Format>,
 }
@@ -120,6 +122,7 @@ impl Settings {
             levels: self.levels.or(fallback.levels),
             filters: self.filters.or(fallback.filters),
             stage: self.stage.or(fallback.stage),
+            without: self.without.or(fallback.without),
             format: self.format.or(fallback.format),
         }
     }

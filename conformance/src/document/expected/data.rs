@@ -53,6 +53,10 @@ fn plainest(dialect: &Dialect, text: &str) -> Option<String> {
             Token::Atom if keys.reads_radixes && in_decimal(word).is_some() => {
                 vec![in_decimal(word)?.to_string()]
             }
+            Token::Atom if keys.reads_decimals && as_decimal(word).is_some() => {
+                vec![format!("{:?}", as_decimal(word)?)]
+            }
+            Token::Atom if keys.spellings.contains_key(word) => vec![keys.spellings[word].clone()],
             Token::Atom => {
                 let word = if keys.folds_case { word.to_lowercase() } else { word.to_owned() };
                 let parts = word.split(|it| it == ',' && keys.commas_are_space);
@@ -91,6 +95,11 @@ fn in_decimal(word: &str) -> Option<i128> {
     let (prefix, digits) = word.split_at_checked(2)?;
     let mut radixes = [("#b", 2), ("#o", 8), ("#x", 16)].into_iter();
     i128::from_str_radix(digits, radixes.find(|it| it.0.eq_ignore_ascii_case(prefix))?.1).ok()
+}
+
+/// The number that `word` writes with a point or an exponent.
+fn as_decimal(word: &str) -> Option<f64> {
+    word.parse().ok().filter(|it: &f64| it.is_finite() && word.contains(['.', 'e', 'E']))
 }
 
 fn collection(dialect: &Dialect, opening: &str, items: Vec<String>, closing: &str) -> String {

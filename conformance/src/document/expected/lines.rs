@@ -15,6 +15,11 @@ impl Expected {
             (Text::Lines(_), Notation::Arrow | Notation::Block { .. }) => {
                 self.accepts_value(actual)
             }
+            (Text::Lines(0), Notation::Strict)
+                if self.lines.is_empty() && self.dialect.keys().spec.open_values =>
+            {
+                true
+            }
             (Text::Mal { .. }, _) => {
                 let error = ending_line(&actual.ending).map(|it| format!("{}{it}\n", actual.text));
                 let views = actual.screen.views.iter().chain([&actual.text]);

@@ -31,19 +31,22 @@ impl Expected {
             || (actual.ending == Ending::Value && screen.views.iter().any(is_shown))
     }
 
-    /// Whether a manual's transcript shows the value in another spelling that its dialect names.
+    /// Whether a transcript shows the value in another spelling that its dialect names.
     fn is_the_same_datum(&self, actual: &Outcome) -> bool {
         let keys = &self.dialect.keys().documents;
-        (keys.commas_are_space || keys.folds_case || !keys.unordered.is_empty())
-            && !self.counts_spaces
-            && actual.ending == Ending::Value
-            && !self.dialect.lists_any(Names::Printers, &self.input)
-            && {
-                let written = self.required_lines().join("\n");
-                // A comment may follow it.
-                let end = forms::spans(self.dialect, &written).last().map_or(0, |it| it.end);
-                are_the_same(self.dialect, &written[..end], &actual.text)
+        let is_data = match self.counts_spaces {
+            true => self.dialect.keys().spec.as_data,
+            false => {
+                (keys.commas_are_space || keys.folds_case || !keys.unordered.is_empty())
+                    && !self.dialect.lists_any(Names::Printers, &self.input)
             }
+        };
+        is_data && actual.ending == Ending::Value && {
+            let written = self.required_lines().join("\n");
+            // A comment may follow it.
+            let end = forms::spans(self.dialect, &written).last().map_or(0, |it| it.end);
+            are_the_same(self.dialect, &written[..end], &actual.text)
+        }
     }
 
     /// Whether the lines show the output of `actual`, and then its error as the REPL reports it.

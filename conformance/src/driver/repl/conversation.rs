@@ -79,7 +79,7 @@ impl Instance for Conversation<'_> {
 impl<'a> Conversation<'a> {
     /// Starts the REPL.
     pub(super) fn open(repl: &'a Repl) -> Result<Self, SetupError> {
-        Ok(Self {
+        let mut conversation = Self {
             repl,
             profile: &repl.profile,
             session: Session::open(&repl.external, &repl.profile.frame)?,
@@ -88,7 +88,22 @@ impl<'a> Conversation<'a> {
             history: Vec::new(),
             step: 0,
             spares_markers: false,
-        })
+        };
+        conversation.prepare().map(|()| conversation)
+    }
+
+    /// It is part of the start, and has that much time.
+    fn prepare(&mut self) -> Result<(), SetupError> {
+        let external = &self.repl.external;
+        let timeout = std::mem::replace(&mut self.timeout, external.start_timeout());
+        for form in &self.profile.preparation {
+            if self.evaluate(form)?.ending != Ending::Value {
+                let problem = format!("was started again, and did not accept `{form}` as before");
+                return Err(external.unsuitable(&problem, "Give a longer --timeout, or --jobs 1."));
+            }
+        }
+        (self.timeout, self.history) = (timeout, Vec::new());
+        Ok(())
     }
 
     /// The outcome of one form, with the comments around it.
@@ -261,7 +276,9 @@ impl<'a> Conversation<'a> {
     fn restart(&mut self) -> Result<(), SetupError> {
         self.session = Session::open(&self.repl.external, &self.profile.frame)?;
         self.state = State::Ready;
-        for input in std::mem::take(&mut self.history) {
+        let history = std::mem::take(&mut self.history);
+        self.prepare()?;
+        for input in history {
             if !self.evaluate(&input)?.ending.continues() || self.state != State::Ready {
                 let reason = "an error ended the REPL, and the steps before it did not repeat";
                 self.state = State::Closed(reason);

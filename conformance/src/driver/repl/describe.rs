@@ -50,6 +50,7 @@ impl Profile {
         if !self.last_values.is_empty() {
             facts.push(learnt("last values", &listed(self.last_values.iter().map(|it| &*it.0))));
         }
+        facts.extend(self.preparation.iter().map(|form| learnt("at each start", form)));
         facts.extend(self.row.map(|row| ("row", Source::Told, row.name.clone())));
         facts.extend(self.row.and_then(|row| told("other prompts", &row.prompt)));
         facts

@@ -22,6 +22,8 @@ pub struct Profile {
     pub(super) last_values: Vec<(String, Reach)>,
     /// It echoes a string in quotes, where its dialect's reference does not.
     pub(super) quotes_strings: bool,
+    /// The forms that each of its processes gets first.
+    pub(super) preparation: Vec<&'static str>,
 }
 
 /// Which earlier value a name holds.
@@ -57,7 +59,7 @@ impl Profile {
     }
 
     /// What limits the verdicts on it.
-    pub(super) fn caveats(&self) -> Vec<&'static str> {
+    pub(super) fn caveats(&self) -> Vec<String> {
         let Self { errors, recovery, .. } = self;
         let is_told_otherwise = recovery.exit.is_some() || !recovery.debugger_prompts.is_empty();
         let caveats = [
@@ -78,7 +80,13 @@ impl Profile {
                 "the REPL echoes strings in quotes, so they are taken with or without",
             ),
         ];
-        caveats.into_iter().filter_map(|(holds, caveat)| holds.then_some(caveat)).collect()
+        let prepared = self.preparation.split_first().map(|(first, others)| match others.len() {
+            0 => format!("the REPL needs `{first}`, which is sent at each start"),
+            more => {
+                format!("the REPL needs `{first}` and {more} more, which are sent at each start")
+            }
+        });
+        caveats.into_iter().filter(|it| it.0).map(|it| it.1.to_owned()).chain(prepared).collect()
     }
 
     /// What the floors that know nothing of drivers need of it.
@@ -104,7 +112,7 @@ impl Profile {
             hangs_at_errors: self.recovery.hangs,
             // One that exits would be given all the earlier programs again after each error.
             can_be_shared: self.recovery.exit.is_none() && !self.recovery.hangs,
-            caveats: self.caveats().into_iter().map(str::to_owned).collect(),
+            caveats: self.caveats(),
         }
     }
 }

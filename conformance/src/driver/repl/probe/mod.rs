@@ -7,13 +7,14 @@ mod recovery;
 mod signs;
 mod values;
 
+use super::Repl;
 use super::frame::Frame;
 use super::profile::Profile;
 use super::session::{Exchange, Session};
 use crate::dialect::rows;
 use crate::driver::External;
 use crate::driver::errors::ErrorStyle;
-use crate::implementation::SetupError;
+use crate::implementation::{Ending, Implementation, SetupError};
 use crate::system::HAS_CONSOLES;
 pub(super) use recovery::{DEBUGGER_ADVICE, late_errors};
 pub(super) use values::unquoted;
@@ -31,11 +32,31 @@ pub(in crate::driver) fn probe(external: &External) -> Result<Profile, SetupErro
         }
         profile => profile?,
     };
-    match profile.recovery.stuck {
+    let profile = match profile.recovery.stuck {
         // Its errors lead somewhere that markers do not come back from.
-        Some(_) if markers => learn(external, false, profile.frame.is_on_a_console),
-        _ => Ok(profile),
+        Some(_) if markers => learn(external, false, profile.frame.is_on_a_console)?,
+        _ => profile,
+    };
+    let repl = Repl::new(external.clone(), profile);
+    Ok(Profile { preparation: preparation(&repl)?, ..repl.profile })
+}
+
+/// The forms that it needs and accepts. One that it does not need might replace what it has loaded.
+fn preparation(repl: &Repl) -> Result<Vec<&'static str>, SetupError> {
+    let all = &repl.external.dialect.keys().repl.prepare;
+    if all.is_empty() || repl.profile.recovery.hangs || repl.profile.recovery.stuck.is_some() {
+        return Ok(Vec::new());
     }
+    let have_values = |forms: &[&str]| match repl.run(forms) {
+        Ok(outcomes) => Ok(Vec::from_iter(outcomes.iter().map(|it| it.ending == Ending::Value))),
+        Err(SetupError::Unsuitable { step: Some(_), .. }) => Ok(Vec::new()),
+        Err(error) => Err(error),
+    };
+    let works = have_values(&Vec::from_iter(all.iter().map(|it| it.unless.as_str())))?;
+    let needed =
+        Vec::from_iter(all.iter().zip(works).filter(|it| !it.1).map(|it| it.0.send.as_str()));
+    let accepted = if needed.is_empty() { Vec::new() } else { have_values(&needed)? };
+    Ok(needed.into_iter().zip(accepted).filter(|it| it.1).map(|it| it.0).collect())
 }
 
 fn learn(external: &External, markers: bool, on_a_console: bool) -> Result<Profile, SetupError> {
@@ -55,6 +76,7 @@ fn learn(external: &External, markers: bool, on_a_console: bool) -> Result<Profi
         recovery: Default::default(),
         last_values: Vec::new(),
         quotes_strings: false,
+        preparation: Vec::new(),
     };
     prober.learn_recovery(&mut profile)?;
     prober.learn_last_values(&mut profile)?;
