@@ -8,12 +8,16 @@ use lispec_reference::{Event, Host, Limits};
 use walkdir::WalkDir;
 
 fn specs() -> impl Iterator<Item = Suite> {
-    dialect::ALL.iter().copied().filter(|dialect| dialect.language().is_some()).map(Suite::spec)
+    dialect::ALL.iter().copied().filter(|dialect| dialect.has_spec()).map(Suite::spec)
+}
+
+fn with_references() -> impl Iterator<Item = Suite> {
+    specs().filter(|spec| spec.dialect.language().is_some())
 }
 
 #[test]
 fn every_primitive_has_a_rule() {
-    for spec in specs() {
+    for spec in with_references() {
         let head =
             |section: &str| Some(section.strip_prefix('(')?.split([' ', ')']).next()?.to_owned());
         let covered: BTreeSet<String> =
@@ -51,7 +55,7 @@ fn calls_in(spec: &Suite) -> BTreeSet<(&'static str, usize)> {
 #[test]
 fn every_primitive_is_called_with_too_few_and_too_many_operands() {
     let mut missing = BTreeSet::new();
-    for spec in specs() {
+    for spec in with_references() {
         let calls = calls_in(&spec);
         for rule in spec.rules() {
             let heading = rule.section.strip_prefix('(').and_then(|it| it.strip_suffix(')'));

@@ -45,7 +45,7 @@ fn every_example_and_primitive_has_a_stage_and_no_stage_is_empty() {
 /// The loader trusts a built-in folder, so its file is given to a user's.
 #[test]
 fn built_in_stages_name_real_rules_and_chapters() {
-    for dialect in dialects() {
+    for dialect in dialect::ALL.iter().filter(|it| it.has_spec()) {
         let root = env!("CARGO_MANIFEST_DIR");
         let text =
             std::fs::read_to_string(format!("{root}/dialects/{}/stages.toml", dialect.name()));

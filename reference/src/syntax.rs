@@ -54,7 +54,7 @@ pub enum Token {
 }
 
 impl Syntax {
-    /// What Common Lisp, Scheme, Clojure and their like have in common.
+    /// What most Lisps have in common.
     pub const COMMON: Self = Self {
         brackets: "()[]{}",
         prefixes: "'`,@#",

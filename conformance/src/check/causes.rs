@@ -46,8 +46,13 @@ impl Cause {
                 Want::Exit(status) => Some(Outcome::new(expected.text(), Ending::Exit(*status))),
                 Want::Unspecified => None,
             };
+            // A step without a result is there for its effect on the later ones.
+            let before = &shown.example.steps[..step];
+            let has_effects = shown.example.rule.is_some()
+                && before.iter().any(|it| it.expected.lines.is_empty());
+            let before = before.iter().filter(|_| has_effects).map(|it| it.input.as_str());
             title(
-                &[input],
+                &Vec::from_iter(before.chain([input.as_str()])),
                 wanted.as_ref().filter(|it| !it.text.is_empty() || it.ending != Ending::Value),
                 actual,
             )

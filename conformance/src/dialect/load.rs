@@ -45,7 +45,11 @@ pub(crate) fn from_disk(
         row.get_ref().check().map_err(|fault| loader.toml.at(row.span().start, fault))?;
     }
     let name = loader.name()?.leak();
-    Ok(Box::leak(Box::new(Dialect { name, definition: loader.definition()?.into() })))
+    Ok(Box::leak(Box::new(Dialect {
+        name,
+        is_built_in: false,
+        definition: loader.definition()?.into(),
+    })))
 }
 
 /// A child of `parent` that has only this manifest, and keeps the parent's name.
@@ -56,7 +60,7 @@ pub(super) fn respelt(
     let (toml, manifest) = TomlFile::decode(MANIFEST, manifest)?;
     let loader =
         Loader { folder: Folder::BuiltIn("respelt"), toml, manifest, parent: Some(parent) };
-    Ok(Box::leak(Box::new(Dialect { name: parent.name, definition: loader.definition()?.into() })))
+    Ok(Box::leak(Box::new(Dialect { definition: loader.definition()?.into(), ..*parent })))
 }
 
 pub(crate) fn find(
@@ -119,8 +123,9 @@ impl<'a> Loader<'a> {
 
     fn name(&self) -> Result<String, FileError> {
         let name = self.manifest.name.as_ref().ok_or(self.toml.at(0, "`name` is missing"))?;
-        let mut taken =
-            self.parent.into_iter().flat_map(Dialect::lineage).chain(ALL.iter().copied());
+        // Any other name may have been a folder's before a dialect of that name was built in.
+        let with_references = ALL.iter().copied().take_while(|it| !std::ptr::eq(*it, &NONE));
+        let mut taken = self.parent.into_iter().flat_map(Dialect::lineage).chain(with_references);
         let problem = if !pattern!("^[a-zA-Z0-9][a-zA-Z0-9_.+-]*$").is_match(name.get_ref()) {
             "must be a word of letters, digits and `-`: rule ids begin with it"
         } else if taken.any(|other| other.name == name.get_ref()) {

@@ -34,6 +34,7 @@ pub(crate) use renames::Renames;
 /// A language as the harness sees it.
 pub struct Dialect {
     name: &'static str,
+    is_built_in: bool,
     /// That of a built-in dialect is loaded when it is first needed.
     definition: OnceLock<Definition>,
 }
@@ -60,13 +61,27 @@ static COMMON_LISP: Dialect = Dialect::built_in("common-lisp");
 static CLOJURE: Dialect = Dialect::built_in("clojure");
 static EMACS_LISP: Dialect = Dialect::built_in("emacs-lisp");
 
+/// This has a specification, and no reference.
+static R7RS: Dialect = Dialect::built_in("r7rs");
+
 /// Every dialect that is built in.
-pub static ALL: &[&Dialect] =
-    &[&FE, &FE_NC, &AMALGAM, &KEITHLISP, &NONE, &MAL, &SCHEME, &COMMON_LISP, &CLOJURE, &EMACS_LISP];
+pub static ALL: &[&Dialect] = &[
+    &FE,
+    &FE_NC,
+    &AMALGAM,
+    &KEITHLISP,
+    &NONE,
+    &MAL,
+    &SCHEME,
+    &COMMON_LISP,
+    &CLOJURE,
+    &EMACS_LISP,
+    &R7RS,
+];
 
 impl Dialect {
     const fn built_in(name: &'static str) -> Self {
-        Self { name, definition: OnceLock::new() }
+        Self { name, is_built_in: true, definition: OnceLock::new() }
     }
 
     /// The built-in dialect that `--dialect` calls so.
@@ -165,7 +180,7 @@ impl Dialect {
     }
 
     pub(crate) fn is_built_in(&self) -> bool {
-        Self::named(self.name).is_some()
+        self.is_built_in
     }
 }
 

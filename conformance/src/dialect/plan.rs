@@ -78,6 +78,7 @@ pub(crate) enum Kind {
     Symbol,
     String,
     Escape,
+    Character,
     Prefix,
     Dot,
     EmptyList,

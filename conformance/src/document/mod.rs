@@ -134,7 +134,8 @@ pub struct Example {
     /// It runs only with all notations, or where there is no other example.
     pub(crate) is_optional: bool,
     /// It depends on the state of the heap, and so must not share a process.
-    pub(crate) is_fresh: bool,
+    #[doc(hidden)]
+    pub is_fresh: bool,
     /// Its document says that it may fail.
     pub(crate) is_soft: bool,
     /// The line of a block that does not run, and that has to do with a name which this one uses.

@@ -5,10 +5,14 @@ use std::fmt::Write;
 use super::diff::LONGEST_LINE;
 use super::pretty::{self, BAD, BOLD, FRAME, Rerun};
 use crate::check::{Cause, Report};
+use crate::spec::Stage;
 use crate::text::{counted, printable, shortened};
 
 /// How many causes are shown with an example. The others get a line each.
 const IN_FULL: usize = 6;
+
+/// The same for one who builds by stages, and how many get a line then.
+const BY_STAGES: (usize, usize) = (4, 20);
 
 /// How many rules are named whose failures no experiment explains.
 const MOST_UNEXPLAINED: usize = 12;
@@ -31,9 +35,17 @@ impl Report {
     pub(super) fn show_causes(&self, rerun: Rerun<'_>) -> String {
         let has_rules =
             |cause: &&Cause| cause.examples.iter().all(|example| example.rule.is_some());
+        let mut causes = Vec::from_iter(self.causes.iter().filter(has_rules));
+        let (mut in_full, mut most) = (IN_FULL, usize::MAX);
+        // With a reference, only one stage of a young port is looked into.
+        if self.dialect.reference().is_none() && self.stage_to_build().is_some() {
+            let stage = |it: &Cause| self.dialect.stage_of(&it.shown.example).map(Stage::number);
+            causes.sort_by_cached_key(|it| (!it.is_explained, stage(it)));
+            (in_full, most) = BY_STAGES;
+        }
         let mut out = String::new();
-        let (mut lists, mut unexplained) = (Vec::new(), 0);
-        for (number, cause) in (1..).zip(self.causes.iter().filter(has_rules)) {
+        let (mut lists, mut unexplained, mut hidden) = (Vec::new(), 0, 0);
+        for (number, cause) in (1..).zip(causes) {
             let count = counted(cause.examples.len(), "example");
             let title = printable(&cause.title);
             let id = cause.rule.as_ref().map(|rule| printable(&rule.id));
@@ -53,7 +65,10 @@ impl Report {
             unexplained += usize::from(is_open);
             if is_open && unexplained > MOST_UNEXPLAINED {
                 continue;
-            } else if cause.list.is_some() || number > IN_FULL {
+            } else if !is_open && cause.list.is_none() && number > most {
+                hidden += 1;
+                continue;
+            } else if cause.list.is_some() || number > in_full {
                 _ = writeln!(out, "{BAD}{label}{BAD:#} ({count}{rule}): {title}");
                 continue;
             }
@@ -61,9 +76,9 @@ impl Report {
             _ = writeln!(out, "{BAD}{label}{BAD:#} ({count}{rule}): {BOLD}{title}{BOLD:#}");
             let transcript = cause.transcript();
             let lines: Vec<&str> = transcript.lines().collect();
-            let hidden = lines.len().saturating_sub(LONGEST_EXAMPLE);
-            for (index, line) in lines.iter().enumerate().skip(hidden) {
-                let line = if hidden > 0 && index == hidden { "…" } else { line };
+            let cut = lines.len().saturating_sub(LONGEST_EXAMPLE);
+            for (index, line) in lines.iter().enumerate().skip(cut) {
+                let line = if cut > 0 && index == cut { "…" } else { line };
                 _ = writeln!(out, "{FRAME}    |{FRAME:#} {}", shortened(line, LONGEST_LINE));
             }
             let mut note = |label: &str, text: &str| {
@@ -81,9 +96,16 @@ impl Report {
             rerun(&cause.shown.example).iter().for_each(|it| note("rerun", it));
             out.push('\n');
         }
+        if hidden > 0 {
+            _ = writeln!(
+                out,
+                "{BAD}not shown{BAD:#}: {} in these stages",
+                counted(hidden, "further cause")
+            );
+        }
         if let Some(more @ 1..) = unexplained.checked_sub(MOST_UNEXPLAINED) {
             _ = writeln!(out, "{BAD}unexplained{BAD:#}: {} more", counted(more, "rule"));
         }
-        out + if self.causes.len() > IN_FULL || !lists.is_empty() { "\n" } else { "" }
+        out + if self.causes.len() > in_full || !lists.is_empty() { "\n" } else { "" }
     }
 }

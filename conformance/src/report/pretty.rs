@@ -67,7 +67,11 @@ impl Report {
         if !self.results.is_empty() {
             let mut chapters = self.by_chapter();
             let hidden = chapters.len().saturating_sub(MOST_FILES);
-            let is_cut = hidden > 0 && !self.is_spec && is_long;
+            let is_cut = if self.is_spec {
+                has_causes && hidden > MOST_FILES / 2
+            } else {
+                is_long && hidden > 0
+            };
             if is_cut {
                 chapters.sort_by_key(|(_, tally)| std::cmp::Reverse(tally.failed));
                 chapters.truncate(MOST_FILES);
@@ -77,7 +81,7 @@ impl Report {
                 _ = writeln!(
                     out,
                     "note: {} with no more failures not shown",
-                    counted(hidden, "file")
+                    counted(hidden, if self.is_spec { "chapter" } else { "file" })
                 );
             }
             out += &self.footnotes();

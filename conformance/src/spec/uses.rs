@@ -20,7 +20,7 @@ pub(super) fn needs(
         let input = step.input.as_str();
         for (token, range) in syntax.tokens(input) {
             match (token, &input[range.clone()]) {
-                (Token::Atom, word) if is_listed(word) => words.push(word),
+                (Token::Atom | Token::Prefix, word) if is_listed(word) => words.push(word),
                 (_, text) => notation.extend(kinds(token, text, &input[range.end..])),
             }
         }
@@ -56,6 +56,7 @@ fn kinds(token: Token, text: &str, after: &str) -> &'static [Kind] {
     match token {
         Token::Atom if text == "." => &[Kind::Dot],
         Token::Atom if is_number(text) => number_kinds(text),
+        Token::Atom if text.starts_with("#\\") => &[Kind::Symbol, Kind::Character],
         Token::Atom => &[Kind::Symbol],
         Token::String if text.contains('\\') => &[Kind::String, Kind::Escape],
         Token::String => &[Kind::String],

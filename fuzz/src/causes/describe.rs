@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use lispec_conformance::{Cause, ExampleResult};
+use lispec_conformance::{Cause, ExampleResult, Stage};
 
 use super::evidence::{is_about, rule_id, up_to_failure};
 use super::group::Group;
@@ -19,6 +19,15 @@ pub(super) fn of_examples(
     let size = |it: &&ExampleResult| up_to_failure(it).map(|input| input.len() + 1).sum::<usize>();
     let mut cause = Cause::new(of_rule.min_by_key(size)?, members);
     (cause.title, cause.rule, cause.is_explained) = (title, rule.cloned(), true);
+    Some(cause)
+}
+
+/// The `members` lie beyond the `stage` that is to be built first.
+pub(super) fn of_later_stages(stage: Stage, members: &[ExampleResult]) -> Option<Cause> {
+    let title =
+        format!("These belong to the stages after `{}`, and were not looked into", stage.name());
+    let mut cause = of_examples(title, members, None)?;
+    cause.is_explained = false;
     Some(cause)
 }
 

@@ -7,6 +7,7 @@ pub(crate) mod group;
 mod join;
 mod renames;
 mod respelling;
+mod sections;
 mod showing;
 pub(crate) mod sorter;
 mod vocabulary;
@@ -29,8 +30,8 @@ const MOST_STARTS: usize = 1_500;
 /// Finds out why the examples in `report` fail, which `check` has run on `implementation`, and gives the
 /// report those [causes](Report::causes).
 ///
-/// Its work is bounded by counts, and not by time. It does nothing if none has failed, if
-/// the dialect has no built-in reference, or if the examples have no rules.
+/// Its work is bounded by counts, and not by time. It does nothing if none has failed, or
+/// if the examples have no rules. Without a built-in reference, it reduces nothing.
 ///
 /// ```
 /// use lispec_conformance::{Check, Suite, dialect::FE};
@@ -48,13 +49,19 @@ pub fn find_causes(
     implementation: &dyn Implementation,
 ) -> Result<(), SetupError> {
     let has_failed = |it: &ExampleResult| it.example.rule.is_some() && it.verdict.is_failure();
-    if report.dialect().reference().is_none() || !report.results().iter().any(has_failed) {
+    if !report.results().iter().any(has_failed) {
         return Ok(());
     }
     // From here on, a failure that has a cause leaves `results`.
     let Respelling { workarounds, mut causes, mut results, again } =
         Respelling::of(report, check, implementation)?;
     let again = again.as_ref().unwrap_or(report);
+    if again.dialect().reference().is_none() {
+        let is_young = again.stage_to_build().is_some();
+        causes.extend(sections::causes(again.dialect(), &results, &workarounds.unbound, is_young));
+        report.set_causes(causes, results);
+        return Ok(());
+    }
     let (comparison, to_build) = (comparison(again.dialect(), check), again.stage_to_build());
     let to_build = to_build.filter(|stage| workarounds.lacks_most_names(again.dialect(), *stage));
     let experiments = experiments(implementation, &results);
@@ -63,16 +70,7 @@ pub fn find_causes(
         let is_later = |it: &ExampleResult| {
             dialect.stage_of(&it.example).is_some_and(|own| own.number() > stage.number())
         };
-        let members = take_failures(&mut results, is_later);
-        let title = format!(
-            "These belong to the stages after `{}`, and were not looked into",
-            stage.name()
-        );
-        let cause = describe::of_examples(title, &members, None);
-        causes.extend(cause.map(|mut it| {
-            it.is_explained = false;
-            it
-        }));
+        causes.extend(describe::of_later_stages(stage, &take_failures(&mut results, is_later)));
     }
     for name in workarounds.missing() {
         let members = take_failures(&mut results, |it| fails_at(dialect, it, name));

@@ -21,7 +21,7 @@ pub struct Respelling {
 }
 
 impl Respelling {
-    /// `check` has run on `implementation`, in a dialect with a built-in reference, and has given `report`.
+    /// `check` has run on `implementation`, and has given `report`.
     pub fn of(
         report: &Report,
         check: &Check,

@@ -69,8 +69,12 @@ pub(super) fn find(
     };
     keep_if_better(&|it| it.space_after_values = true);
     for ((shown, meant), _) in swaps {
-        // Another name for a constant evaluates to itself. How a wrong value is printed does not.
-        if implementation.run(&[&shown])?.iter().any(|it| it.text.trim() == shown) {
+        // A constant that is shown too has another name only if that evaluates to itself. A wrong value does not.
+        let is_shown =
+            |it: Answer<'_>| Showing::words_of(&it.2.text).any(|it| it.as_str() == meant);
+        if !answers(results).any(is_shown)
+            || implementation.run(&[&shown])?.iter().any(|it| it.text.trim() == shown)
+        {
             keep_if_better(&|it| _ = it.words.entry(shown.clone()).or_insert(meant.clone()));
         }
     }

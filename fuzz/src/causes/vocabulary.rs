@@ -6,8 +6,11 @@ use std::io::Read;
 use std::path::Path;
 
 use lispec_conformance::internal::UNBOUND;
-use lispec_conformance::{Ending, Implementation, Outcome, SetupError, Suite};
+use lispec_conformance::{
+    Dialect, Ending, ExampleResult, Implementation, Outcome, SetupError, Suite, Verdict,
+};
 
+use super::evidence::is_about;
 use crate::compare::Comparison;
 use crate::form::atoms;
 use crate::program::Program;
@@ -29,6 +32,45 @@ pub(super) fn bound(
     let (reference, unbound) = (&comparison.reference, comparison.reference.run(&[UNBOUND])?);
     let is_seen_alone = |name: &String| reference.run(&[name]).is_ok_and(|it| it != unbound);
     let needs_call = reference.names().into_iter().filter(is_seen_alone).nth(3).is_none();
+    ask(names, needs_call, implementation)
+}
+
+/// The built-in names of a `dialect` that only examples use which fail, and that are answered as an
+/// unknown name is. A special form may be unknown alone, and so each is called too.
+pub(super) fn unbound(
+    dialect: &'static Dialect,
+    results: &[ExampleResult],
+    implementation: &dyn Implementation,
+) -> Result<Vec<String>, SetupError> {
+    let (mut failing, mut passing) = (BTreeSet::new(), BTreeSet::new());
+    for result in results {
+        let inputs = result.example.inputs();
+        if result.verdict.is_failure() {
+            failing.extend(inputs.flat_map(|it| atoms(it, dialect.syntax())));
+        } else if result.verdict == Verdict::Passed
+            && let Some(rule) = &result.example.rule
+        {
+            passing.extend(
+                inputs.flat_map(|it| atoms(it, dialect.syntax())).filter(|it| is_about(rule, it)),
+            );
+        }
+    }
+    let mut names = dialect.built_in_names();
+    names.retain(|it| failing.contains(it.as_str()) && !passing.contains(it.as_str()));
+    for is_called in [false, true] {
+        let bound =
+            ask(&Vec::from_iter(names.iter().map(String::as_str)), is_called, implementation)?;
+        names.retain(|it| !bound.contains(it));
+    }
+    Ok(names)
+}
+
+/// Those of `names` that are not answered as an unknown one is, alone or if each `needs_call`.
+fn ask(
+    names: &[&str],
+    needs_call: bool,
+    implementation: &dyn Implementation,
+) -> Result<Vec<String>, SetupError> {
     let probe = |&name: &&str| if needs_call { format!("({name})") } else { name.to_owned() };
     let mut found = Vec::new();
     for chunk in names.chunks(AT_ONCE) {

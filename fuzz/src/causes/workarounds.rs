@@ -170,11 +170,16 @@ impl Workarounds {
         results: &[ExampleResult],
         implementation: &dyn Implementation,
     ) -> Result<Self, SetupError> {
-        let silent = showing::silent_values(comparison, results)?;
         let showing = showing::find(comparison, results, implementation)?;
-        let mut found = Self { silent, showing, ..Self::default() };
-        Search { comparison, results, implementation, found: &mut found }.run()?;
-        found.taken = vocabulary::taken(comparison, implementation)?;
+        let mut found = Self { showing, ..Self::default() };
+        let dialect = comparison.generator.dialect();
+        if dialect.reference().is_some() {
+            found.silent = showing::silent_values(comparison, results)?;
+            Search { comparison, results, implementation, found: &mut found }.run()?;
+            found.taken = vocabulary::taken(comparison, implementation)?;
+        } else {
+            found.unbound = vocabulary::unbound(dialect, results, implementation)?;
+        }
         let Self { renames, showing, taken, .. } = &mut found;
         taken.retain(|name| !renames.values().any(|new| new == name));
         showing.words.retain(|shown, meant| renames.get(meant) != Some(shown));

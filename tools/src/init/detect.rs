@@ -104,9 +104,7 @@ pub(super) fn nearest(given: &Settings, interrupt: &Interrupt) -> Result<Kinship
         let (hasty, mut respelling) = (Experiments::new(implementation), None);
         if share >= HOPELESS || given.dialect.is_some() {
             let report = check.run(&short_examples(dialect), &hasty)?;
-            respelling =
-                dialect.reference().map(|_| Respelling::of(&report, &check, &hasty)).transpose()?;
-            share = share_of(respelling.as_ref().map_or(report.results(), |it| &it.results));
+            share = share_of(&respelling.insert(Respelling::of(&report, &check, &hasty)?).results);
         }
         tried.push(Kinship { dialect, share, respelling });
     }

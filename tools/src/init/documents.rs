@@ -15,9 +15,7 @@ const FURTHER_RUNS: usize = 6;
 
 pub(super) fn adopt(given: Settings, mut files: Files, interrupt: Interrupt) -> Status {
     if given.dialect.is_none() {
-        output::note(
-            "dialect: none; with `scheme`, `common-lisp`, `clojure` or `emacs-lisp`, --dialect compares more as data",
-        );
+        output::note("dialect: none; if --help lists yours, --dialect compares more as data");
     }
     let given = Settings {
         dialect: given.dialect.or(Some(&dialect::NONE)),

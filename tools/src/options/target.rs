@@ -12,12 +12,16 @@ use super::config::Config;
 use super::{Settings, one_of, seconds, unless_empty};
 use crate::output::{self, Failure};
 
+fn dialect_help() -> String {
+    let names =
+        Vec::from_iter(lispec_conformance::dialect::ALL.iter().map(|it| it.name())).join(", ");
+    format!("The language: {names}, or the path of a dialect's folder, with a `/` [default: fe]")
+}
+
 /// The language, and the file that may say which it is.
 #[derive(Args)]
 pub(crate) struct Context {
-    /// The language: fe, fe-nc, amalgam, keithlisp, mal, scheme, common-lisp, clojure, none, or the
-    /// path of a dialect's folder, with a `/` [default: fe]
-    #[arg(long, value_name = "NAME|PATH")]
+    #[arg(long, value_name = "NAME|PATH", help = dialect_help())]
     dialect: Option<String>,
     /// The file that holds options and implementations [default: lispec.toml, if it is there]
     #[arg(long, value_name = "FILE")]

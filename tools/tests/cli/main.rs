@@ -12,6 +12,7 @@ mod docs;
 mod explain;
 mod files;
 mod findings;
+mod folders;
 mod fuzz;
 mod init;
 mod known;

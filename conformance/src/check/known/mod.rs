@@ -58,9 +58,11 @@ impl KnownFailures {
     }
 
     /// The built-in lists of the nearest ancestor that has any, by name, as they hold in `dialect`.
+    /// A language without a reference of ours has no original.
     #[doc(hidden)]
     pub fn of_originals(dialect: &Dialect) -> Vec<(&str, Self)> {
-        let owner = dialect.lineage().find(|it| it.is_built_in());
+        let owner =
+            dialect.lineage().find(|it| it.is_built_in()).filter(|it| it.language().is_some());
         let lists = owner.into_iter().flat_map(|owner| folder::known_failures(owner.name()));
         let own = |(name, text)| Some((name, Self::parse(name, text).ok()?.in_dialect(dialect)));
         lists.filter_map(own).collect()

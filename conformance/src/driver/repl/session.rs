@@ -17,7 +17,7 @@ use crate::system::Stdout;
 use crate::text::shape;
 
 /// How long output must have stood still before a space is sent after what may be a new prompt. Some
-/// REPLs, such as Guile, leave their prompt out if input is waiting.
+/// REPLs leave their prompt out if input is waiting.
 pub(super) const LULL: Duration = Duration::from_millis(100);
 
 /// How many bytes at the end of the output are searched for a prompt.

@@ -164,7 +164,7 @@ impl Roles {
             !self.is_let(it) && (self.binds(it) || self.names_a_function(&form.items))
         })?;
         let constant = form.items.get(1).filter(|it| self.constants.contains(&it.token));
-        // Scheme reads `(define 'a 1)` as `(define (quote a) 1)`.
+        // `(define 'a 1)` is read as `(define (quote a) 1)`.
         let quote = form
             .items
             .get(1)
