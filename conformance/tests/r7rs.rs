@@ -60,13 +60,11 @@ fn no_example_asks_for_an_error_or_touches_a_file() {
 #[test]
 fn only_a_fresh_example_changes_a_standard_name() {
     let exports = exports();
+    let definition = regex::Regex::new(r"^\((define[a-z-]*|set!)\s+\(?([^\s()]+)").unwrap();
     let changes_one = |example: &Example| {
-        example.inputs().any(|input| match words(input)[..] {
-            ["import" | "define-library", ..] => true,
-            [head, name, ..] => {
-                (head.starts_with("define") || head == "set!") && exports.contains(name)
-            }
-            _ => false,
+        example.inputs().any(|input| {
+            input.starts_with("(import")
+                || definition.captures(input).is_some_and(|it| exports.contains(&it[2]))
         })
     };
     let spec = spec();

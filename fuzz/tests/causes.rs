@@ -113,3 +113,15 @@ fn what_cannot_be_reduced_is_unexplained_and_two_runs_agree() {
     assert!(causes.iter().any(|it| !it.0), "{causes:?}");
     assert_eq!(causes, summary());
 }
+
+#[test]
+fn how_a_wrong_value_is_printed_is_no_other_word_for_nil() {
+    let (check, faulty) = (Check::default(), StackFe::with_fault(Fault::SetGivesValue));
+    let mut report = check.run(&Suite::spec(FE.dialect()), &faulty).unwrap();
+    find_causes(&mut report, &check, &faulty).unwrap();
+    let titles = Vec::from_iter(report.causes().iter().map(|it| it.title.as_str()));
+    assert!(
+        titles[0].contains("(= ") && !titles.iter().any(|it| it.starts_with("It writes")),
+        "{titles:?}"
+    );
+}

@@ -150,10 +150,9 @@ fn of_section(shown: &ExampleResult, members: &[ExampleResult]) -> Cause {
         (Cause::new(shown, members), BTreeSet::from([rule_id(&shown.example)]));
     if let Some(other) = others.first() {
         let count = counted(others.len(), "example");
-        cause.likewise.push(format!(
-            "{count} about something else, such as {}",
-            other.example.name
-        ));
+        cause
+            .likewise
+            .push(format!("{count} about something else, such as {}", other.example.name));
     }
     let firsts = own.into_iter().filter(|it| rules.insert(rule_id(&it.example)));
     cause.likewise.extend(firsts.map(|it| Cause::new(it, &[]).title));

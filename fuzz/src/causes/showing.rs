@@ -20,11 +20,7 @@ fn answers(results: &[ExampleResult]) -> impl Iterator<Item = Answer<'_>> {
 }
 
 /// What the dialect's own way has to gain.
-pub(super) fn find(
-    comparison: &Comparison,
-    results: &[ExampleResult],
-    implementation: &dyn Implementation,
-) -> Result<Showing, SetupError> {
+pub(super) fn find(comparison: &Comparison, results: &[ExampleResult]) -> Showing {
     let failing = || answers(results).filter(|it| it.3.is_failure());
     let rules_mended = |showing: &Showing| {
         let is_mended = |(_, step, outcome, _): &Answer<'_>| {
@@ -36,11 +32,12 @@ pub(super) fn find(
         .len()
     };
     // Only a word that is never right can stand for another, and only for a constant.
-    let expected = String::from_iter(
-        answers(results)
-            .filter(|it| !it.1.input.contains(['\'', '"']))
-            .map(|it| it.1.expected.text()),
-    );
+    let right_text = |(_, step, outcome, verdict): Answer<'_>| match step.expected.text() {
+        text if *verdict == Verdict::Passed && !text.is_empty() => outcome.text.clone(),
+        text => text,
+    };
+    let plain = answers(results).filter(|it| !it.1.input.contains(['\'', '"']));
+    let expected = String::from_iter(plain.map(right_text));
     let right = BTreeSet::from_iter(Showing::words_of(&expected).map(|it| it.as_str()));
     let mut swaps: BTreeMap<(String, String), usize> = BTreeMap::new();
     for (_, step, outcome, _) in failing() {
@@ -69,16 +66,9 @@ pub(super) fn find(
     };
     keep_if_better(&|it| it.space_after_values = true);
     for ((shown, meant), _) in swaps {
-        // A constant that is shown too has another name only if that evaluates to itself. A wrong value does not.
-        let is_shown =
-            |it: Answer<'_>| Showing::words_of(&it.2.text).any(|it| it.as_str() == meant);
-        if !answers(results).any(is_shown)
-            || implementation.run(&[&shown])?.iter().any(|it| it.text.trim() == shown)
-        {
-            keep_if_better(&|it| _ = it.words.entry(shown.clone()).or_insert(meant.clone()));
-        }
+        keep_if_better(&|it| _ = it.words.entry(shown.clone()).or_insert(meant.clone()));
     }
-    Ok(found)
+    found
 }
 
 /// The values for which the REPL writes nothing, more often than not.

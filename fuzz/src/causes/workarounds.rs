@@ -170,7 +170,7 @@ impl Workarounds {
         results: &[ExampleResult],
         implementation: &dyn Implementation,
     ) -> Result<Self, SetupError> {
-        let showing = showing::find(comparison, results, implementation)?;
+        let showing = showing::find(comparison, results);
         let mut found = Self { showing, ..Self::default() };
         let dialect = comparison.generator.dialect();
         if dialect.reference().is_some() {
