@@ -125,3 +125,26 @@ fn how_a_wrong_value_is_printed_is_no_other_word_for_nil() {
         "{titles:?}"
     );
 }
+
+#[test]
+fn a_new_failure_is_not_reduced_to_a_known_one() {
+    let (folder, old) = (tempfile::tempdir().unwrap(), Fault::TopLevelLetSetsGlobal);
+    let (list, mut check) = (folder.path().join("known.toml"), Check::default());
+    KnownFailures::write(&list, &report(&[old])).unwrap();
+    check.known_failures = KnownFailures::load(&list).unwrap();
+    for new in [Fault::LetOverwritesLocal, Fault::LetLeaksToNextPass, Fault::ClosureCopiesScope] {
+        let faulty = StackFe::with_faults([old, new]);
+        let mut report = check.run(&Suite::spec(FE.dialect()), &faulty).unwrap();
+        find_causes(&mut report, &check, &faulty).unwrap();
+        let titles = Vec::from_iter(
+            report.causes().iter().flat_map(|it| it.likewise.iter().chain([&it.title])),
+        );
+        assert!(
+            !titles.is_empty()
+                && !titles
+                    .iter()
+                    .any(|it| it.starts_with("`(let") || it.starts_with("After `(let")),
+            "{titles:?}"
+        );
+    }
+}

@@ -146,7 +146,7 @@ pub enum SetupError {
     },
     /// The job needs a reference, and the dialect has none.
     #[error(
-        "the dialect has no reference; name a command with `-- COMMAND`, or with `--reference`"
+        "the dialect has no reference; name a command with `-- COMMAND` or `--reference`, or give another --dialect"
     )]
     NoReference,
     /// The user interrupted the job.

@@ -16,7 +16,13 @@ pub(super) fn of_examples(
     let mut rules = members.iter().flat_map(|it| &it.example.rule);
     let rule = rules.find(|it| name.is_some_and(|name| is_about(it, name)));
     let of_rule = members.iter().filter(|it| rule.is_none_or(|own| own.id == rule_id(&it.example)));
-    let size = |it: &&ExampleResult| up_to_failure(it).map(|input| input.len() + 1).sum::<usize>();
+    let size = |it: &&ExampleResult| {
+        let is_odd = |input: &str| input.contains(|it: char| it.is_control() && it != '\n');
+        (
+            up_to_failure(it).any(is_odd),
+            up_to_failure(it).map(|input| input.len() + 1).sum::<usize>(),
+        )
+    };
     let mut cause = Cause::new(of_rule.min_by_key(size)?, members);
     (cause.title, cause.rule, cause.is_explained) = (title, rule.cloned(), true);
     Some(cause)

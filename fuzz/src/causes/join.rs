@@ -27,6 +27,8 @@ enum Bond {
     Symptom,
     /// So many examples do.
     FewPass(usize),
+    /// They break the same rule, and one more at most.
+    OneRule,
 }
 
 /// A way to go wrong that few mistakes share.
@@ -47,6 +49,7 @@ struct Traits {
     /// How each side ends in its programs.
     endings: BTreeSet<[String; 2]>,
     symptoms: BTreeSet<Symptom>,
+    rules: BTreeSet<String>,
     sections: BTreeSet<String>,
 }
 
@@ -86,6 +89,7 @@ impl Traits {
             size: group.witnesses.iter().map(|it| it.features.len()).min().unwrap_or_default(),
             endings: differences().filter_map(endings).collect(),
             symptoms: differences().filter_map(|it| symptom(it, evidence, commonplace)).collect(),
+            rules: group.members.iter().map(|it| it.rule().to_owned()).collect(),
             sections: sections.map(|it| it.0.to_owned()).collect(),
         }
     }
@@ -95,11 +99,16 @@ impl Traits {
         let shared = self.core.shared_with(&other.core);
         let is_akin = !self.sections.is_disjoint(&other.sections)
             || 100 * shared.len() >= AKIN * self.size.max(other.size);
+        let ends_alike = is_within(&self.endings, &other.endings);
         let bond = match evidence.passes(&shared) {
             0 if is_akin => Bond::NonePasses,
-            _ if !is_within(&self.endings, &other.endings) => return None,
-            _ if is_within(&self.symptoms, &other.symptoms) => Bond::Symptom,
-            passes @ ..=FEW if is_akin => Bond::FewPass(passes),
+            _ if ends_alike && is_within(&self.symptoms, &other.symptoms) => Bond::Symptom,
+            passes @ ..=FEW if ends_alike && is_akin => Bond::FewPass(passes),
+            _ if is_within(&self.rules, &other.rules)
+                && self.rules.len().max(other.rules.len()) <= 2 =>
+            {
+                Bond::OneRule
+            }
             _ => return None,
         };
         Some((bond, Reverse(shared.len())))

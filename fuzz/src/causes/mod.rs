@@ -14,7 +14,9 @@ mod vocabulary;
 mod workarounds;
 
 use lispec_conformance::internal::{Experiments, thread_pool};
-use lispec_conformance::{Check, Dialect, ExampleResult, Implementation, Report, SetupError};
+use lispec_conformance::{
+    Check, Dialect, ExampleResult, Implementation, Report, SetupError, Verdict,
+};
 
 use crate::compare::Comparison;
 use crate::generator::Generator;
@@ -89,9 +91,9 @@ pub fn find_causes(
         failures.extend(failures[at].later(comparison, experiments)?);
     }
     let evidence = examples.evidence(|_| false);
-    causes.extend(describe::of_groups(
-        Sorter::new(comparison, experiments, &evidence)?.sort(failures)?,
-    ));
+    let mut sorter = Sorter::new(comparison, experiments, &evidence)?;
+    sorter.known = examples.failures(|at| matches!(results[at].verdict, Verdict::Known(_)));
+    causes.extend(describe::of_groups(sorter.sort(failures)?));
     report.set_causes(causes, results);
     Ok(())
 }

@@ -40,6 +40,8 @@ pub(crate) struct Sorter<'a> {
     hung: RefCell<Option<Features>>,
     /// A failure is not reduced if nothing passes with what it shares with an earlier witness.
     pub(crate) is_hasty: bool,
+    /// Failures that are not sorted, and that no other may be reduced to.
+    pub(crate) known: Vec<Failure>,
 }
 
 impl<'a> Sorter<'a> {
@@ -57,12 +59,14 @@ impl<'a> Sorter<'a> {
             tries: Cell::new(0),
             hung: RefCell::default(),
             is_hasty: false,
+            known: Vec::new(),
         })
     }
 
     /// A failure that could not be reduced is a group by itself, whose witness has no program.
     pub(crate) fn sort(&self, mut failures: Vec<Failure>) -> Result<Vec<Group>, SetupError> {
-        let features = failures.iter().flat_map(|it| it.features.iter().copied());
+        let features =
+            failures.iter().chain(&self.known).flat_map(|it| it.features.iter().copied());
         let suspects = features.filter(|it| !self.evidence.is_cleared(it)).collect();
         failures.sort_by_key(|it| it.program.size());
 

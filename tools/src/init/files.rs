@@ -77,7 +77,7 @@ impl Files {
     ) -> Result<(), Failure> {
         let path = self.list.insert(unused("known-failures", ".toml"));
         let examples = counted(KnownFailures::write_from(path, report, again)?, "example");
-        wrote(path, &format!("a baseline of {examples} that fail or do not run"));
+        wrote(path, &format!("a baseline of what fails or does not run, with {examples}"));
         Ok(())
     }
 

@@ -171,10 +171,19 @@ impl Target {
         self.running.context.config(false)
     }
 
-    /// Says so if nothing names an implementation, for the user may have forgotten to.
+    /// Says so if nothing names an implementation, or if a command has taken the place of one that has a list.
     pub(crate) fn note_if_absent(&self, settings: &Settings) {
         if self.implementation.is_none() && settings.command.is_none() {
             output::note("note: with no `-- COMMAND`, the implementation is the reference");
+        } else if self.implementation.is_none()
+            && settings.known_failures.is_none()
+            && self.config().is_ok_and(|it| {
+                it.implementation(DEFAULT).is_ok_and(|it| it.known_failures.is_some())
+            })
+        {
+            output::note(
+                "note: with `-- COMMAND`, the known failures of `default` do not apply; `--implementation default` keeps them",
+            );
         }
     }
 

@@ -12,7 +12,7 @@ fn adopted() -> Folder {
     let folder = Folder::new().with("docs/a.md", [RIGHT, WRONG, UNRUN, BROKEN].join("\n"));
     folder
         .line("init docs --dialect fe --timeout 30 -- lispec repl")
-        .shows(0, &["a baseline of 3 examples"]);
+        .shows(0, &["does not run, with 3 examples"]);
     folder
 }
 

@@ -22,6 +22,9 @@ fn a_fork_is_green_after_init_and_red_when_it_gets_worse() {
 
     let check = "check --filter /atom/ --filter /is/ --filter /not/";
     folder.line(check).shows(0, &["known: my-fe/atom/"]);
+    folder
+        .line(&format!("{check} -- ./fork"))
+        .shows(1, &["known failures of `default` do not apply"]);
     let worse = folder.with("fork.d/p.fe", format!("{fork} (= not ==)"));
     worse.line(check).shows(1, &["my-fe/not/"]);
     worse.line(&format!("{check} --")).shows(2, &["the command is missing"]);
