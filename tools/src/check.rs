@@ -51,6 +51,10 @@ pub(crate) fn main(mut arguments: Arguments) -> Status {
         || report.to_pretty(&rerun, arguments.lists_all(&report), Some(&target)),
         || report.to_json(),
         || report.test_cases(&rerun),
+        || match arguments.all_failures {
+            true => report.test_cases(&rerun),
+            false => report.cases_by_cause(&rerun),
+        },
     )?;
 
     let status = status(&suite, &report)?;

@@ -49,13 +49,14 @@ impl Failure {
     }
 }
 
-/// Writes a report in `format`. Under GitHub Actions, failures are annotated too: on standard
-/// error, where standard output must stay parseable.
+/// Writes a report in `format`. Under GitHub Actions, the failures among `annotated` are annotated
+/// too: on standard error, where standard output must stay parseable.
 pub(crate) fn report(
     format: Format,
     pretty: impl FnOnce() -> String,
     json: impl FnOnce() -> String,
-    cases: impl Fn() -> Vec<TestCase>,
+    cases: impl FnOnce() -> Vec<TestCase>,
+    annotated: impl FnOnce() -> Vec<TestCase>,
 ) -> io::Result<()> {
     match format {
         Format::Json => self::json(&json())?,
@@ -65,7 +66,7 @@ pub(crate) fn report(
         Format::Tap => plain(&ci::tap(&cases()))?,
         Format::Pretty => styled(&pretty())?,
     }
-    let annotations = || ci::annotations(&cases()).replace("##[", "## [");
+    let annotations = || ci::annotations(&annotated()).replace("##[", "## [");
     match actions::are_running() {
         true if format == Format::Pretty => write_all(io::stdout(), annotations().as_bytes()),
         true => write_all(io::stderr(), annotations().as_bytes()),

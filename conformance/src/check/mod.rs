@@ -8,6 +8,7 @@ pub(crate) mod sequence;
 
 use std::num::NonZero;
 use std::sync::Arc;
+use std::time::Duration;
 
 use rayon::prelude::*;
 
@@ -225,8 +226,8 @@ impl Check {
             }
             _ => Vec::new(),
         });
-        let accept = |index: usize, outcomes| {
-            let result = self.judge(&sequences[index].members[0].example, outcomes);
+        let accept = |index: usize, outcomes, time| {
+            let result = self.judge(&sequences[index].members[0].example, outcomes, time);
             let results = vec![Some(result).filter(|it| it.verdict == Verdict::Passed)?];
             Some(Judged { results, has_repeated: false })
         };
@@ -238,7 +239,12 @@ impl Check {
         Ok(runs)
     }
 
-    fn judge(&self, example: &Arc<Example>, outcomes: Vec<Outcome>) -> ExampleResult {
+    fn judge(
+        &self,
+        example: &Arc<Example>,
+        outcomes: Vec<Outcome>,
+        time: Duration,
+    ) -> ExampleResult {
         let unobserved = outcomes.last().and_then(|last| match &last.ending {
             Ending::Unobserved(reason) => Some(reason.clone()),
             _ => None,
@@ -274,7 +280,8 @@ impl Check {
         };
         let listed = example.rule.as_ref().and_then(|rule| self.known_failures.reason(&rule.id));
         let listed = listed.or(example.is_soft.then_some("its file marks it as soft"));
-        let mut result = ExampleResult::new(example.clone(), verdict, steps);
+        let mut result =
+            ExampleResult { time, ..ExampleResult::new(example.clone(), verdict, steps) };
         if let Some(reason) = listed.filter(|_| result.verdict.is_failure()) {
             result.fails_otherwise = self.known_failures.fails_otherwise(&result);
             if !result.fails_otherwise {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::Serialize;
@@ -40,11 +41,14 @@ pub struct ExampleResult {
     pub(crate) fails_otherwise: bool,
     /// Why it was skipped, if it fails only because the baseline does not allow that.
     pub(crate) newly_unrun: Option<String>,
+    /// Its part, by the number of steps, of the time that its process took.
+    pub(crate) time: Duration,
 }
 
 impl ExampleResult {
     pub(super) fn new(example: Arc<Example>, verdict: Verdict, steps: Vec<StepResult>) -> Self {
-        Self { example, verdict, steps, fails_otherwise: false, newly_unrun: None }
+        let time = Duration::ZERO;
+        Self { example, verdict, steps, fails_otherwise: false, newly_unrun: None, time }
     }
 
     /// Each step with its result.

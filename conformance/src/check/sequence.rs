@@ -1,6 +1,7 @@
 //! Groups the examples that share a state, and runs each group.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use crate::check::{Check, ExampleResult};
 use crate::document::expected::ending_line;
@@ -73,8 +74,12 @@ impl Check {
             matches!(outcome.ending, Ending::Exhausted(_))
                 && examples[example].steps[step].expected.is_pasted_error(outcome, Errors::Any)
         };
+        let start = Instant::now();
         let (outcomes, has_repeated) = run_passages(implementation, &passages, is_a_shown_limit)
             .map_err(|error| with_place(error, &examples))?;
+        let steps =
+            sequence.members.iter().filter(|it| it.selected).flat_map(|it| &it.example.steps);
+        let per_step = start.elapsed() / steps.count().max(1) as u32;
         if let Some(Setup(setup)) = &self.setup
             && let mut steps = setup.steps.iter().zip(outcomes.first().into_iter().flatten())
             && let Some((step, outcome)) = steps.find(|(_, it)| it.ending != Ending::Value)
@@ -85,7 +90,9 @@ impl Check {
             return Err(std::io::Error::other(printable(&message)).into());
         }
         let selected = sequence.members.iter().zip(outcomes).filter(|(member, _)| member.selected);
-        let results = selected.map(|(member, outcomes)| self.judge(&member.example, outcomes));
+        let results = selected.map(|(Member { example, .. }, outcomes)| {
+            self.judge(example, outcomes, per_step * example.steps.len() as u32)
+        });
         Ok(Judged { results: results.collect(), has_repeated })
     }
 }

@@ -1,6 +1,8 @@
 //! Runs many programs in few processes. What goes wrong in a shared process proves nothing, so that
 //! program is run again alone.
 
+use std::time::{Duration, Instant};
+
 use rayon::prelude::*;
 
 use super::groups::{Member, Planner, in_order};
@@ -49,12 +51,12 @@ impl<'a> Sharing<'a> {
 
     /// The result of each of `programs`. An empty one shares no process.
     ///
-    /// `accept` makes the result of a program's outcomes from a shared process, if they are right. For any other,
-    /// `alone` runs it by itself, and also says whether it was right then.
+    /// `accept` makes the result of a program's outcomes from a shared process and its part of that process's
+    /// time, if they are right. For any other, `alone` runs it by itself, and also says whether it was right then.
     pub fn run<T: Send>(
         &self,
         programs: &[Vec<&str>],
-        accept: impl Fn(usize, Vec<Outcome>) -> Option<T> + Sync,
+        accept: impl Fn(usize, Vec<Outcome>, Duration) -> Option<T> + Sync,
         alone: impl Fn(usize) -> Result<(T, bool), SetupError> + Sync,
     ) -> Result<Vec<(T, Ran)>, SetupError> {
         let groups = self
@@ -77,16 +79,18 @@ impl<'a> Sharing<'a> {
     fn run_group<T>(
         &self,
         group: &[Member],
-        accept: impl Fn(usize, Vec<Outcome>) -> Option<T>,
+        accept: impl Fn(usize, Vec<Outcome>, Duration) -> Option<T>,
         alone: impl Fn(usize) -> Result<(T, bool), SetupError>,
     ) -> Result<Vec<(usize, Option<(T, Ran)>)>, SetupError> {
         let (mut results, mut pending) = (Vec::new(), Vec::from_iter(group));
         while pending.len() > 1 {
             let inputs: Vec<&str> = pending.iter().flat_map(|member| member.steps()).collect();
+            let start = Instant::now();
             let mut outcomes = match run_alone(self.implementation, &inputs, Wait::Short) {
                 Err(SetupError::Unsuitable { step: Some(_), .. }) => break,
                 outcomes => outcomes?.into_iter(),
             };
+            let per_step = start.elapsed() / outcomes.len().max(1) as u32;
             let (mut wrong, mut unreached) = (Vec::new(), Vec::new());
             for (place, member) in pending.into_iter().enumerate() {
                 if place > 0 && outcomes.len() == 0 {
@@ -99,7 +103,7 @@ impl<'a> Sharing<'a> {
                 // What went wrong before may have broken anything, and so have raised the error that is wanted.
                 let is_doubtful =
                     !wrong.is_empty() && own.iter().any(|it| it.ending != Ending::Value);
-                match accept(member.index, own) {
+                match accept(member.index, own, per_step * member.steps().count() as u32) {
                     Some(_) if is_doubtful => unreached.push(member),
                     Some(result) => results.push((member.index, Some((result, Ran::Shared)))),
                     None => wrong.push(member),

@@ -167,7 +167,7 @@ impl Worker<'_, '_> {
             let settled: Vec<_> =
                 programs.iter().map(|it| comparison.settle(it)).collect::<Result<_, _>>()?;
             let inputs = |at: usize| programs[at].inputs()[..settled[at].expected.len()].to_vec();
-            let accept = |at: usize, outcomes: Vec<Outcome>| {
+            let accept = |at: usize, outcomes: Vec<Outcome>, _| {
                 let is_right = comparison.agree(&settled[at].expected, &outcomes);
                 is_right.then(|| Some(settled[at].otherwise.clone()))
             };

@@ -134,11 +134,13 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     });
     line.finish_and_clear();
     let summary = summary?;
+    let cases = || test_cases(&summary, fuzzer.seed);
     output::report(
         format,
         || arguments.conclusion(&summary, fuzzer.seed),
         || to_json(&summary, &fuzzer, &files, settings.scratch.as_ref()),
-        || test_cases(&summary, fuzzer.seed),
+        cases,
+        cases,
     )?;
 
     if let Some(failure) = failure {

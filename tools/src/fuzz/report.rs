@@ -170,7 +170,8 @@ pub(super) fn test_cases(summary: &Summary, seed: u64) -> Vec<TestCase> {
         case
     };
     let verdict = if summary.is_conclusive() { Verdict::Passed } else { Verdict::Inconclusive };
-    let whole = TestCase::new("fuzz", "most programs could be compared", verdict);
+    let mut whole = TestCase::new("fuzz", "most programs could be compared", verdict);
+    whole.time = summary.elapsed;
     let crash = |crash: &Finding| {
         let why = Verdict::Skipped(format!(
             "a crash that fails no comparison: {}",

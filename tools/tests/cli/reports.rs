@@ -2,6 +2,7 @@
 
 use serde_json::json;
 
+use crate::known::forks;
 use crate::{Folder, LISPEC, Ran};
 
 /// Its one step writes what would be markup, a command or a control code in each format.
@@ -117,4 +118,33 @@ fn lines_that_differ_never_look_the_same() {
     let ran = Folder::new().with("a.md", page).run(&["check", "a.md"]);
     ran.shows(1, &["- a\\tb\n", "+ a\\tb (invisible characters are drawn)\n"]);
     ran.shows(1, &["… (the difference is further on)\n"]);
+}
+
+#[test]
+fn github_gets_one_annotation_for_each_cause() {
+    let folder = forks(&[("fork", "(do (= == is) (= is nil))")]);
+    let annotations = |options: &[&str]| {
+        let mut command = folder.command(&["check", "--filter", "fe/is/"]);
+        command.args(options).args(["--", "./fork"]).env("GITHUB_ACTIONS", "true");
+        let ran = Ran::of(&mut command, "");
+        let lines = ran.shows(1, &[]).stdout.lines();
+        Vec::from_iter(lines.filter(|line| line.starts_with("::error")).map(str::to_owned))
+    };
+    let (causes, failures) = (annotations(&[]), annotations(&["--all-failures"]));
+    assert!(failures.len() > 1 && causes.len() == 1, "{causes:#?}");
+    let title = format!("here it is called `==` ({} examples)::", failures.len());
+    assert!(causes[0].contains(&title) && causes[0].contains("rerun"), "{causes:?}");
+}
+
+#[test]
+fn junit_has_times() {
+    for command in
+        ["check --filter fe/if/", "check --filter fe/if/ --fresh", "fuzz --seed 1 --cases 20"]
+    {
+        let ran = Folder::new().line(&format!("{command} --format junit -- lispec repl"));
+        let lines = ran.shows(0, &[]).stdout.lines();
+        let tags = Vec::from_iter(lines.filter(|line| line.contains("<test")));
+        assert!(tags.len() > 2 && tags.iter().all(|tag| tag.contains(" time=")), "{tags:#?}");
+        assert!(!tags[0].contains(" time=\"0.000\""), "{command}: {}", tags[0]);
+    }
 }
