@@ -17,8 +17,8 @@ fn main() -> ExitCode {
         let spec = if known == "# all skipped" { skipped } else { SPEC };
         suite.documents.push(Document::parse("sums.md", spec, &Reading::new(&FE)));
         let mut check = Check::default();
-        check.known_failures =
-            KnownFailures::parse("known.toml", &format!("[rules]\n{known}")).unwrap();
+        let list = if known.contains("[rules]") { known } else { format!("[rules]\n{known}") };
+        check.known_failures = KnownFailures::parse("known.toml", &list).unwrap();
         return check.test(&suite, FE.reference().unwrap());
     }
     let trial = |name: &str, test: fn()| {
@@ -33,29 +33,54 @@ fn main() -> ExitCode {
 }
 
 /// Whether the binary succeeds, and what it writes.
-fn run(known: &str, arguments: &[&str]) -> (bool, String) {
+fn run(known: &str, is_nextest: bool, arguments: &[&str]) -> (bool, String) {
     let mut command = Command::new(std::env::current_exe().unwrap());
+    command.env_remove("NEXTEST").envs(is_nextest.then_some(("NEXTEST", "1")));
     let output = command.env("AS_A_USER", known).args(arguments).output().unwrap();
     (output.status.success(), String::from_utf8(output.stdout).unwrap())
 }
 
 fn under_cargo_test() {
-    let (succeeded, output) = run("", &[]);
+    let (succeeded, output) = run("", false, &[]);
     assert!(
         !succeeded && output.contains("1 passed; 1 failed") && output.contains("| + 2"),
         "{output}"
     );
-    assert!(run("'my/sum/wrong' = 'why'", &[]).0);
-    assert!(!run("'my/sum/wrong' = 'why'\n'my/sum/right' = 'stale'", &[]).0);
-    let (succeeded, output) = run("# all skipped", &[]);
+    let (succeeded, output) = run("'my/sum/wrong' = 'why'", false, &[]);
+    assert!(succeeded && output.contains("ignored, why"), "{output}");
+    assert!(!run("'my/sum/wrong' = 'why'\n'my/sum/right' = 'stale'", false, &[]).0);
+    let (succeeded, output) = run("# all skipped", false, &[]);
     assert!(!succeeded && output.contains("0 passed; 1 failed; 1 ignored"), "{output}");
 }
 
-/// nextest lists the cases, runs each in a process of its own, and goes by the exit status alone.
+/// nextest lists the cases, runs each that is not ignored in a process of its own, and goes by the
+/// exit status alone.
+fn nextest(known: &str) -> Vec<String> {
+    let (_, all) = run(known, true, &["--list", "--format", "terse"]);
+    let (_, ignored) = run(known, true, &["--list", "--format", "terse", "--ignored"]);
+    let verdict = |name: &str| match ignored.contains(name) {
+        true => format!("SKIP {name}"),
+        false if run(known, true, &["--exact", name, "--nocapture"]).0 => format!("PASS {name}"),
+        false => format!("FAIL {name}"),
+    };
+    all.lines().filter_map(|line| line.strip_suffix(": test")).map(verdict).collect()
+}
+
 fn under_nextest() {
-    let (_, list) = run("", &["--list", "--format", "terse"]);
-    let names = list.lines().filter_map(|line| line.strip_suffix(": test"));
-    let verdicts: Vec<_> =
-        names.map(|name| (name, run("", &["--exact", name, "--nocapture"]).0)).collect();
-    assert_eq!(verdicts, [("my/sum/right#1", true), ("my/sum/wrong#1", false)]);
+    assert_eq!(nextest(""), ["PASS my/sum/right#1", "FAIL my/sum/wrong#1"]);
+    let listed = "[rules]\n'my/sum/wrong' = 'why'";
+    assert_eq!(
+        nextest(listed)[1..],
+        ["SKIP [known: why] my/sum/wrong#1", "PASS my/sum/wrong (still fails)"]
+    );
+    assert_eq!(
+        nextest(&format!("{listed}\n'my/sum/right' = 'stale'"))[2..],
+        ["FAIL my/sum/right (still fails)", "PASS my/sum/wrong (still fails)"]
+    );
+    let otherwise = format!("{listed}\n[results]\n'my/sum/wrong' = ['another']");
+    assert_eq!(nextest(&otherwise)[2], "FAIL my/sum/wrong (still fails)");
+    assert_eq!(
+        nextest(&format!("may-pass = ['my/sum/wrong']\n{otherwise}"))[2],
+        "FAIL my/sum/wrong (fails in no new way)"
+    );
 }

@@ -5,15 +5,20 @@ use std::sync::Arc;
 
 use libtest_mimic::{Arguments, Completion, Failed, Trial};
 
-use crate::check::Check;
 use crate::check::sequence::{Member, Sequence};
+use crate::check::{Check, ExampleResult};
 use crate::document::{Role, Suite};
 use crate::implementation::{Implementation, Verdict};
 use crate::report::pretty;
+use crate::text::{one_line, shortened};
 
 impl Check {
     /// One test case for each selected example, under the example's name; one that fails for each
-    /// fault in a document; and one for each known failure, which fails once the rule passes.
+    /// fault in a document; and one for each known failure, which fails once the rule passes
+    /// or fails in a way that its list does not record.
+    ///
+    /// An example that is known to fail is ignored, with the reason. nextest learns that only from the
+    /// list of cases, so there every example of a listed rule is ignored, and the rule's own case runs them.
     pub fn trials(
         &self,
         suite: &Suite,
@@ -29,32 +34,41 @@ impl Check {
             trials.push(failing(format!("{} (fault {number})", error.file), error.to_string()));
         }
 
+        let is_nextest = std::env::var_os("NEXTEST").is_some();
+        let mut has_examples = false;
         for Sequence { members } in suite.documents.iter().flat_map(|doc| self.sequences(doc)) {
             let members = Arc::new(members);
             for (index, member) in members.iter().enumerate().filter(|(_, member)| member.selected)
             {
+                let rule = member.example.rule.as_ref();
+                let listed = rule.and_then(|rule| shared.0.known_failures.reason(&rule.id));
                 let (shared, members) = (shared.clone(), members.clone());
                 let run = move || run_last(&shared.0, &members[..=index], &shared.1);
                 let is_skipped = matches!(member.example.role, Role::Skip(_));
-                trials.push(
-                    Trial::ignorable_test(&member.example.name, run).with_ignored_flag(is_skipped),
-                );
+                has_examples |= !is_skipped;
+                let trial = Trial::ignorable_test(&member.example.name, run);
+                trials.push(match listed {
+                    Some(reason) if is_nextest => {
+                        let kind = format!("known: {}", shortened(&one_line(reason), 200));
+                        trial.with_kind(kind).with_ignored_flag(true)
+                    }
+                    _ => trial.with_ignored_flag(is_skipped),
+                });
             }
         }
-        if trials.iter().all(Trial::has_ignored_flag) {
+        if !has_examples && trials.iter().all(Trial::has_ignored_flag) {
             trials.push(failing("examples".to_owned(), "there is no example to run".to_owned()));
         }
 
-        let must_fail = shared.0.known_failures.must_fail();
-        for id in must_fail.filter(|&id| suite.rules().any(|rule| rule.id == id)) {
+        let known = &shared.0.known_failures;
+        for id in known.ids().filter(|&id| suite.rules().any(|rule| rule.id == id)) {
+            let name = match known.must_fail().any(|it| it == id) {
+                true => format!("{id} (still fails)"),
+                false if is_nextest => format!("{id} (fails in no new way)"),
+                false => continue,
+            };
             let (shared, suite, id) = (shared.clone(), suite.clone(), id.to_owned());
-            trials.push(Trial::test(format!("{id} (still fails)"), move || {
-                let check = Self { filters: vec![format!("{id}#")], ..shared.0.clone() };
-                match check.run(&suite, &shared.1)?.now_passing() {
-                    [] => Ok(()),
-                    _ => Err(format!("{id} passes: take it off the known failures").into()),
-                }
-            }));
+            trials.push(Trial::test(name, move || run_listed(&shared.0, &id, &suite, &shared.1)));
         }
         trials
     }
@@ -84,6 +98,27 @@ fn run_last(
     match &result.verdict {
         Verdict::Passed => Ok(Completion::Completed),
         Verdict::Known(reason) | Verdict::Skipped(reason) => Ok(Completion::ignored_with(reason)),
-        _ => Err(anstream::adapter::strip_str(&pretty::failure(&result, None)).into()),
+        _ => Err(failure(&result).into()),
     }
+}
+
+/// Runs the examples of the listed rule `id`.
+fn run_listed(
+    check: &Check,
+    id: &str,
+    suite: &Suite,
+    implementation: &dyn Implementation,
+) -> Result<(), Failed> {
+    let whole_rule = Check { filters: vec![format!("{id}#")], ..check.clone() };
+    let report = whole_rule.run(suite, implementation)?;
+    if !report.now_passing().is_empty() {
+        return Err(format!("{id} passes: take it off the known failures").into());
+    }
+    let new = report.failures().filter(|it| it.fails_otherwise && check.selects(&it.example));
+    let new = String::from_iter(new.map(failure));
+    if new.is_empty() { Ok(()) } else { Err(new.into()) }
+}
+
+fn failure(result: &ExampleResult) -> String {
+    anstream::adapter::strip_str(&pretty::failure(result, None)).to_string()
 }
