@@ -9,7 +9,7 @@ use lispec_conformance::{
 };
 use lispec_fuzz::generator::FE;
 use lispec_fuzz::{Compared, Comparison, Fault, Fuzzer, Program, Shard, StackFe, Summary};
-use proptest::test_runner::{TestError, TestRunner};
+use proptest::test_runner::{Config, FileFailurePersistence, TestCaseError, TestError, TestRunner};
 
 fn fuzzer(cases: u64) -> Fuzzer {
     let mut fuzzer = Fuzzer::new(&FE);
@@ -235,6 +235,33 @@ fn proptest_shrinks_with_the_reducer() {
         .run(&FE.programs(), |program| comparison.assert_same(&program, &implementation));
     let Err(TestError::Fail(_, smallest)) = result else { panic!("{result:?}") };
     assert_eq!(smallest.inputs(), ["(- 0)"]);
+}
+
+#[test]
+fn proptest_runs_the_stored_program_whatever_its_seed_now_gives() {
+    let folder = tempfile::tempdir().unwrap();
+    let seeds = &*folder.path().join("seeds.txt").to_str().unwrap().to_owned().leak();
+    let first_to_fail = |cases| {
+        let failure_persistence = Some(Box::new(FileFailurePersistence::Direct(seeds)) as _);
+        let config =
+            Config { cases, failure_persistence, max_shrink_iters: 4, ..Config::default() };
+        let first = std::cell::OnceCell::new();
+        let result = TestRunner::new(config).run(&FE.programs(), |program| {
+            first.get_or_init(|| program);
+            Err(TestCaseError::fail("always"))
+        });
+        assert!(result.is_err());
+        first.into_inner()
+    };
+    assert_eq!(first_to_fail(1), first_to_fail(0));
+
+    let mut files = std::fs::read_dir(folder.path().join("seeds.programs")).unwrap();
+    let file = files.next().unwrap().unwrap().path();
+    assert!(files.next().is_none());
+    std::fs::write(&file, r#"steps = ["(a ; b\r\n)", "c"]"#).unwrap();
+    assert_eq!(first_to_fail(0), Some(Program::new(["(a ; b\r\n)", "c"])));
+    std::fs::write(&file, "steps = [1]").unwrap();
+    assert_eq!(first_to_fail(0), None);
 }
 
 #[test]
