@@ -13,11 +13,26 @@ jobs:
           git worktree add ../last HEAD^
           make -C ../last
           make
-      - name: Install lispec
-        run: cargo install --locked --git "$LISPEC_URL" --rev "$LISPEC_COMMIT" lispec
+      - name: Restore lispec
+        id: lispec
+        uses: actions/cache/restore@v4
+        with:
+          path: ~/.cargo/bin/lispec
+          key: lispec-${{ runner.os }}-${{ runner.arch }}-${{ vars.LISPEC_COMMIT }}
+      - name: Install Rust and lispec
+        if: steps.lispec.outputs.cache-hit != 'true'
+        run: |
+          rustup toolchain install stable --profile minimal --no-self-update
+          cargo +stable install --locked --git "$LISPEC_URL" --rev "$LISPEC_COMMIT" lispec
         env:
           LISPEC_URL: ${{ vars.LISPEC_URL }}
           LISPEC_COMMIT: ${{ vars.LISPEC_COMMIT }}
+      - name: Save lispec, even if a later step fails
+        if: steps.lispec.outputs.cache-hit != 'true'
+        uses: actions/cache/save@v4
+        with:
+          path: ~/.cargo/bin/lispec
+          key: ${{ steps.lispec.outputs.cache-primary-key }}
       - name: Compare them
         run: lispec fuzz tests --dialect none --time 60 --out findings --reference ../last/lisp -- ./lisp
       - name: Keep the findings
