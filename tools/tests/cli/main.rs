@@ -20,6 +20,7 @@ mod live;
 mod pace;
 mod probe;
 mod references;
+mod release;
 mod reports;
 mod run;
 mod seeds;
