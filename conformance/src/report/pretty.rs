@@ -149,7 +149,7 @@ impl Report {
                 (Verdict::Known(reason), None) if reason == LISTED => {}
                 (Verdict::Known(reason), Some(rule)) => drop(known.insert(&rule.id, reason)),
                 (Verdict::Known(reason), None) => {
-                    excused.entry(reason).or_default().push(&result.example.name)
+                    excused.entry(reason).or_default().push(&result.example.name);
                 }
                 (Verdict::Skipped(reason), _) => *skipped.entry(reason).or_default() += 1,
                 _ => {}
