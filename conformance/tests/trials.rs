@@ -47,7 +47,7 @@ fn under_cargo_test() {
         "{output}"
     );
     let (succeeded, output) = run("'my/sum/wrong' = 'why'", false, &[]);
-    assert!(succeeded && output.contains("ignored, why"), "{output}");
+    assert!(succeeded && output.contains("ignored (why)"), "{output}");
     assert!(!run("'my/sum/wrong' = 'why'\n'my/sum/right' = 'stale'", false, &[]).0);
     let (succeeded, output) = run("# all skipped", false, &[]);
     assert!(!succeeded && output.contains("0 passed; 1 failed; 1 ignored"), "{output}");

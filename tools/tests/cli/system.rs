@@ -206,7 +206,7 @@ fn under_github_actions_output_is_no_command_and_no_built_in_path_is_named() {
     assert!(json.to_string().contains("##[warning]c"));
 
     let ran = folder.shell("GITHUB_ACTIONS=true lispec check --filter fe/macro/failed --format junit -- lispec repl --dialect fe-nc 2>&1");
-    assert!(!ran.shows(1, &["::error title=fe/macro/"]).stdout.contains("spec/fe"));
+    assert!(!ran.shows(1, &["::error title=", "::failed: fe/macro/"]).stdout.contains("spec/fe"));
 }
 
 #[test]
