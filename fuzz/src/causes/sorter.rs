@@ -65,9 +65,13 @@ impl<'a> Sorter<'a> {
 
     /// A failure that could not be reduced is a group by itself, whose witness has no program.
     pub(crate) fn sort(&self, mut failures: Vec<Failure>) -> Result<Vec<Group>, SetupError> {
-        let features =
-            failures.iter().chain(&self.known).flat_map(|it| it.features.iter().copied());
-        let suspects = features.filter(|it| !self.evidence.is_cleared(it)).collect();
+        let features = failures.iter().flat_map(|it| it.features.iter().copied());
+        let mut suspects = HashSet::from_iter(features.filter(|it| !self.evidence.is_cleared(it)));
+        let is_often_known = |feature: &&Feature| {
+            let known = self.known.iter().filter(|it| it.features.has(feature)).count();
+            2 * known >= self.evidence.passes(&Features::new(vec![**feature]))
+        };
+        suspects.extend(self.known.iter().flat_map(|it| it.features.iter()).filter(is_often_known));
         failures.sort_by_key(|it| it.program.size());
 
         let (mut groups, mut unexplained) = (Vec::<Group>::new(), Vec::new());

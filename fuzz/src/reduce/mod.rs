@@ -7,7 +7,7 @@ use std::collections::HashSet;
 use std::sync::atomic::Ordering;
 
 use lispec_conformance::internal::Wait;
-use lispec_conformance::{Implementation, SetupError};
+use lispec_conformance::{Ending, Implementation, SetupError};
 
 use crate::compare::{Comparison, Difference, Panel};
 use crate::form::{Tree, atoms};
@@ -130,7 +130,7 @@ impl Panel<'_> {
         self.reduce_by(&PASSES, difference, guard, true)
     }
 
-    /// The same, but a crash that is met on the way is taken for another fault.
+    /// The same, but a crash that is met on the way is taken for another fault, and so is an error in place of a value.
     pub(crate) fn reduce_alike(
         &self,
         difference: Difference,
@@ -149,7 +149,7 @@ impl Panel<'_> {
         passes: &'static [Pass],
         mut best: Difference,
         guard: &Guard<'_>,
-        may_crash_anew: bool,
+        may_end_anew: bool,
     ) -> Result<Difference, SetupError> {
         let (comparison, generator) = (self.comparison, self.comparison.generator);
         let mut reducer = Reducer::new(generator, best.program.clone(), passes);
@@ -180,8 +180,10 @@ impl Panel<'_> {
                 Err(SetupError::Interrupted) => break,
                 Err(error) => return Err(error),
             };
+            let fails_anew =
+                best.actual.ending == Ending::Value && smaller.actual.ending != Ending::Value;
             // One that reaches a rule which an original fails, and that it did not reach, has another cause.
-            if (may_crash_anew || smaller.crashed == best.crashed)
+            if (may_end_anew || (smaller.crashed == best.crashed && !fails_anew))
                 && self.may_stand_for(&smaller, &best)?
                 && comparison.reached_rules(&smaller.program)?.iter().all(|it| rules.contains(it))
             {
