@@ -53,7 +53,7 @@ struct Traits {
     sections: BTreeSet<String>,
 }
 
-/// The errors among `commonplace` are no symptoms.
+/// The answers among `commonplace` are no symptoms.
 pub(super) fn join(groups: Vec<Group>, evidence: &Evidence, commonplace: &[Outcome]) -> Vec<Group> {
     let traits = |group: Group| (Traits::of(&group, evidence, commonplace), group);
     // A joined group gets a new place, so that what is known of a pair stays true.
@@ -135,9 +135,9 @@ fn symptom(
             (!evidence.is_cleared(&Feature::ends_in(gist)))
                 .then(|| Symptom::Raises(gist.to_owned()))
         }
-        (Ending::Value, Ending::Value) => {
-            difference.actual.text.is_empty().then_some(Symptom::GivesNothing)
-        }
+        (Ending::Value, Ending::Value) => (difference.actual.text.is_empty()
+            && !commonplace.contains(&Outcome::value("")))
+        .then_some(Symptom::GivesNothing),
         _ => None,
     }
 }

@@ -101,13 +101,16 @@ impl<'a> Sorter<'a> {
                 None => groups.push(Group { witnesses: vec![witness], members: vec![failure] }),
             }
         }
-        let joined = join(groups, self.evidence, &self.errors_of_any_fault()?);
+        let joined = join(groups, self.evidence, &self.answers_of_any_fault()?);
         Ok(joined.into_iter().chain(unexplained).collect())
     }
 
-    /// What each side says of a call of a number. The reducer leaves one where it only matters that a form is evaluated.
-    fn errors_of_any_fault(&self) -> Result<Vec<Outcome>, SetupError> {
-        let mut outcomes = self.fresh.comparison.reference.run(&["(0)"])?;
+    /// What each side says of a call of a number, which the reducer leaves where it only matters that a form is
+    /// evaluated. And how the reference shows the constants, of which one may be silent.
+    fn answers_of_any_fault(&self) -> Result<Vec<Outcome>, SetupError> {
+        let comparison = self.fresh.comparison;
+        let constants = comparison.generator.fuzzing().constants.iter().map(String::as_str);
+        let mut outcomes = comparison.reference.run(&Vec::from_iter(constants.chain(["(0)"])))?;
         outcomes.extend(self.experiments.run(&["(0)"])?);
         Ok(outcomes)
     }
