@@ -1,6 +1,7 @@
 """What the site changes in the Markdown of a specification."""
 
 import re
+from typing import Any
 
 FENCED = r"^(?P<fence>```+)(?P<tag>.*)\n(?P<code>(?:.*\n)*?)(?P=fence)$"
 RULE = r"^Rule `(?P<id>[^`]+)`(?=, level)"
@@ -9,7 +10,7 @@ RULE = r"^Rule `(?P<id>[^`]+)`(?=, level)"
 def marked(text: str, has_reference: bool) -> str:
     """Each rule's id is a link to itself, and each block has its class for `lispec.js`."""
 
-    def mark(found: re.Match) -> str:
+    def mark(found: re.Match[str]) -> str:
         if rule := found["id"]:
             return f'Rule <a class="rule" id="{rule}" href="#{rule}"><code>{rule}</code></a>'
         kind = "lispec-fresh" if has_reference else "lispec-skip"
@@ -19,7 +20,7 @@ def marked(text: str, has_reference: bool) -> str:
     return re.sub(f"{FENCED}|{RULE}", mark, text, flags=re.MULTILINE)
 
 
-def inherited(text: str, fork: dict, own_chapters: str) -> str:
+def inherited(text: str, fork: dict[str, Any], own_chapters: str) -> str:
     """A chapter of the parent's as it holds for `fork`, which is the keys of its manifest.
 
     The browser test compares the result with the examples that `check` inherits.

@@ -5,7 +5,9 @@ import re
 import shutil
 import tomllib
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from chapters import FENCED, inherited, marked
 
@@ -52,7 +54,7 @@ def manual() -> list[Page]:
     return [Page(it, it.relative_to(ROOT).as_posix(), read(it)) for it in paths]
 
 
-def manifest(name: str) -> dict:
+def manifest(name: str) -> dict[str, Any]:
     return tomllib.loads(read(DIALECTS / name / "dialect.toml"))
 
 
@@ -66,7 +68,7 @@ def specification(name: str) -> Page:
     others = sorted(set(folder.glob("*.md")) - {*listed, folder / "README.md"})
     top = page(folder / "README.md", "index.md", read(folder / "README.md"))
     top.children = [page(path, path.name, read(path)) for path in listed + others]
-    own, parent = "".join(map(read, listed)), keys.get("extends")
+    own, parent = "".join(map(read, listed)), keys.get("extends", "")
     for chapter in manifest(parent).get("chapters", []) if parent else []:
         path = DIALECTS / parent / "spec" / chapter
         text = inherited(read(path), keys, own)
@@ -120,7 +122,7 @@ def write_book(folder: Path) -> None:
         (folder / place).parent.mkdir(parents=True, exist_ok=True)
         return folder / place
 
-    def relink(page: Page, found: re.Match) -> str:
+    def relink(page: Page, found: re.Match[str]) -> str:
         path, sign, fragment = (found["link"] or "").partition("#")
         if not path or ":" in path:
             return found[0]
@@ -143,7 +145,7 @@ def write_book(folder: Path) -> None:
 
     # The list grows as links lead to files.
     for page in pages:
-        text = LINK.sub(lambda found, page=page: relink(page, found), page.text)
+        text = LINK.sub(partial(relink, page), page.text)
         write(page.place).write_text(text, encoding="utf-8")
     files.sort(key=Page.title)
     write("SUMMARY.md").write_text(
