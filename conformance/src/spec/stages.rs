@@ -63,13 +63,6 @@ impl Dialect {
         self.stages().nth(index)
     }
 
-    /// The names that its reference has, or else those that its stages bring in.
-    #[doc(hidden)]
-    pub fn built_in_names(&'static self) -> Vec<String> {
-        let listed = || self.stages().flat_map(Stage::names).cloned().collect();
-        self.reference().map_or_else(listed, |it| it.names())
-    }
-
     /// The index of the stage of each thing that `example` uses.
     fn stages_used(&self, example: &Example) -> Vec<usize> {
         let plan = &self.data().plan;

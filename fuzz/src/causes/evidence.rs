@@ -18,6 +18,11 @@ pub(super) fn is_about(rule: &Rule, name: &str) -> bool {
     rule.section.split(['(', ')', ' ']).any(|word| word == name)
 }
 
+/// The same for the rule of `result`.
+pub(super) fn is_on(result: &ExampleResult, name: &str) -> bool {
+    result.example.rule.iter().any(|rule| is_about(rule, name))
+}
+
 /// The inputs up to and including the first that fails.
 pub(super) fn up_to_failure(result: &ExampleResult) -> impl Iterator<Item = &str> {
     result.example.inputs().take(result.first_failure().map_or(0, |step| step + 1))

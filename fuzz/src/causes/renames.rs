@@ -6,7 +6,7 @@ use lispec_conformance::internal::{Experiments, Live};
 use lispec_conformance::{Ending, ExampleResult, Implementation, Outcome, SetupError, Verdict};
 use lispec_reference::Token;
 
-use super::evidence::is_about;
+use super::evidence::is_on;
 use super::vocabulary;
 use super::workarounds::{Workarounds, mentions};
 use crate::compare::Comparison;
@@ -121,8 +121,8 @@ impl Search<'_> {
         };
         let mut examples = Vec::from_iter(self.results.iter().filter(is_usable));
         // Those of its own section show best what it does.
-        let is_own = |it: &ExampleResult| it.example.rule.iter().any(|rule| is_about(rule, name));
-        examples.sort_by_key(|it| (!is_own(it), it.example.inputs().map(str::len).sum::<usize>()));
+        examples
+            .sort_by_key(|it| (!is_on(it, name), it.example.inputs().map(str::len).sum::<usize>()));
         examples.truncate(EXAMPLES);
         examples
     }

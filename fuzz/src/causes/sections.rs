@@ -7,7 +7,7 @@ use lispec_conformance::internal::counted;
 use lispec_conformance::{Cause, Dialect, Ending, ExampleResult, Stage, Verdict};
 
 use super::describe;
-use super::evidence::{is_about, rule_id, up_to_failure};
+use super::evidence::{is_on, rule_id, up_to_failure};
 use crate::form::atoms;
 
 /// Once a young implementation has so many causes, no further stage is looked into.
@@ -33,7 +33,7 @@ pub(super) fn causes(
     unbound: &[String],
     is_young: bool,
 ) -> Vec<Cause> {
-    let built_in = BTreeSet::from_iter(dialect.built_in_names());
+    let built_in = BTreeSet::from_iter(dialect.stages().flat_map(Stage::names).cloned());
     let (mut failures, mut passes) = (Vec::new(), BTreeMap::<&str, usize>::new());
     for result in results {
         if result.verdict.is_failure() {
@@ -125,10 +125,6 @@ fn take(
 
 fn section_of(result: &ExampleResult) -> (&str, Option<&str>) {
     (&result.example.file, result.example.rule.as_ref().map(|it| it.section.as_str()))
-}
-
-fn is_on(result: &ExampleResult, name: &str) -> bool {
-    result.example.rule.iter().any(|rule| is_about(rule, name))
 }
 
 fn of_unbound(names: &[&String], members: &[ExampleResult]) -> Option<Cause> {

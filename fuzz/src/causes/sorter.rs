@@ -1,7 +1,7 @@
 //! Reduces each failure until all that is left of it is needed, and puts those together that end alike.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::atomic::Ordering::Relaxed;
 
 use lispec_conformance::internal::Experiments;
@@ -67,11 +67,12 @@ impl<'a> Sorter<'a> {
     pub(crate) fn sort(&self, mut failures: Vec<Failure>) -> Result<Vec<Group>, SetupError> {
         let features = failures.iter().flat_map(|it| it.features.iter().copied());
         let mut suspects = HashSet::from_iter(features.filter(|it| !self.evidence.is_cleared(it)));
-        let is_often_known = |feature: &&Feature| {
-            let known = self.known.iter().filter(|it| it.features.has(feature)).count();
-            2 * known >= self.evidence.passes(&Features::new(vec![**feature]))
-        };
-        suspects.extend(self.known.iter().flat_map(|it| it.features.iter()).filter(is_often_known));
+        let mut known = HashMap::<Feature, usize>::new();
+        for feature in self.known.iter().flat_map(|it| it.features.iter()) {
+            *known.entry(*feature).or_default() += 1;
+        }
+        known.retain(|&it, count| 2 * *count >= self.evidence.passes(&Features::new(vec![it])));
+        suspects.extend(known.into_keys());
         failures.sort_by_key(|it| it.program.size());
 
         let (mut groups, mut unexplained) = (Vec::<Group>::new(), Vec::new());

@@ -7,10 +7,10 @@ use std::path::Path;
 
 use lispec_conformance::internal::UNBOUND;
 use lispec_conformance::{
-    Dialect, Ending, ExampleResult, Implementation, Outcome, SetupError, Suite, Verdict,
+    Dialect, Ending, ExampleResult, Implementation, Outcome, SetupError, Stage, Suite, Verdict,
 };
 
-use super::evidence::is_about;
+use super::evidence::is_on;
 use crate::compare::Comparison;
 use crate::form::atoms;
 use crate::program::Program;
@@ -35,8 +35,8 @@ pub(super) fn bound(
     ask(names, needs_call, implementation)
 }
 
-/// The built-in names of a `dialect` that only examples use which fail, and that are answered as an
-/// unknown name is. A special form may be unknown alone, and so each is called too.
+/// The names of the stages of `dialect` that a failing example uses, that pass none of their own, and that are
+/// answered as an unknown name is. A special form may be unknown alone, so each is called too.
 pub(super) fn unbound(
     dialect: &'static Dialect,
     results: &[ExampleResult],
@@ -44,18 +44,14 @@ pub(super) fn unbound(
 ) -> Result<Vec<String>, SetupError> {
     let (mut failing, mut passing) = (BTreeSet::new(), BTreeSet::new());
     for result in results {
-        let inputs = result.example.inputs();
+        let used = result.example.inputs().flat_map(|it| atoms(it, dialect.syntax()));
         if result.verdict.is_failure() {
-            failing.extend(inputs.flat_map(|it| atoms(it, dialect.syntax())));
-        } else if result.verdict == Verdict::Passed
-            && let Some(rule) = &result.example.rule
-        {
-            passing.extend(
-                inputs.flat_map(|it| atoms(it, dialect.syntax())).filter(|it| is_about(rule, it)),
-            );
+            failing.extend(used);
+        } else if result.verdict == Verdict::Passed {
+            passing.extend(used.filter(|it| is_on(result, it)));
         }
     }
-    let mut names = dialect.built_in_names();
+    let mut names = Vec::from_iter(dialect.stages().flat_map(Stage::names).cloned());
     names.retain(|it| failing.contains(it.as_str()) && !passing.contains(it.as_str()));
     for is_called in [false, true] {
         let bound =
