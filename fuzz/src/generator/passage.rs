@@ -48,6 +48,8 @@ pub(crate) struct Seen {
     pub(crate) values: Vec<bool>,
     /// What kind of answer each had, on the reference and on the implementation.
     pub(crate) answers: Vec<[String; 2]>,
+    /// What the first step did on each of those.
+    pub(crate) first: [Option<Outcome>; 2],
     pub(crate) is_value_on_both: bool,
     /// All its steps were compared, and none differed.
     pub(crate) agrees: bool,
@@ -71,6 +73,7 @@ impl Seen {
             let kind = |it: &Outcome| kind_of_answer(syntax, input, it);
             seen.answers.push(outcomes.map(|it| it.map(kind).unwrap_or_default()));
         }
+        seen.first = sides.map(|it| it.first().cloned());
         seen.is_value_on_both = all().all(|it| it.ending == Ending::Value);
         seen.is_endless =
             all().any(|it| it.is_endless() || matches!(it.ending, Ending::Exhausted(_)));

@@ -31,6 +31,23 @@ fn a_mutant_shows_a_difference_that_no_example_does() {
 }
 
 #[test]
+fn a_name_is_unbound_whatever_words_the_error_has() {
+    for message in ["unbound variable", "symbol not found", "not in the list of names"] {
+        let repl = format!(
+            "while printf '> '; read -r form; do case $form in\n\
+             '(mine'*|'(cdr'*) echo 1;; '('*) echo \"error: {message}: ${{form%% *}}\" >&2;;\n\
+             *) echo \"$form\";; esac; done"
+        );
+        let folder = Folder::new().with("a.lisp", "(mine 1)").with_script("lisp", &repl);
+        let fuzz = "fuzz a.lisp --dialect none --seed 1 --cases 60 --format json";
+        let seeds = &folder.line(&format!("{fuzz} --reference ./lisp -- ./lisp")).json()["seeds"];
+        let lists =
+            ["reached", "never_gave_a_value", "not_reached"].map(|it| seeds[it].to_string());
+        assert_eq!(lists, [r#"["mine","cdr"]"#, "[]", "[]"], "{message}");
+    }
+}
+
+#[test]
 fn mutants_hold_no_name_to_avoid() {
     let folder = Folder::new()
         .with("page.md", PAGE)

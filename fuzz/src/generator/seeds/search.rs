@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 
+use lispec_conformance::Outcome;
+
 use super::account::SeedAccount;
 use super::guide::{Forms, Guide};
 use super::pool::{self, Value};
 use super::sweep::{Hazards, Sweep};
 use super::{Alike, MOST_ALIKE, Seeds};
 use crate::form::{Form, Tree};
-use crate::generator::passage::{Origin, Passage, Seen};
+use crate::generator::passage::{Origin, Passage, Seen, kind_of_answer};
 use crate::generator::{Generator, UNBOUND};
 use crate::program::Program;
 
@@ -47,8 +49,10 @@ pub(crate) struct Steering<'a> {
     pub(crate) unbound: BTreeSet<String>,
     sweep: Sweep,
     readable: BTreeSet<usize>,
-    /// How each side answered a call of each name.
-    probes: BTreeMap<String, [String; 2]>,
+    /// How each side answers a call of a name that it does not have.
+    unknown: [Option<Outcome>; 2],
+    /// For each name that was probed, whether each side answers otherwise.
+    bound: BTreeMap<String, [bool; 2]>,
     /// For each seed that has run and ended, whether it gave a value.
     worked: BTreeMap<usize, bool>,
     /// For each operator that was reached, whether it has given a value.
@@ -73,7 +77,8 @@ impl<'a> Steering<'a> {
             unbound: BTreeSet::new(),
             sweep: Sweep { pool: pool::values(seeds), takes: BTreeMap::new() },
             readable: BTreeSet::new(),
-            probes: BTreeMap::new(),
+            unknown: [None, None],
+            bound: BTreeMap::new(),
             worked: BTreeMap::new(),
             reached: BTreeMap::new(),
             useful: BTreeSet::new(),
@@ -129,8 +134,7 @@ impl<'a> Steering<'a> {
     fn probes(&self) -> Vec<Passage> {
         let focus = &self.guide.focus;
         let names = self.seeds.calls.keys().chain(focus).map(String::as_str);
-        let names: BTreeSet<&str> = names.chain([UNBOUND]).collect();
-        names.into_iter().map(probe).collect()
+        [UNBOUND].into_iter().chain(BTreeSet::from_iter(names)).map(probe).collect()
     }
 
     fn literals(&self) -> impl Iterator<Item = Passage> {
@@ -141,10 +145,19 @@ impl<'a> Steering<'a> {
         operands.chain(tokens.map(|it| Passage::new([it], Origin::Token)))
     }
 
-    /// Whether each side answers a call of `name` otherwise than one of a name that it does not have.
     fn is_bound(&self, name: &str) -> [bool; 2] {
-        let answers = self.probes.get(name).zip(self.probes.get(UNBOUND));
-        [0, 1].map(|side| answers.is_some_and(|(own, unbound)| own[side] != unbound[side]))
+        self.bound.get(name).copied().unwrap_or_default()
+    }
+
+    /// Whether each side has answered a call of `name` otherwise than one of a name that it does not have.
+    fn differs_from_unknown(&self, name: &str, outcomes: &[Option<Outcome>; 2]) -> [bool; 2] {
+        // Either name may also be a word of the message, as in "unbound symbol".
+        let both = format!("{name} {UNBOUND}");
+        let kind = |it: &Outcome| kind_of_answer(self.generator.syntax(), &both, it);
+        [0, 1].map(|side| {
+            let answers = outcomes[side].as_ref().zip(self.unknown[side].as_ref());
+            answers.is_some_and(|(own, unknown)| kind(own) != kind(unknown))
+        })
     }
 
     fn seeds_as_they_are(&mut self) -> Vec<Passage> {
@@ -245,8 +258,9 @@ impl<'a> Steering<'a> {
         let gave_value = seen.values.len() == inputs.len() && seen.values.last() == Some(&true);
         match &passage.origin {
             Origin::Grammar | Origin::Token => return,
+            Origin::Probe(name) if **name == *UNBOUND => self.unknown.clone_from(&seen.first),
             Origin::Probe(name) => {
-                self.probes.extend(seen.answers.first().map(|it| (name.to_string(), it.clone())));
+                self.bound.insert(name.to_string(), self.differs_from_unknown(name, &seen.first));
             }
             // A common value is too useful to lose for being printed otherwise.
             Origin::Operand(index)
