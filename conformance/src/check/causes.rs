@@ -21,9 +21,12 @@ pub struct Cause {
     pub rule: Option<Arc<Rule>>,
     /// The built-in list of an original that fails the same rules, if there is one.
     pub list: Option<String>,
-    /// An experiment has shown it. Otherwise its examples only have their rule in common, and its title
-    /// tells of one of them.
+    /// An experiment has shown it. Otherwise its examples only look alike or have their rule in common, and
+    /// its title tells of one of them.
     pub is_explained: bool,
+    /// No experiment was possible, and its examples were put together by comparing them with those that pass.
+    #[doc(hidden)]
+    pub is_inferred: bool,
     /// Like the title, for each other program to which some of its examples were reduced.
     pub likewise: Vec<String>,
     /// The transcript of a smaller program that shows it, if one was found.
@@ -63,10 +66,16 @@ impl Cause {
             rule: shown.example.rule.clone(),
             list: None,
             is_explained: false,
+            is_inferred: false,
             likewise: Vec::new(),
             reduced: None,
             shown: shown.clone(),
         }
+    }
+
+    /// Whether it is only the failures of one rule, which nothing has sorted.
+    pub(crate) fn is_open(&self) -> bool {
+        !self.is_explained && !self.is_inferred
     }
 
     pub(crate) fn has(&self, example: &Example) -> bool {
@@ -188,7 +197,7 @@ impl Report {
             cause.list = covering.map(|(name, _)| (*name).to_owned());
         }
         causes.sort_by_key(|cause| {
-            (cause.list.is_some(), !cause.is_explained, std::cmp::Reverse(cause.examples.len()))
+            (cause.list.is_some(), cause.is_open(), std::cmp::Reverse(cause.examples.len()))
         });
         self.causes = causes;
     }

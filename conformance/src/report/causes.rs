@@ -40,7 +40,7 @@ impl Report {
         // With a reference, only one stage of a young port is looked into.
         if self.dialect.reference().is_none() && self.stage_to_build().is_some() {
             let stage = |it: &Cause| self.dialect.stage_of(&it.shown.example).map(Stage::number);
-            causes.sort_by_cached_key(|it| (!it.is_explained, stage(it)));
+            causes.sort_by_cached_key(|it| (it.is_open(), stage(it)));
             (in_full, most) = BY_STAGES;
         }
         let mut out = String::new();
@@ -55,7 +55,7 @@ impl Report {
                 _ = writeln!(out, "`--known-failures {list}` lists them:");
                 lists.push(list);
             }
-            let is_open = !cause.is_explained && cause.list.is_none();
+            let is_open = cause.is_open() && cause.list.is_none();
             let label = if is_open {
                 "unexplained".to_owned()
             } else {

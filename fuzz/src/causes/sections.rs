@@ -152,6 +152,6 @@ fn of_section(shown: &ExampleResult, members: &[ExampleResult]) -> Cause {
     }
     let firsts = own.into_iter().filter(|it| rules.insert(rule_id(&it.example)));
     cause.likewise.extend(firsts.map(|it| Cause::new(it, &[]).title));
-    cause.is_explained = true;
+    cause.is_inferred = true;
     cause
 }

@@ -104,6 +104,19 @@ fn a_name_that_mostly_fails_takes_the_examples_that_use_it() {
 }
 
 #[test]
+fn only_a_cause_that_an_experiment_has_shown_counts_as_explained() {
+    let folder = leaf("", "(= car nil) (= - +)");
+    let report = folder.line("check --dialect ./leaf --format json -- ./lisp").json();
+    let causes = report["causes"].as_array().unwrap().iter();
+    let explained = causes.map(|it| format!("{} {}", it["rule"], it["explained"]));
+    assert_eq!(
+        Vec::from_iter(explained),
+        [r#""leaf/subtract/two" false"#, r#""leaf/car/first" true"#]
+    );
+    folder.line(CHECK).shows(1, &["cause 1 (2 examples)", "cause 2 (1 example)"]);
+}
+
+#[test]
 fn a_folder_keeps_a_name_that_has_since_been_built_in() {
     let page = "Rule `r7rs/add/two`, level `manual`.\n\n```\n> (+ 1 2)\n3\n```\n";
     let folder =

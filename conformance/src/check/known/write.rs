@@ -161,9 +161,9 @@ fn failures_by_rule(report: &Report) -> BTreeMap<&str, Vec<&ExampleResult>> {
     failed
 }
 
-/// What is known, or else the cause if that is explained, or else what the example did.
+/// What is known, or else the cause if one was found, or else what the example did.
 fn reason(report: &Report, result: &ExampleResult) -> String {
-    let cause = report.causes().iter().find(|it| it.is_explained && it.has(&result.example));
+    let cause = report.causes().iter().find(|it| !it.is_open() && it.has(&result.example));
     let reason = result.verdict.reason().or(cause.map(|it| it.title.as_str()));
     reason.map_or_else(|| result.describe(), str::to_owned)
 }

@@ -67,7 +67,7 @@ impl Matrix {
 fn cause(cause: &Cause) -> Value {
     let rule = cause.rule.as_ref().map(|rule| printable(&rule.id));
     let list = cause.list.as_ref().map(|list| format!("the original's too, listed in {list}"));
-    let unexplained = (!cause.is_explained).then(|| "unexplained".to_owned());
+    let unexplained = cause.is_open().then(|| "unexplained".to_owned());
     let details = [Some(counted(cause.examples.len(), "example")), rule, list, unexplained];
     let details = Vec::from_iter(details.into_iter().flatten()).join(", ");
     json!({ "title": prose_and_code(&cause.title), "details": details })
