@@ -279,8 +279,14 @@ fn read_with(lines: &[Line], reading: &Reading, may_be_thin: bool) -> Steps {
             ),
             false => scan(&line.text, 0, &mut scanner, signs),
         };
-        let Some(arrow) = arrow.filter(|arrow| takes_bare || !arrow.is_bare) else {
-            steps.uncompared.extend(has_arrow.then_some((line.number, LOOSE)));
+        // So it may in a comment beside the form. On a line of its own, that may speak of the next.
+        let remark = arrow.filter(|it| {
+            it.is_bare && !takes_bare && reading.dialect.shows_an_error(line.text[it.text..].trim())
+        });
+        let is_an_error = is_an_error || remark.is_some_and(|it| it.start > indent);
+        let Some(arrow) = arrow.filter(|arrow| takes_bare || is_an_error || !arrow.is_bare) else {
+            let may_be_meant = has_arrow || (remark.is_some() && next > start);
+            steps.uncompared.extend(may_be_meant.then_some((line.number, LOOSE)));
             scanner.feed(b"\n");
             next += 1;
             continue;
@@ -289,7 +295,7 @@ fn read_with(lines: &[Line], reading: &Reading, may_be_thin: bool) -> Steps {
         code[next - start].text.truncate(arrow.start);
         steps.add_forms(&code, reading.dialect);
         let mut written = Written::read(&lines[next..], arrow, signs);
-        // A value in its place would be taken for code.
+        // A value in its place would be taken for code, or for a remark.
         written.slot.take_if(|_| is_an_error);
         next += written.length;
         (start, scanner) = (next, reading.dialect.syntax().scanner());

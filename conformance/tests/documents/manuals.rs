@@ -78,6 +78,8 @@ fn a_manual_may_show_an_error_or_leave_a_value_open() {
     for (dialect, example) in [
         ("scheme", "(car 5)\nERROR: not a pair"),
         ("scheme", "(car 5) ⇒ error"),
+        ("scheme", "(car 5) ; ERROR: not a pair"),
+        ("none", "(car\n  5) ;; error"),
         ("clojure", "(/ 1 0) ;; => ArithmeticException Divide by zero"),
     ] {
         assert!(
@@ -88,6 +90,16 @@ fn a_manual_may_show_an_error_or_leave_a_value_open() {
     assert!(accepts("scheme", "(f) ⇒ unspecified", value()));
     assert!(!accepts("scheme", "(f) ⇒ unspecified", error()));
     assert!(!accepts("scheme", "(car '(unspecified)) ⇒ unspecified", value()));
+}
+
+#[test]
+fn a_comment_on_an_error_is_a_result_only_beside_a_whole_form() {
+    let verdicts = |code: &str| verdicts("a.md", &format!("```\n{code}\n(+ 1 2) ; => 3\n```"));
+    assert_eq!(verdicts("(car 1) ; error: no pair"), ["passed"]);
+    assert_eq!(verdicts("(car nil) ; error: no pair"), ["failed"]);
+    assert_eq!(verdicts("(car nil) ; errors are rare here"), ["passed"]);
+    assert_eq!(verdicts("(if nil (car 1) ; error\n  2)"), ["passed"]);
+    assert_eq!(verdicts("(car nil)\n; error: no pair"), ["passed", "skipped"]);
 }
 
 #[test]
