@@ -75,3 +75,15 @@ fn a_step_that_is_slow_but_right_gets_the_full_timeout_beside_others_that_hang()
     let options = "--dialect ./own --filter own/loop/ --timeout 2 --jobs 4 -- ./pausing";
     assert_eq!(verdicts(&folder, options), ["failed", "failed", "failed", "passed"]);
 }
+
+/// No one would sit out this timeout, so the test ends only if lispec sees that waiting is of no use.
+#[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+#[test]
+fn an_interpreter_that_wants_more_input_is_not_waited_for() {
+    let greedy = crate::references::repl("'(a)') while read -r more; do :; done;;");
+    let page = "```\n> (a)\n(a)\n```\n\n```\n> (b)\n(b)\n```\n";
+    let folder = Folder::new().with("page.md", page).with_script("greedy", &greedy);
+    folder
+        .line("check page.md --dialect none --timeout 86400 -- ./greedy")
+        .shows(1, &["examples: 1 passed, 1 failed"]);
+}
