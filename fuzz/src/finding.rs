@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use lispec_conformance::internal::{FINDING, outcome_diff, stable_hash, write_atomically};
-use lispec_conformance::{Dialect, FileError, write_transcript};
+use lispec_conformance::{Dialect, Ending, FileError, Outcome, write_transcript};
 
 use crate::compare::Difference;
 use crate::program::Program;
@@ -32,10 +32,14 @@ pub struct Finding {
 }
 
 impl Difference {
-    /// A Markdown document whose one example is the program, with the reference's results.
+    /// A Markdown document whose one example is the program, with the reference's results. Where that
+    /// crashes, the document allows anything but a crash.
     pub fn transcript(&self, dialect: &'static Dialect, title: &str) -> String {
-        let example =
-            write_transcript(dialect, self.program.inputs().into_iter().zip(&self.expected));
+        let mut results = self.expected.clone();
+        if let Some(last) = results.last_mut().filter(|_| !self.is_failure()) {
+            *last = Outcome::new("", Ending::Unobserved("the reference crashes here".to_owned()));
+        }
+        let example = write_transcript(dialect, self.program.inputs().into_iter().zip(&results));
         let diff = self.expected.last().map(|last| outcome_diff(last, &self.actual, false));
         format!(
             "# {title}\n\n{FINDING}\n\n{example}\n\

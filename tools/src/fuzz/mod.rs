@@ -15,13 +15,13 @@ use indicatif::ProgressBar;
 use lispec_conformance::internal::shell_words;
 use lispec_conformance::{FileError, Implementation, Suite};
 use lispec_fuzz::generator::SeedAccount;
-use lispec_fuzz::{Fuzzer, Generator, Program, Progress, Shard, Summary};
+use lispec_fuzz::{Crashed, Fuzzer, Generator, Program, Progress, Shard, Summary};
 
 use crate::options::{
     Format, FormatOption, Notation, References, Scratch, Settings, Target, seconds,
 };
 use crate::output::{self, COULD_NOT, DIFFERS, Failure, INTERRUPTED, Status};
-use report::{absorbed, explained, show, show_crash, status, test_cases, to_json};
+use report::{Show, absorbed, explained, show, show_crash, status, test_cases, to_json};
 
 #[derive(Args)]
 pub(crate) struct Arguments {
@@ -51,7 +51,7 @@ pub(crate) struct Arguments {
     /// Take only part I of N of the programs, to split a run across machines
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
-    /// Write each finding there, as a transcript that `lispec check DIR` replays
+    /// Write each finding there, and each crash of the reference alone, as a transcript that `lispec check DIR` replays
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -108,29 +108,29 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     arguments.target.note_if_absent(&settings);
 
     let line = ProgressBar::new_spinner();
-    let (mut files, mut crashes, mut failure) = (Vec::new(), 0, None);
+    let (mut files, mut crash_files, mut failure) = (Vec::new(), Vec::new(), None);
     // Each finding is shown and saved at once, so that nothing that ends the run can lose it.
-    let summary = fuzzer.run_with_progress(&implementation, &mut |event| match event {
-        Progress::Ran(summary) => line.set_message(status(summary)),
-        Progress::Found(finding) => line.suspend(|| {
-            let saved = out.as_ref().map(|folder| finding.save(dialect, folder)).transpose();
-            files.push(saved.unwrap_or_else(|error| {
-                failure = Some(error.into());
-                None
-            }));
-            if format == Format::Pretty
-                && let Err(error) = output::styled(&show(finding, &files))
-            {
-                failure = Some(Failure::Output(error));
+    let summary = fuzzer.run_with_progress(&implementation, &mut |event| {
+        let (finding, files, is_kept, show): (_, _, _, Show) = match event {
+            Progress::Ran(summary) => return line.set_message(status(summary)),
+            Progress::Found(finding) => (finding, &mut files, true, show),
+            // One that the implementation has too would fail a replay, though it fails no comparison.
+            Progress::Crashed(crash) => {
+                let is_mended = crash.difference.crashed == Some(Crashed::Reference);
+                (crash, &mut crash_files, is_mended, show_crash)
             }
-        }),
-        Progress::Crashed(crash) if format == Format::Pretty => line.suspend(|| {
-            crashes += 1;
-            if let Err(error) = output::styled(&show_crash(crash, crashes)) {
-                failure = Some(Failure::Output(error));
-            }
-        }),
-        _ => {}
+            _ => return,
+        };
+        let saved = out.as_ref().filter(|_| is_kept).map(|folder| finding.save(dialect, folder));
+        files.push(saved.transpose().unwrap_or_else(|error| {
+            failure = Some(error.into());
+            None
+        }));
+        if format == Format::Pretty
+            && let Err(error) = line.suspend(|| output::styled(&show(finding, files)))
+        {
+            failure = Some(Failure::Output(error));
+        }
     });
     line.finish_and_clear();
     let summary = summary?;
@@ -138,7 +138,7 @@ pub(crate) fn main(arguments: Arguments) -> Status {
     output::report(
         format,
         || arguments.conclusion(&summary, fuzzer.seed),
-        || to_json(&summary, &fuzzer, &files, settings.scratch.as_ref()),
+        || to_json(&summary, &fuzzer, [&files, &crash_files], settings.scratch.as_ref()),
         cases,
         cases,
     )?;

@@ -91,33 +91,38 @@ fn crashed(finding: &Finding) -> Option<&'static str> {
     })
 }
 
+/// Shows the newest of its kind, given where each of that kind was saved.
+pub(super) type Show = fn(&Finding, &[Option<PathBuf>]) -> String;
+
+fn saved(files: &[Option<PathBuf>]) -> String {
+    let path = files.last().and_then(Option::as_ref);
+    path.map(|path| format!("saved as {}\n", path.display())).unwrap_or_default()
+}
+
 /// A crash that is no finding.
-pub(super) fn show_crash(crash: &Finding, number: usize) -> String {
+pub(super) fn show_crash(crash: &Finding, files: &[Option<PathBuf>]) -> String {
     const STYLE: Style = AnsiColor::Yellow.on_default().bold();
     let sides = crashed(crash).unwrap_or_default();
     let sides = if sides == "both" { "both".to_owned() } else { format!("the {sides} alone") };
     let flaky = if crash.flaky { ", but not in every fresh process" } else { "" };
+    let (number, origin, saved) = (files.len(), origin(crash), saved(files));
     format!(
-        "{STYLE}crash {number}{STYLE:#} ({}, in {sides}{flaky})\n{:#}\n",
-        origin(crash),
+        "{STYLE}crash {number}{STYLE:#} ({origin}, in {sides}{flaky})\n{:#}{saved}\n",
         crash.difference
     )
 }
 
-/// The newest finding, whose file is the last of `files`.
 pub(super) fn show(finding: &Finding, files: &[Option<PathBuf>]) -> String {
     const STYLE: Style = AnsiColor::Red.on_default().bold();
     let flaky = if finding.flaky { ", flaky: it does not show on every run" } else { "" };
-    let saved =
-        files.last().and_then(Option::as_ref).map(|path| format!("saved as {}\n", path.display()));
-    let (number, origin, saved) = (files.len(), origin(finding), saved.unwrap_or_default());
+    let (number, origin, saved) = (files.len(), origin(finding), saved(files));
     format!("{STYLE}finding {number}{STYLE:#} ({origin}{flaky})\n{:#}{saved}\n", finding.difference)
 }
 
 pub(super) fn to_json(
     summary: &Summary,
     fuzzer: &Fuzzer,
-    files: &[Option<PathBuf>],
+    [files, crash_files]: [&[Option<PathBuf>]; 2],
     scratch: Option<&Scratch>,
 ) -> String {
     let finding = |(finding, file): (&Finding, &Option<PathBuf>)| {
@@ -152,7 +157,7 @@ pub(super) fn to_json(
         "interrupted": summary.interrupted,
         "findings": summary.findings.iter().zip(files).map(finding).collect::<Value>(),
         "further_causes": summary.further_causes,
-        "crashes": summary.crashes.iter().map(|it| finding((it, &None))).collect::<Value>(),
+        "crashes": summary.crashes.iter().zip(crash_files).map(finding).collect::<Value>(),
         "uncompared": summary.uncompared.iter().map(uncompared).collect::<Value>(),
         "seeds": account::to_json(summary, fuzzer.comparison.generator),
         "unconfined": scratch.map(Scratch::unconfined),

@@ -20,6 +20,23 @@ fn a_crash_on_both_sides_is_shown_reduced_and_fails_nothing() {
 }
 
 #[test]
+fn a_crash_that_was_mended_is_kept_as_a_regression_test() {
+    let crash = "'(b)') kill -SEGV $$;;";
+    let folder =
+        tiny(&[("old", crash), ("mended", ""), ("strict", "'(b)') echo 'error: no' >&2;;")])
+            .with("tiny/grammar.txt", "program:\n  1 (a){;}(a){;}(b)\n");
+    let fuzz = format!("{FUZZ} --out found --reference ./old");
+    folder.line(&format!("{fuzz} -- ./old")).shows(0, &["in both"]);
+    folder.line("check found --dialect ./tiny -- ./old").shows(2, &[]);
+    folder.line(&format!("{fuzz} -- ./mended")).shows(0, &["alone)", "saved as found/tiny-"]);
+    for (lisp, status) in [("old", 1), ("mended", 0), ("strict", 0)] {
+        folder.line(&format!("check found --dialect ./tiny -- ./{lisp}")).shows(status, &[]);
+    }
+    let json = folder.line(&format!("{fuzz} --format json -- ./mended")).json();
+    assert!(folder.read(json["crashes"][0]["file"].as_str().unwrap()).contains("> (b)\n"));
+}
+
+#[test]
 fn with_no_reference_a_crash_is_a_finding_that_can_be_replayed() {
     let folder =
         tiny(&[("sound", "'(a)') echo 'error: no' >&2;;"), ("fragile", "'(b)') kill -SEGV $$;;")]);
