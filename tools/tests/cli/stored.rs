@@ -11,6 +11,7 @@ struct Stored(&'static str);
 
 const FIRST: Stored = Stored("6b22559/stored");
 const SECOND: Stored = Stored("48d5369/stored");
+const THIRD: Stored = Stored("0.1.1/stored");
 
 impl Stored {
     /// Runs a command line in the folder, with `lispec` on the path.
@@ -147,4 +148,44 @@ fn json_with_causes_stages_and_absorbed_programs() {
     holds(&SECOND.json("fuzz.json"), &found.shows(1, &[]).json(), false);
     let absorbed = SECOND.run("fuzz --seed 1 --cases 1000 --known-failures rxi-fe --format json");
     holds(&SECOND.json("absorbed.json"), &absorbed.shows(0, &[]).json(), false);
+}
+
+#[test]
+fn a_manual_that_init_adopted() {
+    let manual = Stored("0.1.1/stored/manual");
+    manual.run("check").shows(0, &["examples: 1 passed, 0 failed, 3 known"]);
+    holds(&THIRD.json("check.json"), &manual.run("check --format json").json(), false);
+}
+
+#[test]
+fn a_fork_with_other_words_and_taken_names() {
+    let fork = Stored("0.1.1/stored/fork");
+    fork.run("check --filter /is/").shows(0, &[" 0 failed"]);
+    fork.run("explain macros").shows(0, &["my-rest"]);
+}
+
+#[test]
+fn a_folder_that_describes_its_documents_and_its_repl() {
+    let sprig = "--dialect ./sprig -- sh sprig/repl.sh";
+    THIRD.run(&format!("check {sprig}")).shows(0, &["(bring rest)", "steps: 6 passed, 0 failed"]);
+    THIRD
+        .run(&format!("check sprig/guide.md --all-notations {sprig}"))
+        .shows(0, &["steps: 5 passed, 0 failed"]);
+}
+
+#[test]
+fn further_arrows_docstrings_and_stages_that_are_left_out() {
+    let documents = "notations notations/library.lisp --arrow ~~>";
+    THIRD.run(&format!("check {documents}")).shows(0, &["steps: 7 passed, 0 failed"]);
+    holds(&THIRD.json("extract.json"), &THIRD.run(&format!("extract {documents}")).json(), true);
+    THIRD.run("check -i young").shows(0, &["the stage `conditions` is left out"]);
+}
+
+#[test]
+fn a_saved_crash_and_json_with_seeds() {
+    THIRD.run("check crashes -i new").shows(0, &["examples: 1 passed, 0 failed"]);
+    THIRD.run("check crashes -i old").shows(1, &["examples: 0 passed, 1 failed"]);
+    let fuzz = "fuzz builds/tests.lisp --seed 1 --cases 30 --focus fall --reference old -i new";
+    let found = THIRD.run(&format!("{fuzz} --format json"));
+    holds(&THIRD.json("fuzz.json"), &found.shows(0, &[]).json(), false);
 }

@@ -1,0 +1,3 @@
+(load "library")
+(list 1 2)
+(fall)
