@@ -104,7 +104,7 @@ impl Files {
             .flatten()
             .map(|it| text(it.as_os_str()))
             .collect::<Result<_, _>>()?;
-        let keys: [(&str, Option<Value>); 12] = [
+        let keys: [(&str, Option<Value>); 15] = [
             ("command", Some(command.into())),
             (
                 "driver",
@@ -118,6 +118,9 @@ impl Files {
             ("fresh", settings.fresh.map(Value::from)),
             ("documents", (!documents.is_empty()).then(|| documents.into())),
             ("all-notations", settings.all_notations.map(Value::from)),
+            ("prompt", settings.prompt.as_ref().map(Value::from)),
+            ("bare-results", settings.bare_results.map(Value::from)),
+            ("arrow", settings.arrows.as_ref().map(Value::from_iter)),
             ("setup", settings.setup.as_ref().map(|it| text(it.as_os_str())).transpose()?),
             ("known-failures", (!lists.is_empty()).then(|| lists.into())),
         ];

@@ -14,7 +14,7 @@ use lispec_conformance::{Report, Suite, dialect};
 use lispec_fuzz::{Respelling, find_causes};
 
 use crate::check::with_progress_bar;
-use crate::options::{Running, Settings};
+use crate::options::{Running, Settings, Signs};
 use crate::output::{self, COULD_NOT, Status};
 use files::Files;
 
@@ -24,6 +24,7 @@ use files::Files;
     mut_arg("config", |arg| arg.help("The file to write [default: lispec.toml]")),
     mut_arg("dialect", |arg| arg.help("The language, or the path of a dialect's folder [default: the nearest]")),
     mut_arg("driver", |arg| arg.help("How to talk to the command [default: the first that works]")),
+    mut_group("Signs", |group| group.requires("documents")),
 )]
 pub(crate) struct Arguments {
     /// Documents, or folders of them, that `lispec check` is to check [default: the specification]
@@ -33,15 +34,17 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "FILE", requires = "documents")]
     setup: Option<PathBuf>,
     #[command(flatten)]
+    signs: Signs,
+    #[command(flatten)]
     running: Running,
 }
 
-pub(crate) fn main(Arguments { documents, setup, running }: Arguments) -> Status {
+pub(crate) fn main(Arguments { documents, setup, signs, running }: Arguments) -> Status {
     let mut files = Files::new(&running)?;
     let interrupt = output::interrupt_flag()?;
     if !documents.is_empty() {
         let given = Settings { documents: Some(documents), setup, ..running.given()? };
-        return documents::adopt(given, files, interrupt);
+        return documents::adopt(signs.over(given), files, interrupt);
     }
     let mut settings = detect::with_driver(running.given()?, &interrupt)?;
     if settings.dialect.is_some_and(|it| !it.has_spec()) {

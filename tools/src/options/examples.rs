@@ -33,15 +33,22 @@ pub(crate) struct Examples {
 /// How documents are read.
 #[derive(Args)]
 pub(crate) struct Notation {
-    /// What begins an input in the documents [default: "> ", "fe > ", or the REPL's own]
-    #[arg(long, value_name = "TEXT", value_parser = prompt, allow_hyphen_values = true)]
-    prompt: Option<String>,
+    #[command(flatten)]
+    signs: Signs,
     /// Run blocks that have no prompt too; each of their forms must give a value
     #[arg(long)]
     run_unprompted: bool,
     /// Run examples in further notations and formats, such as `; => 3` and Org, even beside others
     #[arg(long)]
     all_notations: bool,
+}
+
+/// What marks an input or a result in a document.
+#[derive(Args)]
+pub(crate) struct Signs {
+    /// What begins an input in the documents [default: "> ", "fe > ", or the REPL's own]
+    #[arg(long, value_name = "TEXT", value_parser = prompt, allow_hyphen_values = true)]
+    prompt: Option<String>,
     /// Take any comment after a form for its result, as in `(+ 1 2) ; 3`
     #[arg(long)]
     bare_results: bool,
@@ -50,26 +57,38 @@ pub(crate) struct Notation {
     arrow: Vec<String>,
 }
 
+impl Signs {
+    /// `settings` with these signs, whose arrows are added to its own.
+    pub(crate) fn over(&self, settings: Settings) -> Settings {
+        let arrows = [settings.arrows.as_deref().unwrap_or_default(), &self.arrow].concat();
+        let given = Settings {
+            prompt: self.prompt.clone(),
+            bare_results: self.bare_results.then_some(true),
+            arrows: unless_empty(&arrows),
+            ..Settings::default()
+        };
+        given.or(settings)
+    }
+}
+
 impl Notation {
     pub(crate) fn reading(&self, settings: &Settings) -> Reading {
-        let mut reading = settings.reading();
-        reading.prompt = self.prompt.clone().or(reading.prompt);
+        let mut reading = self.signs.over(settings.clone()).reading();
         reading.run_unprompted = self.run_unprompted;
         reading.all_notations |= self.all_notations;
-        reading.bare_results |= self.bare_results;
-        reading.arrows.extend_from_slice(&self.arrow);
         reading
     }
 
     /// The options that decide how a document is read, as words of a command line.
     fn words(&self) -> Vec<OsString> {
-        let prompt = self.prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
+        let Signs { prompt, bare_results, arrow } = &self.signs;
+        let prompt = prompt.iter().flat_map(|prompt| ["--prompt", prompt]);
         let flags = [
             self.run_unprompted.then_some("--run-unprompted"),
             self.all_notations.then_some("--all-notations"),
-            self.bare_results.then_some("--bare-results"),
+            bare_results.then_some("--bare-results"),
         ];
-        let arrows = self.arrow.iter().flat_map(|arrow| ["--arrow", arrow]);
+        let arrows = arrow.iter().flat_map(|arrow| ["--arrow", arrow]);
         prompt.chain(arrows).chain(flags.into_iter().flatten()).map(OsString::from).collect()
     }
 }

@@ -12,7 +12,7 @@ use std::time::Duration;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-pub(crate) use examples::{Examples, Notation, Runnable};
+pub(crate) use examples::{Examples, Notation, Runnable, Signs};
 pub(crate) use references::References;
 pub(crate) use scratch::Scratch;
 pub(crate) use settings::{Format, Settings};

@@ -108,3 +108,15 @@ fn a_result_with_a_no_break_space_reads_back_from_the_list() {
     folder.line("init a.md -- ./lisp").shows(0, &[]);
     folder.line("check").shows(0, &["1 known"]);
 }
+
+#[test]
+fn a_manual_with_signs_of_its_own_is_adopted() {
+    let page = "```\n?? (+ 1 2)\n3\n```\n\n```\n(+ 2 2) ~> 4\n(+ 2 3) ; 5\n```\n";
+    let folder = Folder::new().with("a.md", page);
+    let signs = "--prompt '?? ' --arrow '~>' --bare-results";
+    folder.line(&format!("init {signs} -- lispec repl")).shows(2, &["<DOC|DIR>"]);
+    folder
+        .line(&format!("init a.md {signs} -- lispec repl --dialect fe"))
+        .shows(0, &["with 0 examples"]);
+    folder.line("check").shows(0, &["steps: 3 passed, 0 failed"]);
+}
