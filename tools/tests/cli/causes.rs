@@ -46,10 +46,8 @@ fn a_name_is_found_by_what_it_does_though_the_old_one_does_something_else() {
     assert_eq!(titles(&report)[0], "`=` does something else: here it is called `set`");
 
     // No list of usual names has this one, but the command does.
-    let folder = folder.with_script(
-        "odd",
-        &format!("{{ echo '(do (= alike? is) (= is nil))'; cat; }} | '{LISPEC}' repl"),
-    );
+    let folder = forks(&[("odd", "(do (= alike? is) (= is nil))")])
+        .with_script("odd", &format!("exec '{LISPEC}' repl --dialect ./odd.d # alike?"));
     let report = folder.line("check --format json -- ./odd").shows(1, &[]).json();
     assert_eq!(titles(&report), ["`is` is unbound: here it is called `alike?`"]);
 }
